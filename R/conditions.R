@@ -1,0 +1,69 @@
+# The call by which the user entered the package, so that no message blames an internal function.
+user_call <- function() {
+  namespace <- environment(user_call)
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), namespace)) {
+      call <- sys.call(frame)
+      return(if (!is.function(call[[1]])) call[1])
+    }
+  }
+}
+
+# `message` is a headline and then bullets, c("What is wrong.", i = "Where.", i = "What to do."). It is never
+# interpolated or wrapped, so users' text stays as they wrote it.
+stop_hecate <- function(message, class = NULL, ...) {
+  rlang::abort(message, class = c(class, "hecate_error"), call = user_call(), ...)
+}
+
+warn_hecate <- function(message, class = NULL) {
+  rlang::warn(message, class = c(class, "hecate_warning"))
+}
+
+inform_hecate <- function(message, class = NULL) {
+  rlang::inform(message, class = c(class, "hecate_message"))
+}
+
+stop_unknown <- function(name, known, what, ...) {
+  stop_hecate(c(sprintf("There is no %s `%s`.", what, name), i = suggest_name(name, known), ...))
+}
+
+suggest_name <- function(name, known) {
+  if (!length(known)) {
+    return(NULL)
+  }
+  distance <- adist(substr(name, 1, 100), substr(known, 1, 100), ignore.case = TRUE)[1, ]
+  nearest <- known[which.min(distance)]
+  if (isTRUE(min(distance) <= max(2, nchar(name) / 2))) {
+    sprintf("Did you mean `%s`?", nearest)
+  } else {
+    sprintf("The known names are %s.", enumerate(known[order(distance)]))
+  }
+}
+
+# "`a`, `b` and `c`"
+enumerate <- function(x, quote = "`", most = 8, last = "and") {
+  shown <- paste0(quote, head(x, most), quote)
+  if (length(x) > most) shown <- c(shown, sprintf("%d more", length(x) - most))
+  if (length(shown) < 2) shown else paste(toString(shown[-length(shown)]), last, shown[length(shown)])
+}
+
+show_number <- function(x, digits = 7) {
+  vapply(x, format, "", digits = digits, big.mark = ",", scientific = 8, USE.NAMES = FALSE)
+}
+
+show_formula <- function(x, width = 200) {
+  text <- paste(trimws(deparse(rlang::quo_squash(x), width.cutoff = 500, nlines = 20)), collapse = " ")
+  if (nchar(text) > width) paste0(substr(text, 1, width - 3), "...") else text
+}
+
+show_value <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && length(x) == 1) {
+    if (is.numeric(x) || is.logical(x)) show_number(x) else encodeString(as.character(x), quote = "\"")
+  } else if (is.atomic(x) && !is.matrix(x)) {
+    sprintf("a vector of %d values", length(x))
+  } else {
+    sprintf("a <%s>", class(x)[1])
+  }
+}

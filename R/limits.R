@@ -1,0 +1,20 @@
+# Input past these is refused before anything is allocated. docs/limits.md lists them for users.
+limits <- list(
+  cycles = 1e5,
+  states = 1000,
+  draws = 1e7,
+  patients = 1e8,
+  formula_depth = 200,
+  formula_terms = 1e5,
+  # Numbers in any one table that hecate builds: 4 GB.
+  cells = 5e8
+)
+
+check_cells <- function(cells, what, advice) {
+  if (cells > limits$cells) {
+    stop_hecate(c(
+      sprintf("%s would hold %s numbers, above the limit of %s.", what, show_number(cells), show_number(limits$cells)),
+      i = advice
+    ))
+  }
+}

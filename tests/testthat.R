@@ -1,0 +1,4 @@
+library(testthat)
+library(hecate)
+
+test_check("hecate")
