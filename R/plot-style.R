@@ -1,0 +1,77 @@
+# The look that all plots share. Plots carry no colours of their own, so a user can add any scale or theme.
+
+theme_hecate <- function() {
+  ggplot2::theme_bw(base_size = 12) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      panel.grid.major = ggplot2::element_line(colour = "grey92"),
+      panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
+      panel.spacing = grid::unit(1.2, "lines"),
+      strip.background = ggplot2::element_blank(),
+      strip.text = ggplot2::element_text(face = "bold", hjust = 0),
+      plot.caption = ggplot2::element_text(colour = "grey30", hjust = 0),
+      plot.caption.position = "plot",
+      plot.margin = ggplot2::margin(8, 16, 8, 8)
+    )
+}
+
+# Okabe and Ito's colours, with the faint ones last. Past eight no set of hues is safe, so lightness takes over.
+hecate_colours <- function(n, bw = FALSE) {
+  if (bw) {
+    return(grDevices::grey.colors(n, start = 0, end = 0.7, gamma = 1))
+  }
+  distinct <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+  if (n <= length(distinct)) {
+    return(distinct[seq_len(n)])
+  }
+  grDevices::colorRampPalette(grDevices::hcl.colors(20, "viridis")[1:19])(n)
+}
+
+scale_colour_hecate <- function(bw = FALSE, ...) {
+  discrete_scale_hecate("colour", function(n) hecate_colours(n, bw), ...)
+}
+
+scale_fill_hecate <- function(bw = FALSE, ...) {
+  discrete_scale_hecate("fill", function(n) hecate_colours(n, bw), ...)
+}
+
+# ggplot2's own scales run out after six shapes and thirteen line types, and then drop data.
+scale_shape_hecate <- function(...) {
+  discrete_scale_hecate("shape", function(n) rep_len(c(16, 17, 15, 18, 1, 2, 0, 5, 3, 4, 8), n), ...)
+}
+
+scale_linetype_hecate <- function(...) {
+  discrete_scale_hecate("linetype", function(n) rep_len(c("solid", "42", "12", "1242", "82", "2262"), n), ...)
+}
+
+discrete_scale_hecate <- function(aesthetic, palette, ...) {
+  # ggplot2 3.4 needs `scale_name`, and 3.5 warns of it.
+  if (packageVersion("ggplot2") < "3.5.0") {
+    ggplot2::discrete_scale(aesthetic, scale_name = "hecate", palette = palette, ...)
+  } else {
+    ggplot2::discrete_scale(aesthetic, palette = palette, ...)
+  }
+}
+
+# Axis labels: 0.25, 30,000, 2.5M. Breaks that lie close together get the digits that tell them apart.
+axis_numbers <- function(x) {
+  known <- is.finite(x)
+  labels <- rep(NA_character_, length(x))
+  if (!any(known)) {
+    return(labels)
+  }
+  largest <- max(abs(x[known]))
+  unit <- if (largest >= 1e9) c(bn = 1e9) else if (largest >= 2e6) c(M = 1e6) else 1
+  scaled <- signif(x[known] / unit, 12)
+  scaled[abs(scaled) < 1e-12 * max(abs(scaled))] <- 0
+  text <- vapply(scaled, format, "", digits = 12, big.mark = ",", scientific = 6, USE.NAMES = FALSE)
+  labels[known] <- paste0(text, ifelse(scaled == 0, "", names(unit) %||% ""))
+  labels
+}
+
+scale_x_hecate <- function(...) ggplot2::scale_x_continuous(labels = axis_numbers, ...)
+
+scale_y_hecate <- function(...) ggplot2::scale_y_continuous(labels = axis_numbers, ...)
+
+# Keeps the order of definition in legends and panels.
+in_order <- function(x) factor(x, unique(x))
