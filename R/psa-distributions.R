@@ -1,0 +1,179 @@
+#' Distributions for a PSA
+#'
+#' What may stand on the right of `~` in [define_psa()]. Those in the table are known only there, so `gamma()` and
+#' `beta()` keep R's meaning everywhere else.
+#'
+#' | Distribution | Draws |
+#' |---|---|
+#' | `normal(mean, sd)` | A normal number. |
+#' | `lognormal(mean, sd, meanlog, sdlog)` | A positive number: give `mean` and `sd`, or those of its logarithm. |
+#' | `gamma(mean, sd)` | A positive number. The arguments are not shape and rate. |
+#' | `beta(shape1, shape2)` | A probability, for instance from the numbers with and without an event. |
+#' | `binomial(prob, size)` | A proportion: a binomial count divided by `size`. |
+#' | `multinomial(...)` | Probabilities that sum to one: a Dirichlet of these counts. A count of 0 always gives 0. |
+#' | `logitnormal(mu, sigma)` | A probability whose logit is normal. |
+#' | `triangle(lower, upper, peak = (lower + upper) / 2)` | A number between two bounds. |
+#' | `poisson(mean)` | A count. |
+#'
+#' `lognormal()` also takes `mean` with `sdlog`. A standard deviation of 0 holds a parameter fixed.
+#'
+#' `use_distribution()` interpolates linearly between the sorted observations. Smoothing adds normal noise with the
+#' bandwidth of [stats::density()], which widens the distribution a little and can cross a natural bound such as 0. To
+#' keep several columns of a posterior sample together, give the data frame to [run_psa()] instead.
+#'
+#' @param x A quantile function: given a vector of probabilities, it returns as many values.
+#' @param distribution Observations, such as a posterior sample of one parameter.
+#' @param smooth Whether to smooth the observations with a Gaussian kernel.
+#' @return A `hecate_distribution`, for the right of `~` in [define_psa()].
+#' @examples
+#' waiting <- define_distribution(function(x) qexp(x, rate = 0.5))
+#' define_psa(
+#'   delay ~ waiting,
+#'   stay ~ use_distribution(c(2, 3, 3, 4, 7, 12), smooth = FALSE),
+#'   risk_ratio ~ lognormal(meanlog = log(0.5), sdlog = 0.17)
+#' )
+#' @name distributions
+#' @aliases normal lognormal multinomial logitnormal triangle
+NULL
+
+#' @rdname distributions
+#' @export
+define_distribution <- function(x) {
+  check_given(x)
+  if (!is.function(x)) stop_argument("x", "a quantile function", x)
+  new_distribution("custom", list(quantile = x), sprintf("define_distribution(%s)", show_formula(substitute(x), 60)))
+}
+
+#' @rdname distributions
+#' @export
+use_distribution <- function(distribution, smooth = TRUE) {
+  check_numbers(distribution)
+  check_flag(smooth)
+  if (length(distribution) < 2) stop_argument("distribution", "at least two observations", distribution)
+  points <- sort(as.double(distribution))
+  if (smooth && points[1] < points[length(points)]) {
+    # Evenly spread noise in place of random noise keeps this a fixed quantile function, as the copula needs.
+    size <- max(length(points), 2^15)
+    noise <- qnorm((seq_len(size) * (sqrt(5) - 1) / 2) %% 1)
+    points <- sort(interpolate_sorted(ppoints(size), points) + bw.nrd0(points) * noise)
+  }
+  label <- sprintf("use_distribution(%d observations%s)", length(distribution), if (smooth) ", smoothed" else "")
+  new_distribution("observed", list(points = points), label)
+}
+
+interpolate_sorted <- function(p, points) {
+  place <- 1 + p * (length(points) - 1)
+  below <- pmin(floor(place), length(points) - 1)
+  points[below] + (place - below) * (points[below + 1] - points[below])
+}
+
+new_distribution <- function(family, arguments, label) {
+  new_object(list(family = family, arguments = arguments, label = label), "hecate_distribution")
+}
+
+label_distribution <- function(name, ...) {
+  shown <- vapply(list(...), format, "", digits = 5)
+  sprintf("%s(%s)", name, toString(paste(names(shown), "=", shown)))
+}
+
+# Counts may be 0, but not all of them.
+new_dirichlet <- function(counts) {
+  check_numbers(counts, min = 0)
+  if (!any(counts > 0)) stop_hecate("At least one count of `multinomial()` must be above 0.")
+  label <- sprintf("multinomial(%s)", toString(vapply(counts, format, "", digits = 5)))
+  new_object(list(counts = as.double(counts), label = label), "hecate_dirichlet")
+}
+
+make_lognormal <- function(mean, sd, meanlog, sdlog) {
+  given <- c("mean", "sd", "meanlog", "sdlog")[!c(missing(mean), missing(sd), missing(meanlog), missing(sdlog))]
+  if (!toString(given) %in% c("mean, sd", "meanlog, sdlog", "mean, sdlog")) {
+    stop_hecate("`lognormal()` takes `mean` and `sd`, or `meanlog` and `sdlog`, or `mean` and `sdlog`.")
+  }
+  label <- do.call(label_distribution, c("lognormal", mget(given)))
+  if (missing(mean)) check_number(meanlog) else check_positive(mean)
+  if (missing(sd)) check_number(sdlog, min = 0) else sdlog <- sqrt(log1p((check_number(sd, min = 0) / mean)^2))
+  if (missing(meanlog)) meanlog <- log(mean) - sdlog^2 / 2
+  new_distribution("lognormal", list(meanlog = meanlog, sdlog = sdlog), label)
+}
+
+# What users call on the right of `~`.
+distribution_makers <- list(
+  normal = function(mean, sd) {
+    arguments <- list(mean = check_number(mean), sd = check_number(sd, min = 0))
+    new_distribution("normal", arguments, label_distribution("normal", mean = mean, sd = sd))
+  },
+  lognormal = make_lognormal,
+  gamma = function(mean, sd) {
+    if (check_number(sd, min = 0) > 0) check_positive(mean) else check_number(mean, min = 0)
+    label <- label_distribution("gamma", mean = mean, sd = sd)
+    if (sd == 0) {
+      return(new_distribution("normal", list(mean = mean, sd = 0), label))
+    }
+    new_distribution("gamma", list(shape = (mean / sd)^2, scale = sd^2 / mean), label)
+  },
+  binomial = function(prob, size) {
+    arguments <- list(prob = check_number(prob, 0, 1), size = check_number(size, min = 1, whole = TRUE))
+    new_distribution("binomial", arguments, label_distribution("binomial", prob = prob, size = size))
+  },
+  multinomial = function(...) new_dirichlet(c(...)),
+  logitnormal = function(mu, sigma) {
+    arguments <- list(mu = check_number(mu), sigma = check_number(sigma, min = 0))
+    new_distribution("logitnormal", arguments, label_distribution("logitnormal", mu = mu, sigma = sigma))
+  },
+  beta = function(shape1, shape2) {
+    arguments <- list(shape1 = check_positive(shape1), shape2 = check_positive(shape2))
+    new_distribution("beta", arguments, label_distribution("beta", shape1 = shape1, shape2 = shape2))
+  },
+  triangle = function(lower, upper, peak = (lower + upper) / 2) {
+    check_number(lower)
+    check_number(upper, min = lower)
+    check_number(peak, lower, upper)
+    label <- label_distribution("triangle", lower = lower, upper = upper, peak = peak)
+    new_distribution("triangle", list(lower = lower, upper = upper, peak = peak), label)
+  },
+  poisson = function(mean) {
+    new_distribution("poisson", list(lambda = check_number(mean, min = 0)), label_distribution("poisson", mean = mean))
+  }
+)
+
+# How each family is drawn. `random` takes a count, `score` standard normal scores and `quantile` probabilities; the
+# first that applies is used.
+distribution_families <- list(
+  normal = list(random = function(n, ...) rnorm(n, ...), score = function(z, mean, sd) mean + sd * z),
+  lognormal = list(
+    random = function(n, ...) rlnorm(n, ...), score = function(z, meanlog, sdlog) exp(meanlog + sdlog * z)
+  ),
+  logitnormal = list(
+    random = function(n, mu, sigma) plogis(rnorm(n, mu, sigma)), score = function(z, mu, sigma) plogis(mu + sigma * z)
+  ),
+  gamma = list(random = function(n, ...) rgamma(n, ...), quantile = function(p, ...) qgamma(p, ...)),
+  beta = list(random = function(n, ...) rbeta(n, ...), quantile = function(p, ...) qbeta(p, ...)),
+  poisson = list(random = function(n, ...) rpois(n, ...), quantile = function(p, ...) qpois(p, ...)),
+  binomial = list(
+    random = function(n, prob, size) rbinom(n, size, prob) / size,
+    quantile = function(u, prob, size) qbinom(u, size, prob) / size
+  ),
+  triangle = list(quantile = function(u, lower, upper, peak) {
+    width <- upper - lower
+    ifelse(
+      u * width < peak - lower,
+      lower + sqrt(u * width * (peak - lower)), upper - sqrt((1 - u) * width * (upper - peak))
+    )
+  }),
+  observed = list(quantile = function(u, points) interpolate_sorted(u, points)),
+  custom = list(quantile = function(u, quantile) quantile(u))
+)
+
+#' @export
+format.hecate_distribution <- function(x, ...) x$label
+
+#' @export
+format.hecate_dirichlet <- function(x, ...) x$label
+
+#' @export
+print.hecate_distribution <- function(x, ...) {
+  cat(sprintf("A distribution for a PSA: %s\n", format(x)))
+  shown <- c(0.025, 0.25, 0.5, 0.75, 0.975)
+  print(setNames(values_at_scores(x, qnorm(shown), "x"), paste0(100 * shown, "%")), digits = 4)
+  invisible(x)
+}
