@@ -1,0 +1,82 @@
+#' Summarise a probabilistic sensitivity analysis
+#'
+#' Gives the mean of each total with its 95% interval, and the incremental analysis of the means. The interval shows
+#' how uncertain the inputs leave a result. The Monte Carlo error shows how far the mean may be from that of endless
+#' draws; four times the draws halve it. An ICER is a ratio of mean differences, never a mean of ratios. Printing a
+#' PSA prints its summary.
+#'
+#' @param object The result of [run_psa()].
+#' @inheritParams summary.hecate_model
+#' @return A list of class `hecate_psa_summary` with the parts of a [model's summary][summary.hecate_model], on means,
+#'   and these, per person:
+#'
+#'   * `intervals`: for each strategy and each of `value_names`, the `mean`, `mc_error`, `sd`, and the 2.5% and 97.5%
+#'     quantiles `lower` and `upper`.
+#'   * `differences`: the same for each difference in `res_comp`, taken draw by draw, and for its net monetary
+#'     benefit at each `threshold` (column `wtp`).
+#'   * `acceptability`: given `threshold`, the result of `get_ceac()`.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' set.seed(1)
+#' psa <- run_psa(model, define_psa(rr ~ beta(14, 6), price ~ gamma(1000, 100)), N = 1000)
+#' summary(psa, threshold = c(10000, 20000))
+#' @export
+summary.hecate_psa <- function(object, threshold = NULL, ...) {
+  warn_unused_dots(...)
+  parts <- summary_parts(object, threshold)
+  draws <- get_totals(object)[names(parts$totals)]
+  rows <- strategy_rows(draws)
+  parts$N <- object$N
+  parts$intervals <- stack_tables(lapply(names(rows), function(strategy) {
+    figures <- lapply(draws[-1], function(amount) describe_draws(amount[rows[[strategy]]]))
+    data.frame(.strategy_names = strategy, value_names = names(figures), stack_tables(figures))
+  }))
+  outcomes <- draws[c(".strategy_names", names(parts$outcomes))]
+  parts$differences <- describe_differences(outcomes, parts$res_comp, threshold, describe_draws)
+  if (!is.null(threshold) && length(rows) > 1) parts$acceptability <- get_ceac(object, unique(threshold))
+  new_object(parts, c("hecate_psa_summary", "hecate_summary"))
+}
+
+describe_draws <- function(x) {
+  bounds <- quantile(x, c(0.025, 0.975), names = FALSE)
+  c(describe_mean(x), list(sd = sd(x), lower = bounds[1], upper = bounds[2]))
+}
+
+#' @export
+print.hecate_psa <- function(x, ...) {
+  print(summary(x))
+  invisible(x)
+}
+
+#' @export
+print.hecate_psa_summary <- function(x, ...) {
+  say_result("A probabilistic sensitivity analysis of ", count_of(x$N, "draw"), ".")
+  say_result(x$heading)
+  say_outcomes(x$outcomes)
+  totals <- x$intervals[x$intervals$value_names %in% distinct_amounts(summary_values(x), x$outcomes), ]
+  print_intervals("Totals per person:", totals, totals$.strategy_names, amount_headings(totals$value_names))
+  if (!is.null(x$differences)) {
+    print_intervals(
+      "Differences per person, draw by draw:", x$differences, pair_label(x$differences),
+      difference_headings(x$differences)
+    )
+  }
+  if (!is.null(x$icers) && nrow(x$icers) > 1) print_incremental_analysis(x$icers, "Means per person")
+  print_net_benefit(x)
+  if (!is.null(x$acceptability)) {
+    chances <- x$acceptability
+    print_result_table(
+      "Probability of being the best, at a willingness to pay of:", unique(chances$.strategy_names),
+      split(sprintf("%.1f%%", 100 * chances$probability), in_order(show_number(chances$wtp, 15)))
+    )
+  }
+  invisible(x)
+}
+
+print_intervals <- function(title, table, groups, amounts) {
+  shown <- mapply(function(...) show_amounts(c(...)), table$mean, table$lower, table$upper)
+  print_result_table(title, paste(format(ifelse(duplicated(groups), "", groups)), amounts, sep = "  "), list(
+    Mean = shown[1, ], `2.5%` = shown[2, ], `97.5%` = shown[3, ],
+    `MC error` = ifelse(is.na(table$mc_error), NA, show_number(signif(table$mc_error, 2)))
+  ))
+}

@@ -1,0 +1,133 @@
+#' Summarise a model
+#'
+#' Prints the totals, the incremental analysis, and in words which strategies are dominated, so that no one has to
+#' read the sign of an ICER. A microsimulation also shows Monte Carlo standard errors; those of differences come from
+#' pairing each patient across strategies. Printing a model prints its summary.
+#'
+#' @param object The result of [run_model()] or [run_microsim()].
+#' @param threshold One or more values of the willingness to pay for a unit of effect, at which to give each
+#'   strategy's net monetary benefit.
+#' @param ... Not used.
+#' @return A list of class `hecate_summary`. Parts that need a cost or an effect that the model lacks are left out.
+#'
+#'   * `res_values`: each value's total for the cohort, `.n_indiv` and `.strategy_names`.
+#'   * `res_comp`: per person, by rising effect. `.dcost`, `.deffect` and `.icer` are against `.dref`, the last
+#'     frontier strategy above that row, or else the first row. Dominated strategies have a ratio here too, as in
+#'     heemod, so read `icers` to decide. `.cost`, `.effect` and `.nmb` are measured from the model's
+#'     `central_strategy`, by default the cheapest on the frontier. `.nmb` and `.dnmb` value a unit of effect at
+#'     30,000. With only a cost or only an effect, each strategy is compared with the central one, by default the first.
+#'   * `icers`: the table of [get_icers()]. `frontier`: the names on the frontier, from the cheapest.
+#'   * `res_nmb`: net monetary benefit per person, a column for each `threshold`. `res_nmb_strat`: the best strategy
+#'     at each.
+#'   * `cycles`, `init`, `method`: how the model was run.
+#'   * For a microsimulation, `standard_errors` of the totals per person, and `differences`: the `mean` and
+#'     `mc_error` of each difference in `res_comp`, and of its net monetary benefit at each `threshold`.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' summary(model, threshold = c(5000, 20000))
+#' summary(model)$res_comp
+#' @export
+summary.hecate_model <- function(object, threshold = NULL, ...) {
+  warn_unused_dots(...)
+  new_object(summary_parts(object, threshold), "hecate_summary")
+}
+
+#' @export
+summary.hecate_microsim <- function(object, threshold = NULL, ...) {
+  warn_unused_dots(...)
+  parts <- summary_parts(object, threshold)
+  parts$standard_errors <- object$standard_errors[names(parts$totals)]
+  parts$patients <- nrow(object$patients) / nrow(parts$totals)
+  patients <- object$patients[c(".strategy_names", names(parts$outcomes))]
+  parts$differences <- describe_differences(patients, parts$res_comp, threshold, describe_mean)
+  new_object(parts, c("hecate_microsim_summary", "hecate_summary"))
+}
+
+# What the summaries of a model and of a PSA share. Both have cohort totals in $run_model.
+summary_parts <- function(x, threshold) {
+  if (!is.null(threshold)) {
+    check_numbers(threshold, min = 0)
+    check_outcomes(x, "A net benefit")
+  }
+  spec <- result_spec(x)
+  totals <- expected_totals(x)
+  outcomes <- outcome_names(x)
+  icers <- if (length(outcomes) == 2) incremental_analysis(totals)
+  comparison <- if (length(outcomes)) compare_totals(x, totals)
+  benefits <- if (!is.null(threshold)) net_benefit_table(totals, comparison$.strategy_names, threshold)
+  list(
+    res_values = x$run_model[c(value_names(x), ".n_indiv", ".strategy_names")],
+    res_comp = comparison,
+    res_nmb = benefits,
+    res_nmb_strat = if (!is.null(threshold)) vapply(best_strategies(benefits), `[`, "", 1, USE.NAMES = FALSE),
+    cycles = spec$cycles,
+    init = spec$init,
+    method = spec$method,
+    frontier = icers$.strategy_names[icers$.status == "frontier"],
+    icers = icers,
+    totals = totals,
+    threshold = threshold,
+    outcomes = outcomes,
+    heading = describe_run(spec)
+  )
+}
+
+compare_totals <- function(x, totals) {
+  table <- totals[c(".strategy_names", names(outcome_names(x)))]
+  table$.n_indiv <- x$run_model$.n_indiv
+  table <- pair_differences(table, comparison_pairs(x, totals))
+  add_net_benefit(centre_on(table, central_strategy_of(x, totals)), default_wtp)
+}
+
+net_benefit_table <- function(totals, strategies, threshold) {
+  table <- take_rows(totals[c(".strategy_names", ".cost", ".effect")], match(strategies, totals$.strategy_names))
+  list2DF(c(table, setNames(lapply(threshold, function(wtp) wtp * table$.effect - table$.cost), threshold)))
+}
+
+# For each threshold of a net_benefit_table(), the best strategies: more than one where they tie.
+best_strategies <- function(benefits) {
+  lapply(as.list(benefits)[-(1:3)], function(benefit) {
+    benefits$.strategy_names[benefit >= max(benefit) - rounding_noise(c(benefit, benefits$.cost))]
+  })
+}
+
+describe_run <- function(spec) {
+  strategies <- count_of(length(spec$strategies), "strategy", "strategies")
+  if (is_tree_only(spec)) {
+    return(sprintf("A decision tree with %s.", strategies))
+  }
+  counted <- c(
+    "life-table" = "with the half-cycle correction", beginning = "at the beginning of each cycle",
+    end = "at the end of each cycle"
+  )
+  sprintf(
+    "%s run for %s, counted %s (method \"%s\").",
+    strategies, count_of(spec$cycles, "cycle"), counted[[spec$method]], spec$method
+  )
+}
+
+is_tree_only <- function(spec) all(vapply(spec$strategies, inherits, TRUE, "hecate_tree"))
+
+describe_mean <- function(x) list(mean = mean(x), mc_error = sd(x) / sqrt(length(x)))
+
+# A row of `describe`'s figures for each pair's difference in cost, in effect, and in net benefit at each threshold.
+describe_differences <- function(runs, pairs, threshold, describe) {
+  compared <- which(!is.na(pairs$.dref))
+  threshold <- unique(threshold)
+  if (!length(compared)) {
+    return(NULL)
+  }
+  stack_tables(lapply(compared, function(i) {
+    table <- pair_differences(runs, pairs[i, ])
+    amounts <- as.list(table[intersect(c(".dcost", ".deffect"), names(table))])
+    figures <- c(
+      lapply(amounts, describe),
+      lapply(threshold, function(wtp) describe(wtp * table$.deffect - table$.dcost))
+    )
+    data.frame(
+      .strategy_names = pairs$.strategy_names[i], .dref = pairs$.dref[i],
+      value_names = c(names(amounts), rep(".dnmb", length(threshold))),
+      wtp = c(rep(NA_real_, length(amounts)), threshold), stack_tables(figures)
+    )
+  }))
+}

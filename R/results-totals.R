@@ -1,0 +1,108 @@
+#' Totals per person
+#'
+#' Each value summed over the whole horizon and divided by the size of the cohort, so that cohorts of different
+#' sizes can be compared. Totals for the whole cohort stay in the result itself, as in `model$run_model`.
+#'
+#' @param x The result of [run_model()], [run_microsim()], [run_dsa()], [run_psa()], [update()], `run_grid()` or
+#'   `run_scenarios()`.
+#' @param ... Not used.
+#' @return A data frame with `.strategy_names`, each value, `.cost` and `.effect`. `.cost` or `.effect` is left out
+#'   when the model was run without it. There is a row for each strategy and run, and these columns name the run:
+#'
+#'   * DSA: `.par_names`, `.bound`, `.par_value` and `.par_value_eval`.
+#'   * PSA: `.index` and the drawn parameters. [get_icers()] and [summary()][summary.hecate_psa] give the means.
+#'   * Subgroups: `.index`, the columns of `newdata` and `.weights`, which sum to 1. For the whole population use
+#'     `get_totals(x$combined_model)`.
+#' @seealso [get_icers()] compares the strategies.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' get_totals(model)
+#' get_totals(run_dsa(model, define_dsa(price, 500, 2000)))
+#' @export
+get_totals <- function(x, ...) {
+  check_given(x)
+  UseMethod("get_totals")
+}
+
+#' @export
+get_totals.default <- function(x, ...) {
+  stop_argument("x", "the result of `run_model()` or of an analysis of it", x)
+}
+
+#' @export
+get_totals.hecate_model <- function(x, ...) totals_of(x, x$run_model, ...)
+
+#' @export
+get_totals.hecate_dsa <- function(x, ...) totals_of(x, x$dsa, ...)
+
+#' @export
+get_totals.hecate_psa <- function(x, ...) totals_of(x, x$psa, ...)
+
+#' @export
+get_totals.hecate_subgroups <- function(x, ...) {
+  totals <- totals_of(x, x$updated_model, ...)
+  totals$.weights <- x$weights[totals$.index]
+  totals
+}
+
+# get_totals() of any result `x` whose cohort totals are in `table`.
+totals_of <- function(.result, .table, ...) {
+  check_no_dots(...)
+  check_class(.result, class(.result)[1], "a result", "x")
+  totals <- per_person(.table, value_names(.result))
+  totals[setdiff(c(".cost", ".effect"), names(outcome_names(.result)))] <- NULL
+  totals
+}
+
+# Cohort totals to totals per person. The columns that name a run come first.
+per_person <- function(table, values) {
+  amounts <- intersect(c(values, ".cost", ".effect"), names(table))
+  keys <- setdiff(names(table), c(".strategy_names", ".n_indiv", amounts))
+  list2DF(c(table[c(".strategy_names", keys)], lapply(table[amounts], `/`, table$.n_indiv)))
+}
+
+# The model's specification, from the model or from any analysis of it.
+result_spec <- function(x) x[["spec"]] %||% result_spec(x[["model"]])
+
+result_strategies <- function(x) names(result_spec(x)$strategies)
+
+# What the user gave as cost and effect, as c(.cost = "drug + care", .effect = "qaly"). Either may be missing.
+outcome_names <- function(x) {
+  spec <- result_spec(x)
+  vapply(Filter(Negate(is.null), list(.cost = spec[["cost"]], .effect = spec[["effect"]])), show_formula, "", 40)
+}
+
+check_outcomes <- function(x, purpose, needed = c(".cost", ".effect")) {
+  absent <- substring(setdiff(needed, names(outcome_names(x))), 2)
+  if (length(absent)) {
+    stop_hecate(c(
+      sprintf("%s needs the model's %s.", purpose, enumerate(absent, "")),
+      i = sprintf("Give %s when you run the model.", enumerate(paste(absent, "=")))
+    ))
+  }
+}
+
+# The totals per person on which a decision rests, a row for each strategy: the means of a PSA, the weighted
+# population of subgroups, the base case of a DSA.
+expected_totals <- function(x) {
+  if (inherits(x, "hecate_psa")) {
+    draws <- get_totals(x)
+    amounts <- c(value_names(x), names(outcome_names(x)))
+    rows <- strategy_rows(draws)
+    means <- lapply(draws[amounts], function(amount) vapply(rows, function(i) mean(amount[i]), 1, USE.NAMES = FALSE))
+    list2DF(c(list(.strategy_names = names(rows)), means))
+  } else if (inherits(x, "hecate_model")) {
+    get_totals(x)
+  } else {
+    get_totals(x[["combined_model"]] %||% x[["model"]])
+  }
+}
+
+strategy_rows <- function(table) split(seq_len(nrow(table)), in_order(table$.strategy_names))
+
+# As table[rows, ], without making row names unique, which takes seconds for millions of draws.
+take_rows <- function(table, rows) list2DF(lapply(table, `[`, rows))
+
+stack_tables <- function(tables) {
+  list2DF(do.call(Map, c(list(f = function(...) do.call(c, unname(list(...)))), unname(tables))))
+}
