@@ -75,3 +75,5 @@ scale_y_hecate <- function(...) ggplot2::scale_y_continuous(labels = axis_number
 
 # Keeps the order of definition in legends and panels.
 in_order <- function(x) factor(x, unique(x))
+
+axis_percents <- function(x) ifelse(is.na(x), NA, paste0(axis_numbers(100 * x), "%"))

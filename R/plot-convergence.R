@@ -1,0 +1,67 @@
+# Whether a microsimulation has enough patients: running means, with a 95% Monte Carlo band.
+plot_convergence <- function(model, strategy = NULL, wtp = NULL, bw = FALSE) {
+  if (!inherits(model, "hecate_microsim")) {
+    stop_hecate(c(
+      "A plot of convergence needs the result of `run_microsim()`.", i = "A cohort model has no Monte Carlo error."
+    ))
+  }
+  wtp <- wtp %||% default_wtp
+  known <- result_strategies(model)
+  strategies <- pick_strategies(strategy, known)
+  outcomes <- names(outcome_names(model))
+  amounts <- if (length(outcomes)) outcome_labels(model)[outcomes] else setNames(nm = value_names(model))
+  patients <- model$patients
+  rows <- strategy_rows(patients)
+  if (length(rows[[1]]) < 2) stop_hecate("A plot of convergence needs at least 2 patients.")
+  curve <- function(x, panel, strategy) data.frame(.panel = panel, .strategy_names = strategy, running_mean(x))
+  curves <- unlist(recursive = FALSE, lapply(names(amounts), function(amount) {
+    lapply(strategies, function(name) curve(patients[[amount]][rows[[name]]], amounts[[amount]], name))
+  }))
+  compares <- length(outcomes) == 2 && length(known) > 1
+  if (compares) {
+    pairs <- chosen_pairs(model, strategies)
+    benefit <- wtp * patients$.effect - patients$.cost
+    curves <- c(curves, lapply(seq_len(nrow(pairs)), function(i) {
+      name <- pairs$.strategy_names[i]
+      gained <- benefit[rows[[name]]] - benefit[rows[[pairs$.dref[i]]]]
+      curve(gained, paste("Net benefit:", pair_label(pairs[i, ])), name)
+    }))
+  }
+  notes <- c(
+    "Band: 95% Monte Carlo interval of the mean.",
+    if (compares) sprintf("Net benefit is at %s per unit of effect, with patients paired.", show_number(wtp))
+  )
+  draw_convergence(stack_tables(curves), strategies, notes, bw)
+}
+
+# At 200 sizes only, however many patients there are. The first few are left out: their band would fill the panel.
+running_mean <- function(x) {
+  n <- unique(round(seq(min(length(x), max(2, length(x) / 50)), length(x), length.out = 200)))
+  # Centred, so that the squares do not cancel.
+  centre <- mean(x)
+  x <- x - centre
+  sums <- cumsum(x)[n]
+  error <- sqrt(pmax(0, cumsum(x^2)[n] - sums^2 / n) / (n - 1) / n)
+  mean <- centre + sums / n
+  data.frame(patients = n, mean = mean, lower = mean - qnorm(0.975) * error, upper = mean + qnorm(0.975) * error)
+}
+
+draw_convergence <- function(curves, strategies, notes, bw) {
+  curves$.panel <- in_order(curves$.panel)
+  curves$.strategy_names <- factor(curves$.strategy_names, strategies)
+  ggplot2::ggplot(curves, ggplot2::aes(.data$patients, .data$mean)) +
+    list(
+      ggplot2::geom_ribbon(
+        ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$.strategy_names),
+        alpha = 0.2, show.legend = FALSE
+      ),
+      ggplot2::geom_line(ggplot2::aes(colour = .data$.strategy_names), linewidth = 0.6),
+      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free_y", ncol = ceiling(nlevels(curves$.panel) / 3)),
+      ggplot2::labs(x = "Patients", y = "Running mean", colour = "Strategy", caption = plot_caption(notes)),
+      scale_x_hecate(),
+      scale_y_hecate(),
+      scale_colour_hecate(bw),
+      scale_fill_hecate(bw),
+      theme_hecate()
+    )
+}

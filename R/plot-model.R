@@ -1,0 +1,91 @@
+#' Plot a model
+#'
+#' * `"counts"`: the people in each state, cycle by cycle, as the model counts them.
+#' * `"values"`: the cohort's costs and effects in each cycle.
+#' * `"ce"`: the cost-effectiveness plane, per person and centred on the model's `central_strategy` (by default the
+#'   cheapest on the frontier), with the efficiency frontier.
+#' * `"tree"`: the branches of a decision tree. This is the default when every strategy is a plain tree.
+#' * `"convergence"`: for a microsimulation, the running means against the number of patients, with a 95% Monte Carlo
+#'   band, for each strategy's cost and effect and for the incremental net monetary benefit.
+#'
+#' @param x The result of [run_model()] or [run_microsim()].
+#' @param type What to plot; see above.
+#' @param panels A panel for each strategy, or for each state (`"counts"`) or value (`"values"`).
+#' @param values,states The values or states to show, in this order. By default all.
+#' @param strategy The strategies to show, by name or position. By default all.
+#' @param free_y Give each panel its own vertical scale?
+#' @param bw Draw in black and white?
+#' @param ... Passed on to the plot of a tree.
+#' @param wtp Willingness to pay for one unit of effect. The plane draws it as a line through the origin.
+#'   `"convergence"` takes 30,000 when it is not given.
+#' @return A ggplot, to which you can add scales, labels and themes.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' plot(model)
+#' plot(model, type = "values", panels = "by_value", free_y = TRUE)
+#' plot(model, type = "ce", wtp = 20000)
+#' @export
+plot.hecate_model <- function(x, type = c("counts", "ce", "values", "tree", "convergence"),
+                              panels = c("by_strategy", "by_state", "by_value"), values = NULL, strategy = NULL,
+                              states = NULL, free_y = FALSE, bw = FALSE, ..., wtp = NULL) {
+  check_model_result(x)
+  if (missing(type) && is_tree_only(x$spec)) type <- "tree"
+  type <- match_choice(type, c("counts", "ce", "values", "tree", "convergence"))
+  panels <- match_choice(panels, c("by_strategy", "by_state", "by_value"))
+  strategies <- pick_strategies(strategy, result_strategies(x))
+  check_flag(free_y)
+  check_flag(bw)
+  if (!is.null(wtp)) check_number(wtp, min = 0)
+  if (type != "tree") warn_unused_dots(...)
+  switch(type,
+    counts = plot_counts(x, strategies, states, panels, free_y, bw),
+    values = plot_values(x, strategies, values, panels, free_y, bw),
+    ce = plot_plane(x, strategies, wtp, bw),
+    tree = plot_tree(x, strategy = if (!is.null(strategy)) strategies, bw = bw, ...),
+    convergence = plot_convergence(x, strategies, wtp, bw)
+  )
+}
+
+plot_counts <- function(model, strategies, states, panels, free_y, bw) {
+  if (panels == "by_value") stop_argument("panels", "\"by_strategy\" or \"by_state\" in a plot of counts", panels)
+  counts <- get_counts(model)
+  if (!any(counts$.strategy_names %in% strategies)) {
+    stop_hecate(c("A decision tree has no counts by cycle.", i = "Use `type = \"tree\"` or `type = \"ce\"`."))
+  }
+  states <- pick_names(states, unique(counts$state_names), "state", "states")
+  plot_over_cycles(counts, "count", "state_names", states, strategies, panels, free_y, bw) +
+    ggplot2::labs(y = "People")
+}
+
+plot_values <- function(model, strategies, values, panels, free_y, bw) {
+  if (panels == "by_state") stop_argument("panels", "\"by_strategy\" or \"by_value\" in a plot of values", panels)
+  values <- pick_names(values, value_names(model), "value", "values")
+  plot_over_cycles(get_values(model), "value", "value_names", values, strategies, panels, free_y, bw) +
+    ggplot2::labs(y = "Value for the cohort")
+}
+
+# `y` over time, for the `levels` of the column `series`. Lines are those levels and panels strategies, or the reverse.
+plot_over_cycles <- function(table, y, series, levels, strategies, panels, free_y, bw) {
+  table <- table[table[[series]] %in% levels & table$.strategy_names %in% strategies, ]
+  if (!nrow(table)) stop_hecate("The chosen strategies have nothing of this to plot.")
+  table[[series]] <- factor(table[[series]], levels)
+  table$.strategy_names <- factor(table$.strategy_names, strategies)
+  line <- if (panels == "by_strategy") series else ".strategy_names"
+  panel <- setdiff(c(series, ".strategy_names"), line)
+  legend <- c(state_names = "State", value_names = "Value", .strategy_names = "Strategy")[[line]]
+  cycles <- max(table$model_time)
+  ggplot2::ggplot(table, ggplot2::aes(.data$model_time, .data[[y]], colour = .data[[line]])) +
+    list(
+      if (cycles > 1) ggplot2::geom_line(if (bw) ggplot2::aes(linetype = .data[[line]]), linewidth = 0.7),
+      if (cycles <= 25) ggplot2::geom_point(if (bw) ggplot2::aes(shape = .data[[line]]), size = 1.5),
+      if (bw) list(scale_linetype_hecate(), scale_shape_hecate()),
+      if (bw && cycles > 1) ggplot2::labs(linetype = legend),
+      if (bw && cycles <= 25) ggplot2::labs(shape = legend),
+      ggplot2::facet_wrap(ggplot2::vars(.data[[panel]]), scales = if (free_y) "free_y" else "fixed"),
+      ggplot2::labs(x = "Cycle", colour = legend),
+      scale_x_hecate(breaks = function(limits) unique(round(pretty(limits)))),
+      scale_y_hecate(limits = function(limits) range(0, limits)),
+      scale_colour_hecate(bw),
+      theme_hecate()
+    )
+}

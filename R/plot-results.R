@@ -1,0 +1,63 @@
+# What the plots of results share: which numbers they show, and what they call them.
+
+outcome_labels <- function(x, wtp = default_wtp) {
+  outcomes <- outcome_names(x)
+  # "Cost (cost)" would say nothing.
+  named <- function(outcome) {
+    given <- unname(outcomes[outcome])
+    if (is.na(given) || tolower(given) == substring(outcome, 2)) "" else sprintf(" (%s)", given)
+  }
+  at_wtp <- sprintf(" per person, at %s per unit of effect", show_number(wtp))
+  c(
+    .cost = paste0("Cost per person", named(".cost")),
+    .effect = paste0("Effect per person", named(".effect")),
+    .nmb = paste0("Net monetary benefit", at_wtp),
+    .dcost = paste0("Incremental cost per person", named(".cost")),
+    .deffect = paste0("Incremental effect per person", named(".effect")),
+    .dnmb = paste0("Incremental net benefit", at_wtp),
+    .icer = paste0("ICER: cost per unit of effect", named(".effect"))
+  )
+}
+
+result_column <- function(x, type, result) {
+  needed <- switch(result, cost = ".cost", effect = ".effect", c(".cost", ".effect"))
+  check_outcomes(x, sprintf("`result = \"%s\"`", result), needed)
+  if (result == "icer" && type == "simple") {
+    stop_hecate(c("An ICER is a difference between strategies.", i = "Use `type = \"difference\"`."))
+  }
+  paste0(if (type == "difference" && result != "icer") ".d" else ".", result)
+}
+
+# Totals or differences of the chosen strategies, with net benefits, and the name of each row's `.panel`.
+result_panels <- function(totals, strategies, pairs, wtp) {
+  if (is.null(pairs)) {
+    table <- take_rows(totals, unlist(strategy_rows(totals)[strategies], use.names = FALSE))
+    table$.panel <- table$.strategy_names
+  } else {
+    table <- pair_differences(totals, pairs)
+    table$.panel <- pair_label(table)
+  }
+  add_net_benefit(table, wtp)
+}
+
+# Sentences under a plot, in lines short enough for a small figure.
+plot_caption <- function(sentences) {
+  if (length(sentences)) paste(strwrap(paste(sentences, collapse = " "), 90), collapse = "\n")
+}
+
+# Checks and settles what a plot of a DSA or of subgroups shows. `type` and `result` are NULL when not given.
+choose_view <- function(x, type, result, strategy, comparator, wtp) {
+  check_number(wtp, min = 0)
+  known <- result_strategies(x)
+  result <- result %||% if (identical(names(outcome_names(x)), ".effect")) "effect" else "cost"
+  result <- match_choice(result, c("cost", "effect", "icer", "nmb"))
+  compares <- result == "icer" || !is.null(comparator) || (result == "nmb" && length(known) > 1)
+  type <- type %||% if (compares) "difference" else "simple"
+  type <- match_choice(type, c("simple", "difference"))
+  column <- result_column(x, type, result)
+  list(
+    column = column, label = outcome_labels(x, wtp)[[column]], wtp = wtp,
+    strategies = pick_strategies(strategy, known),
+    pairs = if (type == "difference") chosen_pairs(x, strategy, comparator)
+  )
+}
