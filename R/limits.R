@@ -4,6 +4,8 @@ limits <- list(
   states = 1000,
   draws = 1e7,
   patients = 1e8,
+  thresholds = 1e5,
+  coefficients = 1000,
   formula_depth = 200,
   formula_terms = 1e5,
   # Numbers in any one table that hecate builds: 4 GB.

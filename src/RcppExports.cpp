@@ -11,6 +11,20 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// tally_net_benefit
+Rcpp::List tally_net_benefit(Rcpp::NumericMatrix cost, Rcpp::NumericMatrix effect, Rcpp::NumericVector wtp, Rcpp::IntegerVector chosen, double tie);
+RcppExport SEXP _hecate_tally_net_benefit(SEXP costSEXP, SEXP effectSEXP, SEXP wtpSEXP, SEXP chosenSEXP, SEXP tieSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type cost(costSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericMatrix >::type effect(effectSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type wtp(wtpSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type chosen(chosenSEXP);
+    Rcpp::traits::input_parameter< double >::type tie(tieSEXP);
+    rcpp_result_gen = Rcpp::wrap(tally_net_benefit(cost, effect, wtp, chosen, tie));
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_cores
 int engine_cores();
 RcppExport SEXP _hecate_engine_cores() {
@@ -22,6 +36,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
     {NULL, NULL, 0}
 };

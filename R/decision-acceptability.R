@@ -1,0 +1,109 @@
+#' Cost-effectiveness acceptability curves and frontier
+#'
+#' The share of draws in which each strategy has the highest net monetary benefit, `wtp * effect - cost`. Strategies
+#' that tie in a draw share it equally, so the probabilities sum to one at each threshold.
+#'
+#' The frontier marks the strategy with the highest *mean* net benefit, which is the one to choose. It need not be the
+#' one most likely to be best. Strategies that tie on the mean are all on the frontier.
+#'
+#' @param psa The result of [run_psa()].
+#' @param wtp Willingness to pay for a unit of effect: one value or many.
+#' @return A data frame of class `hecate_ceac`, by strategy and then threshold, with `.strategy_names`, `wtp`,
+#'   `probability` and `on_frontier`. It has a [plot][plot.hecate_ceac] method.
+#' @examples
+#' alive <- define_transition(1, state_names = "alive")
+#' model <- run_model(
+#'   old = define_strategy(transition = alive, alive = define_state(cost = 0, qaly = 0)),
+#'   new = define_strategy(transition = alive, alive = define_state(cost = price, qaly = gain)),
+#'   parameters = define_parameters(price = 1000, gain = 0.05),
+#'   cycles = 1, cost = cost, effect = qaly
+#' )
+#' psa <- run_psa(model, define_psa(price ~ gamma(1000, 400), gain ~ normal(0.05, 0.02)), N = 1000)
+#' get_ceac(psa, wtp = c(20000, 30000))
+#' plot(get_ceac(psa))
+#' @export
+get_ceac <- function(psa, wtp = seq(0, 1e5, by = 500)) {
+  outcomes <- psa_outcomes(psa)
+  wtp <- check_wtp_values(wtp)
+  tally <- tally_outcomes(outcomes, wtp)
+  strategies <- colnames(outcomes$cost)
+  decision_table(list(
+    .strategy_names = rep(strategies, each = length(wtp)), wtp = rep(wtp, length(strategies)),
+    probability = as.vector(tally$share), on_frontier = as.vector(tally$on_frontier)
+  ), "hecate_ceac")
+}
+
+#' Expected value of perfect information
+#'
+#' The net monetary benefit that is lost, on average, by choosing a strategy now in place of knowing every parameter
+#' first. No research on this decision can be worth more.
+#'
+#' In a microsimulation each draw also carries the noise of its patients, which raises the EVPI. Use enough patients
+#' that the noise is small beside the spread between draws.
+#'
+#' @inheritParams get_ceac
+#' @param population The number of people who face the decision each year. If given, the result also holds the value
+#'   for all of them.
+#' @param horizon The number of years for which the decision stands.
+#' @param discount The yearly discount rate for later years' people. The first year is not discounted.
+#' @return A data frame of class `hecate_evpi` with `wtp`, `evpi` (per person), its Monte Carlo standard error `se`,
+#'   and with a `population`, `population_evpi`. It has a [plot][plot.hecate_ceac] method.
+#' @examples
+#' alive <- define_transition(1, state_names = "alive")
+#' model <- run_model(
+#'   old = define_strategy(transition = alive, alive = define_state(cost = 0, qaly = 0)),
+#'   new = define_strategy(transition = alive, alive = define_state(cost = price, qaly = gain)),
+#'   parameters = define_parameters(price = 1000, gain = 0.05),
+#'   cycles = 1, cost = cost, effect = qaly
+#' )
+#' psa <- run_psa(model, define_psa(price ~ gamma(1000, 400), gain ~ normal(0.05, 0.02)), N = 1000)
+#' get_evpi(psa, wtp = c(20000, 30000), population = 5000, horizon = 10, discount = 0.035)
+#' plot(get_evpi(psa))
+#' @export
+get_evpi <- function(psa, wtp = seq(0, 1e5, by = 500), population = NULL, horizon = 1, discount = 0) {
+  outcomes <- psa_outcomes(psa)
+  wtp <- check_wtp_values(wtp)
+  people <- discounted_population(population, horizon, discount)
+  tally <- tally_outcomes(outcomes, wtp)
+  draws <- nrow(outcomes$cost)
+  se <- if (draws > 1) sqrt(pmax(tally$squared_loss - tally$loss^2, 0) / (draws - 1)) else NA_real_ * wtp
+  information_table(list(wtp = wtp, evpi = tally$loss, se = se), "evpi", people)
+}
+
+tally_outcomes <- function(outcomes, wtp) {
+  on_frontier <- is_best_on_average(outcomes, wtp)
+  tally <- tally_net_benefit(outcomes$cost, outcomes$effect, wtp, max.col(on_frontier, "first"), net_benefit_tie)
+  if (!all(is.finite(tally$squared_loss))) stop_argument("wtp", "small enough for net benefit to be finite", max(wtp))
+  c(tally, list(on_frontier = on_frontier))
+}
+
+discounted_population <- function(population, horizon, discount) {
+  check_positive(horizon)
+  check_number(discount, 0, 1)
+  if (is.null(population)) {
+    if (horizon != 1 || discount != 0) stop_hecate("`horizon` and `discount` apply to a `population`: give one too.")
+    return(NULL)
+  }
+  check_positive(population)
+  whole <- floor(horizon)
+  years <- if (discount > 0) -expm1(-whole * log1p(discount)) * (1 + discount) / discount else whole
+  population * (years + (horizon - whole) / (1 + discount)^whole)
+}
+
+information_table <- function(columns, measure, people) {
+  if (!is.null(people)) columns[[paste0("population_", measure)]] <- people * columns[[measure]]
+  decision_table(columns, paste0("hecate_", measure))
+}
+
+#' @export
+print.hecate_ceac <- function(x, ...) {
+  print_decision_table(
+    x, "Probability that each strategy is the most cost-effective", "wtp",
+    "The strategy on the frontier has the highest mean net benefit."
+  )
+}
+
+#' @export
+print.hecate_evpi <- function(x, ...) {
+  print_decision_table(x, "Expected value of perfect information, per person", "wtp")
+}

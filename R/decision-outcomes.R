@@ -1,0 +1,97 @@
+# What the decision analyses share: outcomes per person, the best strategy, and printing.
+
+# Net benefits that differ by less than this share of the numbers behind them differ only by rounding.
+net_benefit_tie <- 1e-12
+
+lacking_outcomes <- function(model) {
+  spec <- model[["spec"]] %||% model[["model"]][["spec"]]
+  c("cost", "effect")[c(is.null(spec[["cost"]]), is.null(spec[["effect"]]))]
+}
+
+check_net_benefit <- function(model) {
+  lacking <- lacking_outcomes(model)
+  if (length(lacking)) {
+    stop_hecate(c(
+      sprintf("Net benefit needs a cost and an effect, and the model has no %s.", enumerate(lacking, last = "or")),
+      i = "Say which values they are when you run it: `run_model(cost = , effect = )`."
+    ))
+  }
+}
+
+# Cost and effect per person, as matrices with a column a strategy, from a table ordered by strategy.
+outcome_matrices <- function(table, sets) {
+  strategies <- table$.strategy_names[seq(1, nrow(table), by = sets)]
+  per_person <- function(total) {
+    structure(total / table$.n_indiv, dim = c(sets, length(strategies)), dimnames = list(NULL, strategies))
+  }
+  list(cost = per_person(table$.cost), effect = per_person(table$.effect))
+}
+
+psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
+  check_class(psa, "hecate_psa", "the result of `run_psa()`", name)
+  check_net_benefit(psa$model)
+  table <- psa$psa
+  # Users may have filtered or sorted the table, so its layout is checked and not assumed.
+  runs <- rle(table$.strategy_names)
+  aligned <- nrow(table) && !anyDuplicated(runs$values) && all(runs$lengths == runs$lengths[1]) &&
+    all(table$.index == table$.index[seq_len(runs$lengths[1])])
+  if (!isTRUE(aligned)) {
+    stop_hecate(sprintf("`%s$psa` must hold the same draws for every strategy, by strategy and then by draw.", name))
+  }
+  outcomes <- outcome_matrices(table, runs$lengths[1])
+  if (!is.finite(sum(outcomes$cost) + sum(outcomes$effect))) {
+    stop_hecate(sprintf("`%s$psa` has costs or effects that are missing or infinite.", name))
+  }
+  outcomes
+}
+
+psa_inputs <- function(psa, outcomes) {
+  list2DF(lapply(psa$psa[psa$resamp_par], `[`, seq_len(nrow(outcomes$cost))), nrow(outcomes$cost))
+}
+
+row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+
+# Whether each strategy (column) has the highest net benefit in its row. `wtp` is one number, or one for each row.
+is_best_strategy <- function(cost, effect, wtp) {
+  benefit <- wtp * effect - cost
+  benefit >= row_maxima(benefit) - net_benefit_tie * (row_maxima(abs(cost)) + wtp * row_maxima(abs(effect)))
+}
+
+# The same for mean outcomes, with a row for each willingness to pay.
+is_best_on_average <- function(outcomes, wtp) {
+  repeated <- function(x) matrix(colMeans(x), length(wtp), ncol(x), byrow = TRUE)
+  is_best_strategy(repeated(outcomes$cost), repeated(outcomes$effect), wtp)
+}
+
+check_wtp_values <- function(wtp) {
+  check_numbers(wtp, min = 0)
+  check_number(length(wtp), max = limits$thresholds, name = "length(wtp)")
+  as.double(wtp)
+}
+
+decision_table <- function(columns, class, ...) {
+  table <- new_object(list2DF(columns), c(class, "data.frame"))
+  attributes(table) <- c(attributes(table), list(...))
+  table
+}
+
+# A long table is shown at a few evenly spaced values of the column `along`.
+print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40) {
+  cat(title, "\n\n", sep = "")
+  shown <- as.data.frame(x)
+  values <- if (!is.null(along)) unique(shown[[along]])
+  if (length(values) > 11 && nrow(shown) > most) {
+    shown <- shown[shown[[along]] %in% values[round(seq(1, length(values), length.out = 11))], , drop = FALSE]
+  } else {
+    shown <- head(shown, most)
+  }
+  shown[] <- lapply(shown, function(column) {
+    if (!is.numeric(column)) column else format(column, digits = 4, big.mark = ",", scientific = 6)
+  })
+  print(shown, row.names = FALSE)
+  if (nrow(shown) < nrow(x)) {
+    notes <- c(sprintf("Showing %d of %s rows.", nrow(shown), show_number(nrow(x))), notes)
+  }
+  if (length(notes)) cat("", strwrap(notes), sep = "\n")
+  invisible(x)
+}

@@ -1,0 +1,137 @@
+#' Plot acceptability curves and the value of information
+#'
+#' Acceptability curves have a broad band along the frontier. The value of information is drawn against the
+#' willingness to pay, or against the sample size when there are several; EVPPI at one threshold is a bar for each
+#' group. Bands and whiskers span two standard errors each way. Values are for the population when one was given.
+#'
+#' @param x The result of [get_ceac()], [get_evpi()], [get_evppi()] or [get_evsi()].
+#' @param bw Whether to draw in black and white.
+#' @param ... Not used.
+#' @return A ggplot.
+#' @examples
+#' alive <- define_transition(1, state_names = "alive")
+#' model <- run_model(
+#'   old = define_strategy(transition = alive, alive = define_state(cost = 0, qaly = 0)),
+#'   new = define_strategy(transition = alive, alive = define_state(cost = price, qaly = gain)),
+#'   parameters = define_parameters(price = 1000, gain = 0.05),
+#'   cycles = 1, cost = cost, effect = qaly
+#' )
+#' psa <- run_psa(model, define_psa(price ~ gamma(1000, 400), gain ~ normal(0.05, 0.02)), N = 1000)
+#' plot(get_ceac(psa))
+#' plot(get_evpi(psa, population = 5000))
+#' @export
+plot.hecate_ceac <- function(x, bw = FALSE, ...) {
+  data <- decision_plot_data(x, c(".strategy_names", "wtp", "probability", "on_frontier"), bw, ...)
+  data$strategy <- in_order(data$.strategy_names)
+  data <- data[order(data$strategy, data$wtp), ]
+  # A strategy's stretches on the frontier are drawn apart, so that no band bridges a gap.
+  data$stretch <- cumsum(c(TRUE, diff(data$on_frontier) != 0 | diff(as.integer(data$strategy)) != 0))
+  frontier <- data[data$on_frontier, ]
+  long <- frontier$stretch %in% frontier$stretch[duplicated(frontier$stretch)]
+  ggplot2::ggplot(data, ggplot2::aes(.data$wtp, .data$probability, colour = .data$strategy)) +
+    ggplot2::geom_line(
+      ggplot2::aes(group = .data$stretch), frontier[long, ],
+      linewidth = 3.5, alpha = 0.3, show.legend = FALSE
+    ) +
+    ggplot2::geom_point(data = frontier[!long, ], size = 4, alpha = 0.3, show.legend = FALSE) +
+    curve_layers(data$wtp, "strategy", "Strategy") +
+    scale_colour_hecate(bw, limits = levels(data$strategy)) +
+    scale_x_hecate() +
+    scale_y_hecate(limits = c(0, 1)) +
+    ggplot2::labs(
+      x = "Willingness to pay", y = "Probability of being the most cost-effective",
+      caption = "The band marks the frontier: the strategy with the highest mean net benefit."
+    ) +
+    theme_hecate()
+}
+
+#' @rdname plot.hecate_ceac
+#' @export
+plot.hecate_evpi <- function(x, bw = FALSE, ...) {
+  data <- information_plot_data(x, "evpi", NULL, bw, ...)
+  data$group <- "EVPI"
+  plot_information(data, "wtp", "Willingness to pay", NULL, bw) + ggplot2::theme(legend.position = "none")
+}
+
+#' @rdname plot.hecate_ceac
+#' @export
+plot.hecate_evppi <- function(x, bw = FALSE, ...) {
+  data <- information_plot_data(x, "evppi", "parameters", bw, ...)
+  data$group <- in_order(vapply(strwrap(data$parameters, 35, simplify = FALSE), paste, "", collapse = "\n"))
+  if (length(unique(data$wtp)) > 1) {
+    return(plot_information(data, "wtp", "Willingness to pay", "Parameters", bw))
+  }
+  ggplot2::ggplot(data, ggplot2::aes(.data$value, reorder(.data$group, .data$value))) +
+    ggplot2::geom_col(fill = if (bw) "grey60" else hecate_colours(1), width = 0.7, position = "identity") +
+    ggplot2::geom_errorbar(ggplot2::aes(xmin = .data$low, xmax = .data$high), width = 0.2) +
+    scale_x_hecate() +
+    ggplot2::labs(
+      x = attr(data, "axis"), y = NULL, caption = sprintf("At a willingness to pay of %s.", show_number(data$wtp[1]))
+    ) +
+    theme_hecate()
+}
+
+#' @rdname plot.hecate_ceac
+#' @export
+plot.hecate_evsi <- function(x, bw = FALSE, ...) {
+  data <- information_plot_data(x, "evsi", "n", bw, ...)
+  if (length(unique(data$n)) >= length(unique(data$wtp))) {
+    data$group <- in_order(show_number(data$wtp))
+    plot_information(data, "n", "Sample size", "Willingness to pay", bw)
+  } else {
+    data$group <- in_order(show_number(data$n))
+    plot_information(data, "wtp", "Willingness to pay", "Sample size", bw)
+  }
+}
+
+decision_plot_data <- function(x, columns, bw, ...) {
+  check_flag(bw)
+  check_no_dots(...)
+  lacking <- setdiff(columns, names(x))
+  if (length(lacking)) stop_hecate(sprintf("The plot needs %s, which `x` has lost.", enumerate(lacking)))
+  if (!nrow(x)) stop_hecate("`x` has no rows to plot.")
+  as.data.frame(x)
+}
+
+information_plot_data <- function(x, measure, columns, bw, ...) {
+  data <- decision_plot_data(x, c(columns, "wtp", measure, "se"), bw, ...)
+  total <- data[[paste0("population_", measure)]]
+  data$value <- total %||% data[[measure]]
+  margin <- 2 * data$se * ifelse(data[[measure]] > 0, data$value / data[[measure]], 0)
+  margin[is.na(margin)] <- 0
+  data$low <- pmax(data$value - margin, 0)
+  data$high <- data$value + margin
+  structure(data, axis = paste(toupper(measure), if (is.null(total)) "per person" else "for the population"))
+}
+
+# Lines by the column `group`, with points where there are few values along the axis.
+curve_layers <- function(along, group, title) {
+  count <- length(unique(along))
+  lines <- ggplot2::geom_line(ggplot2::aes(linetype = .data[[group]]), linewidth = 0.8)
+  points <- ggplot2::geom_point(ggplot2::aes(shape = .data[[group]]), size = 2)
+  c(
+    list(ggplot2::labs(colour = title)),
+    if (count > 1) list(lines, scale_linetype_hecate(), ggplot2::labs(linetype = title)),
+    if (count <= 12) list(points, scale_shape_hecate(), ggplot2::labs(shape = title))
+  )
+}
+
+plot_information <- function(data, along, axis, legend, bw) {
+  spread <- if (length(unique(data[[along]])) > 1) {
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$group),
+      colour = NA, alpha = 0.2, show.legend = FALSE
+    )
+  } else {
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$low, ymax = .data$high), show.legend = FALSE)
+  }
+  ggplot2::ggplot(data, ggplot2::aes(.data[[along]], .data$value, colour = .data$group)) +
+    spread +
+    curve_layers(data[[along]], "group", legend) +
+    scale_colour_hecate(bw) +
+    scale_fill_hecate(bw) +
+    scale_x_hecate() +
+    scale_y_hecate(limits = c(0, NA)) +
+    ggplot2::labs(x = axis, y = attr(data, "axis")) +
+    theme_hecate()
+}
