@@ -3,21 +3,6 @@
 # Net benefits that differ by less than this share of the numbers behind them differ only by rounding.
 net_benefit_tie <- 1e-12
 
-lacking_outcomes <- function(model) {
-  spec <- model[["spec"]] %||% model[["model"]][["spec"]]
-  c("cost", "effect")[c(is.null(spec[["cost"]]), is.null(spec[["effect"]]))]
-}
-
-check_net_benefit <- function(model) {
-  lacking <- lacking_outcomes(model)
-  if (length(lacking)) {
-    stop_hecate(c(
-      sprintf("Net benefit needs a cost and an effect, and the model has no %s.", enumerate(lacking, last = "or")),
-      i = "Say which values they are when you run it: `run_model(cost = , effect = )`."
-    ))
-  }
-}
-
 # Cost and effect per person, as matrices with a column a strategy, from a table ordered by strategy.
 outcome_matrices <- function(table, sets) {
   strategies <- table$.strategy_names[seq(1, nrow(table), by = sets)]
@@ -29,7 +14,7 @@ outcome_matrices <- function(table, sets) {
 
 psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
   check_class(psa, "hecate_psa", "the result of `run_psa()`", name)
-  check_net_benefit(psa$model)
+  check_outcomes(psa, "Net benefit")
   table <- psa$psa
   # Users may have filtered or sorted the table, so its layout is checked and not assumed.
   runs <- rle(table$.strategy_names)

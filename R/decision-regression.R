@@ -1,4 +1,4 @@
-# Penalised spline regression of many outcomes on the same predictors. mgcv gives the bases and chooses the smoothing.
+# Penalised spline regression of many outcomes on the same predictors. mgcv gives the bases and penalties.
 # The design is reduced to its cross-product once, so each further outcome costs the same for any number of draws.
 
 # The fitted values of each column of `outcomes`.
@@ -17,14 +17,21 @@ fit_splines <- function(predictors, outcomes) {
   design <- spline_design(predictors, knots)
   chunks <- lapply(seq(1, draws, by = 2e4), function(first) first:min(first + 2e4 - 1, draws))
   cross <- response <- 0
-  for (rows in chunks) {
+  kept <- vector("list", length(chunks))
+  for (i in seq_along(chunks)) {
+    rows <- chunks[[i]]
     x <- design$rows(rows)
+    # Up to 200 MB is kept for the fitted values, and the rest is built again.
+    if (i * length(x) <= 2.5e7) kept[[i]] <- x
     cross <- cross + crossprod(x)
     response <- response + crossprod(x, outcomes[rows, , drop = FALSE])
   }
-  coefficients <- smooth_coefficients(cross, response, design, draws)
+  coefficients <- apply(response, 2, smooth_coefficients, cross, design, draws)
   coefficients <- sweep(coefficients, 2, attr(outcomes, "scaled:scale"), `*`)
-  for (rows in chunks) fitted[rows, free] <- fitted[rows, free] + design$rows(rows) %*% coefficients
+  for (i in seq_along(chunks)) {
+    rows <- chunks[[i]]
+    fitted[rows, free] <- fitted[rows, free] + (kept[[i]] %||% design$rows(rows)) %*% coefficients
+  }
   fitted
 }
 
@@ -71,9 +78,7 @@ spline_design <- function(predictors, knots) {
   margins <- lapply(orders, function(order) lapply(predictors, spline_margin, knots[order]))
   terms <- lapply(orders, function(order) combn(length(predictors), order, simplify = FALSE))
   penalties <- do.call(c, lapply(orders, function(order) {
-    each <- lapply(terms[[order]], function(term) Reduce(kronecker, lapply(margins[[order]][term], `[[`, "penalty")))
-    # The search for smoothing parameters slows with their number, so many terms share one.
-    if (length(each) > 15) list(as.matrix(Matrix::bdiag(each))) else each
+    lapply(terms[[order]], function(term) Reduce(kronecker, lapply(margins[[order]][term], `[[`, "penalty")))
   }))
   rows <- function(rows) {
     blocks <- lapply(orders, function(order) {
@@ -82,19 +87,33 @@ spline_design <- function(predictors, knots) {
     })
     do.call(cbind, c(1, do.call(c, blocks)))
   }
-  list(rows = rows, penalties = penalties, offsets = head(cumsum(c(2, vapply(penalties, nrow, 1L))), -1))
+  roots <- lapply(penalties, function(penalty) backsolve(chol(penalty), diag(nrow(penalty))))
+  list(
+    rows = rows, whiten = as.matrix(Matrix::bdiag(c(1, roots))),
+    term = rep(seq_along(penalties), vapply(penalties, nrow, 1L))
+  )
 }
 
-# The outcomes have variance 1. Directions that the design lacks, as when probabilities sum to one, get no weight.
-smooth_coefficients <- function(cross, response, design, draws) {
-  parts <- eigen(cross, symmetric = TRUE)
-  kept <- parts$values > 1e-13 * parts$values[1]
-  root <- sqrt(ifelse(kept, parts$values, 0))
-  reduced <- crossprod(parts$vectors, response) * ifelse(kept, 1 / root, 0)
-  apply(reduced, 2, function(y) {
-    mgcv::magic(
-      y, root * t(parts$vectors), rep(-1, length(design$penalties)), design$penalties, design$offsets,
-      gamma = 1.4, n.score = draws, extra.rss = max(draws - 1 - sum(y^2), 1e-10 * draws)
-    )$b
-  })
+# Coefficients for an outcome of variance 1, with each term's smoothing chosen by REML through Schall's iteration.
+# mgcv's own optimisers take seconds over a dozen terms.
+smooth_coefficients <- function(response, cross, design, draws) {
+  # Whitened so that each penalty is a plain sum of squares.
+  cross <- crossprod(design$whiten, cross %*% design$whiten)
+  response <- drop(crossprod(design$whiten, response))
+  size <- drop(rowsum(diag(cross)[-1], design$term))
+  smoothing <- size * 1e-6
+  before <- 0
+  for (step in 1:100) {
+    penalty <- c(0, smoothing[design$term])
+    inverse <- chol2inv(chol(cross + diag(penalty)))
+    beta <- drop(inverse %*% response)
+    freedom <- pmax(drop(rowsum((1 - penalty * diag(inverse))[-1], design$term)), 1e-10)
+    if (max(abs(freedom - before)) < 0.002) break
+    before <- freedom
+    residual <- draws - 1 - sum(beta * response) - sum(penalty * beta^2)
+    variance <- max(residual / (draws - 1 - sum(freedom)), 1e-10)
+    # The floor keeps the system solvable when predictors are collinear, as probabilities that sum to one are.
+    smoothing <- pmin(pmax(variance * freedom / drop(rowsum(beta[-1]^2, design$term)), 1e-12 * size), 1e6 * size)
+  }
+  drop(design$whiten %*% beta)
 }

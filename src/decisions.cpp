@@ -4,6 +4,35 @@
 #include <cmath>
 #include <vector>
 
+namespace {
+
+// A block of draws stays in the cache while every threshold visits it.
+constexpr std::size_t block = 512;
+
+// Adds each strategy's wins to `wins`, `stride` apart. The strategies that reach a draw's `bar`
+// share it.
+void count_wins(const double *benefit, const double *bar, std::size_t size, std::size_t strategies,
+                double *wins, std::size_t stride) {
+  std::size_t total = 0;
+  for (std::size_t s = 0; s < strategies; ++s) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < size; ++i) count += benefit[s * block + i] >= bar[i];
+    wins[s * stride] += count;
+    total += count;
+  }
+  if (total == size) return;
+  // Ties are rare, so they are counted in full above and put right here.
+  for (std::size_t i = 0; i < size; ++i) {
+    double winners = 0;
+    for (std::size_t s = 0; s < strategies; ++s) winners += benefit[s * block + i] >= bar[i];
+    for (std::size_t s = 0; s < strategies; ++s) {
+      if (benefit[s * block + i] >= bar[i]) wins[s * stride] -= 1 - 1 / winners;
+    }
+  }
+}
+
+}  // namespace
+
 // For each willingness to pay: the share of draws that each strategy wins, and the mean and mean
 // square of the net benefit lost by always taking `chosen` (from 1). `cost` and `effect` are draws
 // by strategies. Net benefits within `tie` of the best, relative to the size of the draw's numbers,
@@ -14,10 +43,8 @@ Rcpp::List tally_net_benefit(Rcpp::NumericMatrix cost, Rcpp::NumericMatrix effec
   const std::size_t draws = cost.nrow(), strategies = cost.ncol(), thresholds = wtp.size();
   Rcpp::NumericMatrix share(thresholds, strategies);
   Rcpp::NumericVector loss(thresholds), squared_loss(thresholds);
-  // A block of draws stays in the cache while every threshold visits it.
-  constexpr std::size_t block = 512;
   std::vector<double> benefit(block * strategies);
-  double cost_size[block], effect_size[block], best[block], bar[block], winners[block];
+  double cost_size[block], effect_size[block], best[block], bar[block];
   for (std::size_t first = 0; first < draws; first += block) {
     const std::size_t size = std::min(block, draws - first);
     const double *c = cost.begin() + first, *e = effect.begin() + first;
@@ -46,19 +73,10 @@ Rcpp::List tally_net_benefit(Rcpp::NumericMatrix cost, Rcpp::NumericMatrix effec
         sum += lost;
         squares += lost * lost;
         bar[i] = best[i] - tie * (cost_size[i] + price * effect_size[i]);
-        winners[i] = 0;
       }
       loss[k] += sum / draws;
       squared_loss[k] += squares / draws;
-      for (std::size_t s = 0; s < strategies; ++s) {
-        for (std::size_t i = 0; i < size; ++i) winners[i] += benefit[s * block + i] >= bar[i];
-      }
-      for (std::size_t s = 0; s < strategies; ++s) {
-        double wins = 0;
-        for (std::size_t i = 0; i < size; ++i)
-          wins += (benefit[s * block + i] >= bar[i]) / winners[i];
-        share(k, s) += wins;
-      }
+      count_wins(benefit.data(), bar, size, strategies, &share(k, 0), thresholds);
     }
     Rcpp::checkUserInterrupt();
   }

@@ -56,7 +56,7 @@ test_that("bad input is refused", {
   changed$psa <- transform(psa$psa, .cost = NA)
   expect_refusal(get_ceac(changed), "missing")
   psa$model$spec$effect <- NULL
-  expect_refusal(get_evpi(psa), "no `effect`")
+  expect_refusal(get_evpi(psa), "effect")
 })
 
 test_that("long tables print a selection and say so", {

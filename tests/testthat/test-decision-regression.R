@@ -25,3 +25,11 @@ test_that("a regression too large for its draws is refused", {
   expect_refusal(choose_spline_knots(20, 500), "too few draws")
   expect_refusal(choose_spline_knots(500, 1e6), "too large")
 })
+
+test_that("the smoothing is what mgcv chooses by REML", {
+  set.seed(3)
+  x <- rnorm(1000)
+  y <- sin(2 * x) + rnorm(1000)
+  reference <- mgcv::gam(y ~ s(x, bs = "cs", k = 20), method = "REML")
+  expect_near(fit_splines(list(x), cbind(y)), fitted(reference), 0.01)
+})
