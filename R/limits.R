@@ -8,6 +8,12 @@ limits <- list(
   coefficients = 1000,
   formula_depth = 200,
   formula_terms = 1e5,
+  # A file of tables: on disk, a workbook unpacked, and rows times columns of one table.
+  table_bytes = 2e7,
+  workbook_bytes = 1e8,
+  table_cells = 1e6,
+  # Values that one call in an untrusted cell may make.
+  untrusted_length = 2e5,
   # Numbers in any one table that hecate builds: 4 GB.
   cells = 5e8
 )

@@ -1,0 +1,44 @@
+curve <- data.frame(time = c(0, 1, 5), survival = c(1, 0.9, 0.7))
+
+test_that("titles, gaps and comments are left out", {
+  ways <- list(
+    c("Trial A, March", "", "time,survival", "0,1", ",", "1,0.9", "5,0.7", ""),
+    c("Trial A, March", "time,survival", "0,1", "1,0.9", "time,survival", "5,0.7"),
+    c("Trial A,,,,", ",,,,", ", time ,,survival\u00a0,", ",0,,1,", ",1,,0.9,", ",5,,0.7,"),
+    c("time,.comment 1,survival", "0,start,1", ",a note,", "1,,0.9", "5,,0.7")
+  )
+  for (way in ways) {
+    expect_identical(read_table_file(table_file(way)), curve)
+    expect_identical(read_table_file(table_file(toupper(way)), numbers = names(curve)), curve)
+  }
+})
+
+test_that("columns take the type of their cells", {
+  found <- read_table_file(table_file(c("n,sex,flag", "1,F,TRUE", "NA,F,false", "Inf,F,")))
+  expect_identical(found, data.frame(n = c(1, NA, Inf), sex = "F", flag = c(TRUE, FALSE, NA)))
+  expect_named(read_table_file(table_file(c("age,2019,2020", "40,0.1,0.2"))), c("age", "2019", "2020"))
+  expect_warning(read_table_file(table_file(c("id,p", "1,0.1", "2,O.2", "3,0.3"))), "row 3, column `p`")
+  expect_warning(read_table_file(table_file(c("a,,b", "1,0.03,2"))), "row 2, column `B`")
+})
+
+test_that("a fault names the file, row and column", {
+  read <- function(...) read_table_file(table_file(c(...), file.path(tempfile(), "km.csv")), numbers = names(curve))
+  expect_refusal(read("Title", "", "time,survival", "0,1", "1,high"), "km.csv", "row 5", "`survival`", "\"high\"")
+  expect_refusal(read("time,survival", "0,"), "row 2", "`survival`", "empty")
+  expect_refusal(read("time,survival", "0,#DIV/0!"), "row 2", "spreadsheet error #DIV/0!")
+  expect_refusal(read("time,surv", "0,1"), "row 1", "`survival` is missing", "`surv`")
+  expect_refusal(read("time,survival,TIME", "0,1,2"), "twice", "`C`")
+  expect_refusal(read("time,survival", "0,1", "1,0,9"), "row 3", "more cells")
+  expect_refusal(read("time,survival,n", "0,1,", "1,0,9,"), "row 3", "more cells")
+  expect_refusal(read("0,1", "1,0.9"), "headings")
+  expect_refusal(read(" "), "headings")
+})
+
+test_that("what is no table, or too large, is refused", {
+  expect_refusal(read_table_file(tempfile()), "does not exist")
+  expect_refusal(read_table_file(tempdir()), "folder")
+  expect_refusal(read_table_file(table_file(raw())), "empty")
+  expect_refusal(read_table_file(table_file(raw(limits$table_bytes + 1))), "limit of 20 MB")
+  stray <- c("a,b", rep("", 2000), paste0(strrep(",", 2000), "x"))
+  expect_refusal(read_table_file(table_file(stray)), "1,000,000 cells")
+})
