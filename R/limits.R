@@ -2,6 +2,7 @@
 limits <- list(
   cycles = 1e5,
   states = 1000,
+  chain_states = 2000,
   draws = 1e7,
   patients = 1e8,
   thresholds = 1e5,

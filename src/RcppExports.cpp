@@ -11,6 +11,49 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// chain_classes
+Rcpp::List chain_classes(const Rcpp::NumericMatrix& probabilities);
+RcppExport SEXP _hecate_chain_classes(SEXP probabilitiesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(chain_classes(probabilities));
+    return rcpp_result_gen;
+END_RCPP
+}
+// chain_solve
+Rcpp::NumericMatrix chain_solve(const Rcpp::NumericMatrix& moves, const Rcpp::NumericVector& exits, const Rcpp::NumericMatrix& values);
+RcppExport SEXP _hecate_chain_solve(SEXP movesSEXP, SEXP exitsSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type moves(movesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type exits(exitsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(chain_solve(moves, exits, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// chain_stationary
+Rcpp::NumericVector chain_stationary(const Rcpp::NumericMatrix& probabilities);
+RcppExport SEXP _hecate_chain_stationary(SEXP probabilitiesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(chain_stationary(probabilities));
+    return rcpp_result_gen;
+END_RCPP
+}
+// chain_product
+Rcpp::NumericMatrix chain_product(const Rcpp::NumericMatrix& left, const Rcpp::NumericMatrix& right);
+RcppExport SEXP _hecate_chain_product(SEXP leftSEXP, SEXP rightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type left(leftSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type right(rightSEXP);
+    rcpp_result_gen = Rcpp::wrap(chain_product(left, right));
+    return rcpp_result_gen;
+END_RCPP
+}
 // tally_net_benefit
 Rcpp::List tally_net_benefit(Rcpp::NumericMatrix cost, Rcpp::NumericMatrix effect, Rcpp::NumericVector wtp, Rcpp::IntegerVector chosen, double tie);
 RcppExport SEXP _hecate_tally_net_benefit(SEXP costSEXP, SEXP effectSEXP, SEXP wtpSEXP, SEXP chosenSEXP, SEXP tieSEXP) {
@@ -36,6 +79,10 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_hecate_chain_classes", (DL_FUNC) &_hecate_chain_classes, 1},
+    {"_hecate_chain_solve", (DL_FUNC) &_hecate_chain_solve, 3},
+    {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
+    {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
     {NULL, NULL, 0}

@@ -1,0 +1,29 @@
+// Graph and linear algebra of finite Markov chains. Matrices are dense and stored by column.
+#ifndef HECATE_CORE_CHAIN_H
+#define HECATE_CORE_CHAIN_H
+
+#include <vector>
+
+namespace hecate::chain {
+
+struct Classes {
+  std::vector<int> of_state;  // numbered from 0, in no useful order
+  std::vector<int> period;    // by class; 0 when there is no way back to a state
+  std::vector<bool> closed;   // by class
+};
+
+Classes communicating_classes(const double* probabilities, int states);
+
+// Overwrites `values` (states x columns) with the solution of (I - moves) x = values. `exits` is
+// each state's probability of leaving the set. The diagonal of `moves` is implied, and not read.
+void solve(const double* moves, const double* exits, int states, double* values, int columns);
+
+// The chain must be irreducible. The shares are NaN if its probabilities underflow.
+void stationary(const double* probabilities, int states, double* shares);
+
+void multiply(const double* left, const double* right, int rows, int inner, int columns,
+              double* product);
+
+}  // namespace hecate::chain
+
+#endif
