@@ -5,8 +5,12 @@ chain_classes <- function(probabilities) {
     .Call(`_hecate_chain_classes`, probabilities)
 }
 
-chain_solve <- function(moves, exits, values) {
-    .Call(`_hecate_chain_solve`, moves, exits, values)
+chain_row_sums <- function(probabilities) {
+    .Call(`_hecate_chain_row_sums`, probabilities)
+}
+
+chain_solve <- function(probabilities, inside, exits, values) {
+    .Call(`_hecate_chain_solve`, probabilities, inside, exits, values)
 }
 
 chain_stationary <- function(probabilities) {

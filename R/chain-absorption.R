@@ -73,7 +73,7 @@ absorbing_chain <- function(x) {
 # From each of the states `inside`, the mean sum of `rewards`, a row a state, over the cycles before leaving them.
 accumulate_until_exit <- function(p, inside, rewards) {
   exits <- rowSums(p[inside, -inside, drop = FALSE])
-  check_representable(chain_solve(p[inside, inside, drop = FALSE], exits, rewards))
+  check_representable(chain_solve(p, inside, exits, rewards))
 }
 
 #' Mean first passage times of a Markov chain
@@ -133,7 +133,7 @@ passage_rewards <- function(moves, exits, rewards) {
   for (kept in list(first, !first)) {
     outward <- cbind(rewards, exits, moves[, kept, drop = FALSE])
     leaving <- outward[!kept, , drop = FALSE]
-    folded <- chain_solve(moves[!kept, !kept, drop = FALSE], rowSums(leaving[, -1, drop = FALSE]), leaving)
+    folded <- chain_solve(moves, which(!kept), rowSums(leaving[, -1, drop = FALSE]), leaving)
     reduced <- outward[kept, , drop = FALSE] + chain_product(moves[kept, !kept, drop = FALSE], folded)
     within <- passage_rewards(reduced[, -(1:2), drop = FALSE], reduced[, 2], reduced[, 1])
     totals[kept, kept] <- within

@@ -26,7 +26,10 @@ state_matrix <- function(x, wanted) {
     ))
   }
   if (!is.null(columns) && is.unsorted(order)) x <- x[, order]
-  matrix(as.double(x), size, size, dimnames = list(states, states))
+  # A large matrix is copied only if it must change.
+  if (!is.double(x)) storage.mode(x) <- "double"
+  plain <- list(dim = dim(x), dimnames = list(states, states))
+  if (identical(attributes(x), plain)) x else `attributes<-`(x, plain)
 }
 
 check_chain_size <- function(size) {
@@ -45,30 +48,33 @@ describe_first_cell <- function(x, wrong) {
 
 stochastic_matrix <- function(x) {
   x <- state_matrix(x, "a matrix of transition probabilities, a transition or a model")
+  rows <- chain_row_sums(x)
+  if (!isTRUE(rows$least >= -chain_tolerance && all(abs(rows$sums - 1) <= chain_tolerance))) {
+    stop_not_stochastic(x, rows$sums)
+  }
+  if (rows$least < 0) x[x < 0] <- 0
+  x
+}
+
+stop_not_stochastic <- function(x, sums) {
   if (anyNA(x)) stop_hecate(sprintf("The probability of moving %s.", describe_first_cell(x, is.na(x))))
-  sums <- rowSums(x)
-  least <- min(x)
-  if (least < -chain_tolerance || max(x) > 1 + chain_tolerance) {
-    wrong <- x < -chain_tolerance | x > 1 + chain_tolerance
+  wrong <- x < -chain_tolerance | x > 1 + chain_tolerance
+  if (any(wrong)) {
     stop_hecate(c(
       sprintf("The probability of moving %s, outside 0 to 1.", describe_first_cell(x, wrong)),
       i = if (isTRUE(all(abs(sums) < 1e-6))) "The rows sum to 0, as rates do. Convert them with `rates_to_probs()`.",
-      i = if (least >= 0) "Turn counts or percentages into probabilities with `prop.table(x, 1)`."
+      i = if (min(x) >= 0) "Turn counts or percentages into probabilities with `prop.table(x, 1)`."
     ))
   }
   wrong <- which(abs(sums - 1) > chain_tolerance)[1]
-  if (!is.na(wrong)) {
-    stop_hecate(c(
-      sprintf("The probabilities from \"%s\" sum to %s, not 1.", rownames(x)[wrong], show_number(sums[wrong], 12)),
-      i = if (all(abs(colSums(x) - 1) < 1e-6)) {
-        "The columns sum to 1. A row must hold the moves from one state, so use `t(x)`."
-      } else if (all(abs(sums - 1) < 0.02)) {
-        "If they were rounded, scale each row with `prop.table(x, 1)`."
-      }
-    ))
-  }
-  if (least < 0) x[x < 0] <- 0
-  x
+  stop_hecate(c(
+    sprintf("The probabilities from \"%s\" sum to %s, not 1.", rownames(x)[wrong], show_number(sums[wrong], 12)),
+    i = if (all(abs(colSums(x) - 1) < 1e-6)) {
+      "The columns sum to 1. A row must hold the moves from one state, so use `t(x)`."
+    } else if (all(abs(sums - 1) < 0.02)) {
+      "If they were rounded, scale each row with `prop.table(x, 1)`."
+    }
+  ))
 }
 
 rate_matrix <- function(x) {

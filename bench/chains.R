@@ -14,8 +14,8 @@ random_chain <- function(band, absorbing) {
 
 compare <- function(task, p, ours, theirs) {
   chain <- new("markovchain", transitionMatrix = p)
-  seconds <- matrix(NA, 3, 2)
-  for (round in 1:3) {
+  seconds <- matrix(NA, 5, 2)
+  for (round in 1:5) {
     seconds[round, 1] <- system.time(found <- ours(p))[["elapsed"]]
     seconds[round, 2] <- system.time(expected <- theirs(chain))[["elapsed"]]
   }

@@ -21,15 +21,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// chain_solve
-Rcpp::NumericMatrix chain_solve(const Rcpp::NumericMatrix& moves, const Rcpp::NumericVector& exits, const Rcpp::NumericMatrix& values);
-RcppExport SEXP _hecate_chain_solve(SEXP movesSEXP, SEXP exitsSEXP, SEXP valuesSEXP) {
+// chain_row_sums
+Rcpp::List chain_row_sums(const Rcpp::NumericMatrix& probabilities);
+RcppExport SEXP _hecate_chain_row_sums(SEXP probabilitiesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type moves(movesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type probabilities(probabilitiesSEXP);
+    rcpp_result_gen = Rcpp::wrap(chain_row_sums(probabilities));
+    return rcpp_result_gen;
+END_RCPP
+}
+// chain_solve
+Rcpp::NumericMatrix chain_solve(const Rcpp::NumericMatrix& probabilities, std::vector<int> inside, const Rcpp::NumericVector& exits, const Rcpp::NumericMatrix& values);
+RcppExport SEXP _hecate_chain_solve(SEXP probabilitiesSEXP, SEXP insideSEXP, SEXP exitsSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type probabilities(probabilitiesSEXP);
+    Rcpp::traits::input_parameter< std::vector<int> >::type inside(insideSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type exits(exitsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(chain_solve(moves, exits, values));
+    rcpp_result_gen = Rcpp::wrap(chain_solve(probabilities, inside, exits, values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -80,7 +91,8 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_classes", (DL_FUNC) &_hecate_chain_classes, 1},
-    {"_hecate_chain_solve", (DL_FUNC) &_hecate_chain_solve, 3},
+    {"_hecate_chain_row_sums", (DL_FUNC) &_hecate_chain_row_sums, 1},
+    {"_hecate_chain_solve", (DL_FUNC) &_hecate_chain_solve, 4},
     {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
     {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},

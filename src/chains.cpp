@@ -12,15 +12,25 @@ Rcpp::List chain_classes(const Rcpp::NumericMatrix& probabilities) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix chain_solve(const Rcpp::NumericMatrix& moves, const Rcpp::NumericVector& exits,
+Rcpp::List chain_row_sums(const Rcpp::NumericMatrix& probabilities) {
+  Rcpp::NumericVector sums(probabilities.nrow());
+  const double least =
+      hecate::chain::row_sums(probabilities.begin(), probabilities.nrow(), sums.begin());
+  return Rcpp::List::create(Rcpp::Named("sums") = sums, Rcpp::Named("least") = least);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix chain_solve(const Rcpp::NumericMatrix& probabilities, std::vector<int> inside,
+                                const Rcpp::NumericVector& exits,
                                 const Rcpp::NumericMatrix& values) {
-  const int states = moves.nrow();
-  if (moves.ncol() != states || exits.size() != states || values.nrow() != states) {
+  if (exits.size() != values.nrow() || static_cast<int>(inside.size()) != values.nrow()) {
     Rcpp::stop("The sizes of the matrices differ.");
   }
+  for (int& state : inside) --state;
   Rcpp::NumericMatrix solution = Rcpp::clone(values);
   if (solution.size() > 0) {
-    hecate::chain::solve(moves.begin(), exits.begin(), states, solution.begin(), solution.ncol());
+    hecate::chain::solve(probabilities.begin(), probabilities.nrow(), inside, exits.begin(),
+                         solution.begin(), solution.ncol());
   }
   return solution;
 }

@@ -14,9 +14,13 @@ struct Classes {
 
 Classes communicating_classes(const double* probabilities, int states);
 
-// Overwrites `values` (states x columns) with the solution of (I - moves) x = values. `exits` is
-// each state's probability of leaving the set. The diagonal of `moves` is implied, and not read.
-void solve(const double* moves, const double* exits, int states, double* values, int columns);
+// Returns the most negative entry, or 0.
+double row_sums(const double* probabilities, int states, double* sums);
+
+// Overwrites `values` with the solution of (I - Q) x = values, where Q holds the moves among the
+// states `inside`, and `exits` their probabilities of leaving. Q's diagonal is implied by these.
+void solve(const double* probabilities, int states, const std::vector<int>& inside,
+           const double* exits, double* values, int columns);
 
 // The chain must be irreducible. The shares are NaN if its probabilities underflow.
 void stationary(const double* probabilities, int states, double* shares);

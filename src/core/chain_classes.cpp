@@ -27,9 +27,11 @@ Classes communicating_classes(const double* probabilities, int states) {
     if (order[root] < 0) enter(root);
     while (!path.empty()) {
       const int state = path.back();
-      if (next[state] < states) {
-        const int other = next[state]++;
-        if (!moves(other, state) || classes.of_state[other] >= 0) continue;
+      int other = next[state];
+      while (other < states && !moves(other, state)) ++other;
+      if (other < states) {
+        next[state] = other + 1;
+        if (classes.of_state[other] >= 0) continue;
         if (order[other] < 0) {
           enter(other);
         } else {
