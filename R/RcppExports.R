@@ -25,6 +25,14 @@ tally_net_benefit <- function(cost, effect, wtp, chosen, tie) {
     .Call(`_hecate_tally_net_benefit`, cost, effect, wtp, chosen, tie)
 }
 
+engine_run <- function(program, request, progress) {
+    .Call(`_hecate_engine_run`, program, request, progress)
+}
+
+engine_instruction_sets <- function() {
+    .Call(`_hecate_engine_instruction_sets`)
+}
+
 engine_cores <- function() {
     .Call(`_hecate_engine_cores`)
 }

@@ -79,6 +79,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// engine_run
+Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request, const Rcpp::Function& progress);
+RcppExport SEXP _hecate_engine_run(SEXP programSEXP, SEXP requestSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type program(programSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(engine_run(program, request, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// engine_instruction_sets
+std::vector<std::string> engine_instruction_sets();
+RcppExport SEXP _hecate_engine_instruction_sets() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(engine_instruction_sets());
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_cores
 int engine_cores();
 RcppExport SEXP _hecate_engine_cores() {
@@ -96,6 +117,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
     {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
+    {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 3},
+    {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
     {NULL, NULL, 0}
 };

@@ -1,6 +1,95 @@
+// Glue between R/run-engine.R and the core: convert, call, convert.
 #include <Rcpp.h>
 
+#include <algorithm>
+#include <string>
 #include <thread>
+#include <vector>
+
+#include "core/batch.h"
+#include "core/operations.h"
+#include "engine-functions.h"
+
+namespace {
+
+// R counts nodes from one, and 0 stands for none.
+int node_index(int id) { return id - 1; }
+
+hecate::Graph as_graph(const Rcpp::List& program) {
+  const Rcpp::CharacterVector operations = program["op"];
+  const Rcpp::IntegerVector dependence = program["deps"], next = program["next_id"];
+  const Rcpp::List args = program["args"], data = program["data"];
+  hecate::Graph graph;
+  graph.slots = program["slots"];
+  graph.nodes.resize(operations.size());
+  for (R_xlen_t i = 0; i < operations.size(); ++i) {
+    hecate::Node& node = graph.nodes[i];
+    node.operation = Rcpp::as<std::string>(operations[i]);
+    node.dependence = dependence[i];
+    node.next = node_index(next[i]);
+    for (const int id : Rcpp::IntegerVector(args[i])) node.args.push_back(node_index(id));
+    SEXP own = data[i];
+    if (node.operation == "host") {
+      node.host = hecate::host_function(own, node.args.size(), graph.calling_thread_only);
+    } else if (TYPEOF(own) == REALSXP) {
+      node.data = REAL(own);
+      node.data_size = XLENGTH(own);
+    } else if (!Rf_isNull(own)) {
+      Rcpp::stop("the data of a node must be doubles");
+    }
+  }
+  return graph;
+}
+
+Rcpp::List add_outputs(std::vector<hecate::Output>& outputs, const hecate::Graph& graph,
+                       const Rcpp::IntegerVector& ids, R_xlen_t size) {
+  Rcpp::List columns(ids.size());
+  for (R_xlen_t i = 0; i < ids.size(); ++i) {
+    const int node = node_index(ids[i]);
+    const bool by_slot = graph.nodes.at(node).dependence & hecate::kClock;
+    columns[i] = Rcpp::unwindProtect(
+        [&] { return Rf_allocVector(REALSXP, size * (by_slot ? graph.slots : 1)); });
+    outputs.push_back({node, REAL(columns[i])});
+  }
+  return columns;
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
+                      const Rcpp::Function& progress) {
+  const hecate::Graph graph = as_graph(program);
+  hecate::Batch batch;
+  batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
+  batch.steps = request["steps"];
+  batch.until = node_index(request["until"]);
+  batch.all_slots = request["all_slots"];
+  batch.threads = request["threads"];
+  batch.instruction_set = Rcpp::as<std::string>(request["instruction_set"]);
+  batch.poll = [&](double done) {
+    Rcpp::checkUserInterrupt();
+    progress(done);
+  };
+  for (const hecate::Node& node : graph.nodes) {
+    if (node.operation == "input" && node.data_size < static_cast<std::size_t>(batch.lanes)) {
+      Rcpp::stop("an input is shorter than the batch");
+    }
+  }
+  const Rcpp::List finals = add_outputs(batch.finals, graph, request["finals"], batch.lanes);
+  const Rcpp::List histories =
+      add_outputs(batch.histories, graph, request["histories"], batch.lanes * batch.steps);
+  const Rcpp::List sums = add_outputs(batch.sums, graph, request["sums"], batch.steps);
+  for (const Rcpp::List& by_step : {histories, sums}) {
+    for (SEXP column : by_step) std::fill_n(REAL(column), XLENGTH(column), 0.0);
+  }
+  const int steps = hecate::run_batch(graph, batch);
+  return Rcpp::List::create(Rcpp::Named("finals") = finals, Rcpp::Named("histories") = histories,
+                            Rcpp::Named("sums") = sums, Rcpp::Named("steps") = steps);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> engine_instruction_sets() { return hecate::instruction_sets(); }
 
 // [[Rcpp::export(rng = false)]]
 int engine_cores() { return static_cast<int>(std::thread::hardware_concurrency()); }

@@ -1,0 +1,124 @@
+# A model's own copy of the outside variables and functions that its formulas use.
+
+# Functions of these packages are found through this package's namespace, so a saved model gets their current versions.
+is_standard_function <- function(name, fun) {
+  home <- home_of(fun)
+  home == "heemod" && name %in% getNamespaceExports(topenv()) ||
+    home %in% c("base", "stats", "utils", "hecate", "magrittr") && identical(fun, get0(name, topenv(), mode = "function"))
+}
+
+# `hidden` are names that the model itself defines, so that a large object of the same name is not copied in vain.
+capture_outside <- function(x, hidden = character(), copies = hashtab("address")) {
+  if (rlang::is_quosure(x)) {
+    expr <- rlang::quo_get_expr(x)
+    if (!is.language(expr)) {
+      return(rlang::new_quosure(capture_outside(expr, hidden, copies), baseenv()))
+    }
+    if ("~" %in% all.names(expr)) expr <- capture_nested(expr, hidden, copies)
+    return(rlang::new_quosure(expr, capture_names(expr, rlang::quo_get_env(x), hidden, copies)))
+  }
+  if (is.function(x)) {
+    return(capture_function(x, copies))
+  }
+  if (!is.list(x) || is.object(x) && !any(startsWith(class(x), "hecate_"))) {
+    return(x)
+  }
+  # A subtree or strategy that is used in several places stays one object.
+  copy <- gethash(copies, x)
+  if (is.null(copy)) {
+    copy <- lapply(unclass(x), capture_outside, hidden, copies)
+    attributes(copy) <- attributes(x)
+    sethash(copies, x, copy)
+  }
+  copy
+}
+
+capture_nested <- function(expr, hidden, copies) {
+  if (rlang::is_quosure(expr)) {
+    return(capture_outside(expr, hidden, copies))
+  }
+  for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- capture_nested(expr[[i]], hidden, copies)
+  expr
+}
+
+# Functions have a layer of their own, since `gamma` may be both a number and a function.
+capture_names <- function(expr, env, hidden, copies, assigned_outside = character()) {
+  copy <- gethash(copies, env)
+  if (is.null(copy) || length(assigned_outside)) {
+    functions <- new.env(parent = if (length(assigned_outside)) env else topenv())
+    copy <- list(values = new.env(parent = functions), functions = functions, seen = new.env(parent = emptyenv()))
+    if (!length(assigned_outside)) sethash(copies, env, copy)
+  }
+  variables <- setdiff(free_names(expr), c(hidden, assigned_outside))
+  for (name in variables) capture_name(name, "any", env, copy$values, copy$seen, hidden, copies)
+  for (name in called_names(expr)) capture_name(name, "function", env, copy$functions, copy$seen, hidden, copies)
+  copy$values
+}
+
+called_names <- function(expr) {
+  uses <- all.names(expr)
+  variables <- all.vars(expr, unique = FALSE)
+  names <- unique(uses)
+  names[tabulate(match(uses, names), length(names)) > tabulate(match(variables, names), length(names))]
+}
+
+capture_name <- function(name, mode, from, to, seen, hidden, copies) {
+  key <- paste(mode, name)
+  if (!is.null(seen[[key]]) || startsWith(name, "..")) {
+    return()
+  }
+  seen[[key]] <- TRUE
+  if (!exists(name, from)) {
+    return()
+  }
+  # A missing argument of the function that made the formula is simply not there.
+  found <- tryCatch(mget(name, from, mode, ifnotfound = list(NULL), inherits = TRUE), error = function(e) NULL)
+  if (is.null(found) || rlang::is_missing(found[[1]]) || mode == "function" && is.null(found[[1]])) {
+    return()
+  }
+  value <- found[[1]]
+  if (!is.function(value) || !is_standard_function(name, value)) assign(name, capture_outside(value, hidden, copies), to)
+}
+
+capture_function <- function(fun, copies) {
+  if (!is_user_function(fun)) {
+    return(fun)
+  }
+  fun <- removeSource(fun)
+  definition <- call("function", formals(fun), body(fun))
+  # What a function changes with `<<-` must stay where it is.
+  environment(fun) <- capture_names(as.call(c(quote(`{`), definition, Filter(is.call, formals(fun)))), environment(fun),
+                                    character(), copies, assigned_names(body(fun), "<<-"))
+  fun
+}
+
+# The variables that `expr` reads and does not itself define first.
+free_names <- function(expr) {
+  if (!any(c("function", "$", "@", "::", "<-", "=", "for") %in% all.names(expr))) {
+    return(all.vars(expr))
+  }
+  found <- character()
+  walk <- function(expr, bound) {
+    if (is.symbol(expr)) found <<- c(found, setdiff(as.character(expr), c(bound, "")))
+    if (!is.call(expr)) {
+      return(bound)
+    }
+    parts <- as.list(unclass(expr))
+    switch(if (is.symbol(expr[[1]])) as.character(expr[[1]]) else "call",
+      `::` = , `:::` = NULL,
+      `$` = , `@` = walk(parts[[2]], bound),
+      `function` = lapply(c(as.list(parts[[2]]), parts[3]), walk, c(bound, names(parts[[2]]))),
+      `for` = Map(walk, parts[3:4], list(bound, c(bound, as.character(parts[[2]])))),
+      `<-` = , `=` = {
+        lapply(if (is.symbol(parts[[2]])) parts[3] else parts[2:3], walk, bound)
+        bound <- c(bound, all.vars(parts[[2]])[1])
+      },
+      `{` = for (part in parts[-1]) bound <- walk(part, bound),
+      call = lapply(parts, walk, bound),
+      lapply(parts[-1], walk, bound)
+    )
+    bound
+  }
+  walk(expr, character())
+  unique(found)
+}

@@ -1,0 +1,150 @@
+# Calls of functions that the engine lacks: a user's simple function is inlined, and the rest go to R.
+
+compile_r_call <- function(call, callee, scope) {
+  if (is_row_count(callee)) {
+    return(scope$graph$cycles)
+  }
+  if (quotes_its_arguments(call, callee)) {
+    return(compile_in_r(call, scope))
+  }
+  outer <- scope
+  scope$allow_function <- TRUE
+  args <- tryCatch(compile_arguments(call, scope), hecate_error_unknown_name = identity)
+  if (inherits(args, "condition")) {
+    # The function may give the name a meaning itself, as a column of its data.
+    return(tryCatch(compile_in_r(call, outer), hecate_error = function(e) stop(args)))
+  }
+  if (!is.function(callee$fun)) {
+    return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(callee$fun), args), outer))
+  }
+  if (any(vapply(args, is_node, NA)) && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
+    term <- tryCatch(inline_call(callee$fun, args, outer), hecate_error = function(e) NULL)
+    if (!is.null(term)) {
+      return(term)
+    }
+  }
+  tryCatch(call_r(callee$name, callee$fun, args, outer, site = call), hecate_error = function(e) {
+    # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
+    if (any(vapply(args, is.function, NA))) compile_arguments(call, outer)
+    stop(e)
+  })
+}
+
+home_of <- function(fun) if (is.primitive(fun)) "base" else environmentName(topenv(environment(fun)))
+
+# heemod's formulas may ask dplyr for the number of cycles.
+is_row_count <- function(callee) callee$name == "n" && is.function(callee$fun) && home_of(callee$fun) == "dplyr"
+
+quoting_functions <- c(
+  "function", "~", "for", "while", "repeat", "<-", "<<-", "=", "@", "::", ":::", "quote", "bquote", "substitute",
+  "expression", "eval", "evalq", "local", "try", "tryCatch", "suppressWarnings", "suppressMessages", "replicate",
+  "with", "within", "subset", "transform", "filter", "mutate", "pull", "select", "summarise", "summarize", "arrange",
+  "slice", "group_by", "get", "exists"
+)
+
+quotes_its_arguments <- function(call, callee) {
+  is_code <- function(arg) rlang::is_call(arg, c("function", "~")) && !rlang::is_quosure(arg)
+  callee$name %in% quoting_functions || any(vapply(as.list(call)[-1], is_code, NA))
+}
+
+# R evaluates the whole expression, with the model's names that occur in it bound to their values.
+compile_in_r <- function(expr, scope) {
+  site <- expr
+  expr <- resolve_dispatch(expr, scope)
+  discounts <- "discount" %in% all.names(expr) && !is.null(find_callee(quote(discount), scope)$builtin)
+  names <- Filter(function(name) is_model_name(name, scope) && !identical(name, scope$defining), free_names(expr))
+  terms <- for_each_name(union(names, if (discounts) "model_time"), function(name) compile_name(name, scope))
+  env <- scope$env
+  years <- if (scope$spec$yearly_rates) scope$spec$cycle_length
+  evaluate <- function(...) {
+    values <- list(...)
+    if (discounts) values$discount <- discount_in_run(values$model_time, years)
+    rlang::eval_tidy(expr, env = list2env(values, parent = env))
+  }
+  name <- if (rlang::is_call_simple(expr)) call_name(expr) else "R"
+  call_r(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy))
+}
+
+resolve_dispatch <- function(expr, scope) {
+  if (!is.call(expr) || !"dispatch_strategy" %in% all.names(expr)) {
+    return(expr)
+  }
+  if (rlang::is_call(expr, "dispatch_strategy")) {
+    if (!isTRUE(scope$strategy %in% names(expr))) compile_form_dispatch_strategy(expr, scope)
+    return(resolve_dispatch(expr[[scope$strategy]], scope))
+  }
+  for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- resolve_dispatch(expr[[i]], scope)
+  expr
+}
+
+is_user_function <- function(fun) !is.primitive(fun) && !isNamespace(environment(fun)) && !is_package_made(fun)
+
+# Made by a package's function, as approxfun() makes one. A test or vignette of this package is a user.
+is_package_made <- function(fun) isNamespace(topenv(environment(fun))) && home_of(fun) != "hecate"
+
+can_be_inlined_argument <- function(arg) is_single(arg) || is_known(arg) && !is.function(arg)
+
+# Only what means the same for one cycle as for a vector of them.
+can_be_inlined <- function(fun, depth = 1) {
+  if (!is_user_function(fun) || "..." %in% names(formals(fun)) || depth > 8) {
+    return(FALSE)
+  }
+  elementwise <- function(expr, last = FALSE) {
+    if (!is.call(expr)) {
+      return(TRUE)
+    }
+    name <- if (rlang::is_call_simple(expr)) call_name(expr) else ""
+    args <- as.list(expr)[-1]
+    if (name == "{") {
+      return(length(args) > 0 && all(vapply(head(args, -1), is_assignment, NA)) &&
+               all(vapply(head(args, -1), function(x) elementwise(x[[3]]), NA)) && last &&
+               elementwise(args[[length(args)]], last))
+    }
+    if (name == "if") {
+      return(elementwise(args[[1]]) && all(vapply(args[-1], elementwise, NA, last)))
+    }
+    (name == "return" && last || is_elementwise_function(name, expr, fun, depth)) && all(vapply(args, elementwise, NA))
+  }
+  elementwise(body(fun), last = TRUE) && all(vapply(formals(fun), elementwise, NA))
+}
+
+is_elementwise_function <- function(name, call, caller, depth) {
+  if (name == "" || name %in% names(formals(caller))) {
+    return(FALSE)
+  }
+  fun <- if (is.symbol(call[[1]])) get0(name, environment(caller), mode = "function")
+  if (!is.null(fun) && is_user_function(fun)) {
+    return(can_be_inlined(fun, depth + 1))
+  }
+  !is.null(builtin_functions[[name]]) ||
+    name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy")
+}
+
+inline_call <- function(fun, args, scope) {
+  places <- match_arguments(as.call(c(quote(fun), setNames(as.list(seq_along(args)), names(args)))), fun, scope)
+  scope$locals <- lapply(places, function(place) args[[place]])
+  scope$env <- environment(fun)
+  scope$in_function <- TRUE
+  defaults <- Filter(Negate(rlang::is_missing), formals(fun)[setdiff(names(formals(fun)), names(places))])
+  # R would look for these names in the function, and inlining would look outside it.
+  unset <- c(setdiff(names(formals(fun)), c(names(places), names(defaults))), names(defaults))
+  if (any(setdiff(unset, names(defaults)) %in% all.vars(body(fun)))) {
+    return(NULL)
+  }
+  for (name in names(defaults)) {
+    if (any(all.vars(defaults[[name]]) %in% c(unset, assigned_names(body(fun))))) {
+      return(NULL)
+    }
+    scope$locals[name] <- list(compile_expr(defaults[[name]], scope))
+    unset <- setdiff(unset, name)
+  }
+  compile_expr(body(fun), scope)
+}
+
+assigned_names <- function(expr, operators = c("<-", "=")) {
+  if (!is.call(expr) || !any(operators %in% all.names(expr))) {
+    return(character())
+  }
+  own <- if (rlang::is_call(expr, operators)) all.vars(expr[[2]])[1]
+  unique(c(own, unlist(lapply(as.list(expr)[-1], assigned_names, operators))))
+}

@@ -1,0 +1,165 @@
+# The expression graph. Equal nodes are one node, and each knows what its value changes with.
+
+# `history` marks what depends on the run so far (counts, a patient's past), which R cannot be given in advance.
+by_lane <- 1L
+by_cycle <- 2L
+by_clock <- 4L
+by_history <- 8L
+by_time <- 14L
+by_run <- 11L
+
+new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1) {
+  graph <- new.env(parent = emptyenv())
+  graph$cycles <- cycles
+  graph$slots <- slots
+  graph$lanes <- lanes
+  graph$nodes <- list()
+  graph$known <- hashtab()
+  # Text is held in nodes as its place in `words`.
+  graph$words <- character()
+  graph$inputs <- list()
+  graph$r_calls <- hashtab()
+  graph$causes <- list()
+  graph$checks <- list()
+  graph$alerts <- list()
+  graph
+}
+
+is_node <- function(x) inherits(x, "hecate_node")
+is_constant <- function(x) is_node(x) && x$op == "constant"
+equals_constant <- function(x, value) x$op == "constant" && x$type != "text" && identical(x$data, value)
+is_zero <- function(x) equals_constant(x, 0)
+depends_on <- function(x, bits) bitwAnd(x$deps, bits) != 0L
+node_ids <- function(nodes) vapply(nodes, .subset2, 1L, "id", USE.NAMES = FALSE)
+
+joint_dependence <- function(nodes) {
+  deps <- 0L
+  for (node in nodes) deps <- bitwOr(deps, node$deps)
+  deps
+}
+
+# `key` says when two nodes are the same one; NULL makes a node that is like no other.
+new_node <- function(graph, op, args = list(), data = NULL, deps = joint_dependence(args), type = "number",
+                     key = list(op, ids, data), ...) {
+  ids <- node_ids(args)
+  node <- if (!is.null(key)) gethash(graph$known, key)
+  if (is.null(node)) {
+    node <- list(id = length(graph$nodes) + 1L, op = op, args = ids, deps = deps, type = type, data = data,
+                 graph = graph, ...)
+    class(node) <- "hecate_node"
+    store_node(graph, node)
+    if (!is.null(key)) sethash(graph$known, key, node)
+  }
+  typed(node, type)
+}
+
+# Taking the list out of the graph first lets R change it in place.
+store_node <- function(graph, node) {
+  nodes <- graph$nodes
+  graph$nodes <- NULL
+  nodes[[node$id]] <- node
+  graph$nodes <- nodes
+}
+
+typed <- function(node, type) {
+  if (node$type == type) {
+    return(node)
+  }
+  if (node$op == "constant") {
+    return(constant_node(node$graph, decode_values(node$graph, node$data, type)))
+  }
+  node$type <- type
+  node
+}
+
+type_of <- function(x) if (is.logical(x)) "logical" else if (is.character(x) || is.factor(x)) "text" else "number"
+
+encode_values <- function(graph, x) {
+  if (type_of(x) != "text") {
+    return(as.double(x))
+  }
+  x <- as.character(x)
+  graph$words <- union(graph$words, x[!is.na(x)])
+  as.double(match(x, graph$words))
+}
+
+decode_values <- function(graph, x, type) switch(type, number = x, logical = x != 0, text = graph$words[x])
+
+constant_node <- function(graph, value) {
+  value <- as.vector(value)
+  gethash(graph$known, value) %||%
+    new_node(graph, "constant", data = encode_values(graph, value), type = type_of(value), key = value, value = value)
+}
+
+in_graph <- function(x, graph) if (is_node(x)) x else constant_node(graph, x)
+
+cycle_node <- function(graph) new_node(graph, "cycle", deps = by_cycle)
+clock_node <- function(graph) new_node(graph, "clock", deps = by_clock)
+
+# One value for each lane of the batch.
+input_node <- function(graph, name, values) {
+  if (is.null(graph$inputs[[name]])) {
+    graph$inputs[[name]] <- new_node(graph, "input", data = encode_values(graph, values), deps = by_lane,
+                                     type = type_of(values), key = NULL)
+  }
+  graph$inputs[[name]]
+}
+
+# A value carried from step to step: `first`, and then what set_next() names.
+variable_node <- function(graph, first, deps = by_run, type = "number") {
+  new_node(graph, "variable", list(in_graph(first, graph)), deps = deps, type = type, key = NULL)
+}
+
+set_next <- function(variable, value) {
+  graph <- variable$graph
+  value <- in_graph(value, graph)
+  # Variables are updated one after another, so none may read another directly.
+  if (value$op %in% c("variable", "tunnel")) value <- new_node(graph, "copy", list(value))
+  variable$next_id <- value$id
+  store_node(graph, variable)
+  invisible(value)
+}
+
+# The sum of `x` over the steps so far, this one included.
+running_total <- function(x) {
+  before <- variable_node(x$graph, 0, deps = bitwOr(x$deps, by_cycle))
+  terms <- if (x$op == "dot") x$graph$nodes[x$args] else list(x, 1)
+  set_next(before, node_dot(x$graph, c(list(before, 1), terms)))
+}
+
+running_product <- function(x) {
+  before <- variable_node(x$graph, 1, deps = bitwOr(x$deps, by_cycle))
+  set_next(before, before * x)
+}
+
+# The ids of `nodes` and of all that they are computed from in the same step, in order.
+ancestor_ids <- function(nodes, follow = function(node) TRUE) {
+  all_nodes <- nodes[[1]]$graph$nodes
+  seen <- logical(length(all_nodes))
+  pending <- node_ids(nodes)
+  while (length(pending)) {
+    pending <- pending[vapply(all_nodes[pending], follow, NA)]
+    seen[pending] <- TRUE
+    pending <- unique(unlist(lapply(all_nodes[pending], .subset2, "args")))
+    pending <- pending[!seen[pending]]
+  }
+  which(seen)
+}
+
+# `x` for someone who has just entered their state.
+at_first_slot <- function(x) {
+  if (!depends_on(x, by_clock)) {
+    return(x)
+  }
+  graph <- x$graph
+  rebuilt <- graph$nodes
+  for (id in ancestor_ids(list(x), function(node) depends_on(node, by_clock))) {
+    node <- rebuilt[[id]]
+    rebuilt[[id]] <- if (node$op == "clock") {
+      constant_node(graph, 1)
+    } else {
+      new_node(graph, node$op, rebuilt[node$args], node$data, deps = node$deps - by_clock)
+    }
+  }
+  typed(rebuilt[[x$id]], x$type)
+}

@@ -1,0 +1,118 @@
+# Vectors and tables in formulas: c(), `[`, `[[`, `$`, %in% and look_up().
+
+compile_form_c <- function(call, scope) {
+  args <- compile_arguments(call, scope)
+  if (all(vapply(args, is_known, NA))) {
+    return(fold_call("c", c, args, scope))
+  }
+  steady <- vapply(args, function(arg) {
+    if (is_node(arg)) !depends_on(arg, by_time) else is_vector_term(arg) || is_plain_vector(arg)
+  }, NA)
+  if (!all(steady) || length(unique(vapply(args, term_is_text, NA))) > 1) {
+    return(call_r("c", c, args, scope, repeat_singles = FALSE))
+  }
+  vector_term(do.call(c, lapply(args, vector_elements)))
+}
+
+compile_dollar <- function(call, scope) {
+  args <- list(compile_expr(call[[2]], scope), as.character(call[[3]]))
+  call_r("$", function(x, name) do.call(`$`, list(quote(x), name)), args, scope, repeat_singles = FALSE)
+}
+
+compile_membership <- function(call, scope) {
+  args <- compile_arguments(call, scope)
+  if (is_node(args[[1]]) && !is_known(args[[1]]) && is_known(args[[2]]) && is_plain_vector(known_value(args[[2]]))) {
+    table <- known_value(args[[2]])
+    found <- !node_is_na(node_match(args[[1]], table))
+    return(if (anyNA(table)) found | node_is_na(args[[1]]) else found)
+  }
+  call_r("%in%", `%in%`, args, scope, repeat_singles = FALSE)
+}
+
+compile_index <- function(call, scope) {
+  name <- call_name(call)
+  args <- compile_arguments(call, scope)
+  x <- args[[1]]
+  places <- args[-1]
+  term <- if (is_node(x)) {
+    if (length(places) == 1 && is_node(places[[1]]) && places[[1]]$op == "cycle") replace(x, "whole_vector", NULL)
+  } else if (!is_varied(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
+    index_in_engine(x, lapply(places, as_node, scope), name, scope)
+  }
+  term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x))
+}
+
+is_place <- function(x) is_single(x) && (if (is_node(x)) x$type else type_of(x)) != "logical"
+
+# Where a number or a name falls along one dimension, or NA.
+place_along <- function(place, size, names) {
+  if (place$type == "text") node_match(place, names %||% character()) else node_index(as.double(seq_len(size)), place)
+}
+
+index_in_engine <- function(x, places, name, scope) {
+  if (is.data.frame(x) && length(places) == 2) {
+    x <- data_frame_cells(x, places[[2]])
+    if (identical(ncol(x), 1L)) places[[2]] <- constant_node(scope$graph, 1)
+  }
+  if (is.list(x) && name == "[[" && !is.object(x) && all(vapply(x, is_single, NA))) x <- unlist(x)
+  found <- if (is_vector_term(x) && length(places) == 1) {
+    node_choose(place_along(places[[1]], length(x), names(x)), vector_elements(x))
+  } else if (is.atomic(x) && length(x) && length(places) == 1) {
+    node_index(x, if (places[[1]]$type == "text") place_along(places[[1]], length(x), names(x)) else places[[1]])
+  } else if (is.array(x) && is.atomic(x) && length(places) == length(dim(x))) {
+    along <- Map(place_along, places, dim(x), dimnames(x) %||% list(NULL))
+    strides <- cumprod(c(1, head(dim(x), -1)))
+    node_index(x, 1 + Reduce(`+`, Map(function(place, stride) (place - 1) * stride, along, strides)))
+  }
+  if (!is.null(found)) {
+    add_cause(found, places, function(at) {
+      sprintf("A %s has no value at [%s].", if (length(at) == 1) sprintf("vector of length %d", length(x)) else "table",
+              toString(vapply(at, show_value, "")))
+    })
+  }
+}
+
+# The part of a data frame that `column` can reach, as a matrix, or NULL if it is not all of one type.
+data_frame_cells <- function(data, column) {
+  if (is_constant(column)) {
+    data <- data[intersect(place_along(column, ncol(data), names(data))$data, seq_along(data))]
+  }
+  if (length(unique(vapply(data, type_of, ""))) == 1 && all(vapply(data, is_plain_vector, NA))) as.matrix(data)
+}
+
+# Each key becomes a place among its column's values, and the places index a table of every combination.
+compile_form_look_up <- function(call, scope) {
+  args <- match_arguments(call, look_up, scope, "data")
+  data <- compile_expr(args[["data"]], scope)
+  bin <- compile_known(args[["bin"]] %||% FALSE, scope, "`bin`")
+  value <- compile_expr(args[["value"]] %||% "value", scope)
+  keys <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
+  in_r <- function() call_r("look_up", look_up, c(list(data), keys, list(bin = bin, value = value)), scope, FALSE)
+  if (!is_known(data) || !is_single(value) || !all(vapply(keys, fits_node, NA, scope))) {
+    return(in_r())
+  }
+  columns <- if (is_known(value)) known_value(value) else setdiff(names(data), names(keys))
+  keys <- lapply(keys, as_node, scope)
+  binned <- in_formula(scope, check_look_up(data, lapply(keys, .subset2, "type"), bin, columns))
+  levels <- lapply(data[names(keys)], function(column) sort(unique(as.vector(column))))
+  if (prod(lengths(levels)) > 1e6 || length(unique(vapply(data[columns], type_of, ""))) > 1) {
+    return(in_r())
+  }
+  rows <- look_up_rows(data, expand.grid(levels, stringsAsFactors = FALSE), binned)
+  place <- 1
+  stride <- 1
+  for (name in names(keys)) {
+    along <- if (name %in% binned) bin_place(keys[[name]], levels[[name]]) else node_match(keys[[name]], levels[[name]])
+    place <- place + (along - 1) * stride
+    stride <- stride * length(levels[[name]])
+  }
+  options <- lapply(data[columns], function(column) node_index(column[rows], place))
+  found <- if (is_known(value)) options[[1]] else node_choose(node_match(value, columns), options)
+  table <- show_formula(args[["data"]], 40)
+  add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", table, show_inputs(at)))
+}
+
+bin_place <- function(x, breaks) {
+  place <- node_interval(x, breaks)
+  node_ifelse(place > 0, place, NaN)
+}

@@ -1,0 +1,84 @@
+# From a model's definition and a batch to a plan: one graph, with the nodes that hold each strategy's results.
+
+compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec)) {
+  before <- options(expressions = max(getOption("expressions"), 2e4))
+  on.exit(options(before))
+  graph <- new_graph(spec$cycles, slots, batch$size)
+  graph$warned <- spec$warned
+  tryCatch(
+    {
+      scopes <- for_each_name(names(spec$strategies), function(name) new_scope(graph, spec, batch, name))
+      built <- Map(build_strategy, spec$strategies, scopes)
+      values <- shared_value_names(built, spec)
+      strategies <- Map(add_totals, built, scopes, list(values))
+      list(graph = graph, spec = spec, batch = batch, strategies = strategies, values = values)
+    },
+    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1)
+  )
+}
+
+# Which states have clocks shows only when they are compiled, so the first guess is that all such have a limit.
+first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), spec$cycles) + 1
+
+# Returns a list of
+# - `values`: a node for each value, the whole cohort's amount in this cycle; `size`: the people so far;
+# - `states`, and for each a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
+# - `sound`: nodes that are NaN in the last cycle if anything was invalid;
+# - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
+build_strategy <- function(strategy, scope) UseMethod("build_strategy")
+
+#' @export
+build_strategy.hecate_strategy <- function(strategy, scope) {
+  if (is.null(scope$spec$patients)) {
+    build_cohort(strategy, scope, model_arrivals(strategy, scope))
+  } else {
+    build_patients(strategy, scope, initial_counts(names(strategy$states), scope))
+  }
+}
+
+# A value that one strategy lacks is more often a slip than a zero, except in a tree.
+shared_value_names <- function(built, spec) {
+  given <- lapply(built, function(strategy) names(strategy$values))
+  markov <- vapply(spec$strategies, inherits, NA, "hecate_strategy")
+  values <- unique(unlist(given, use.names = FALSE))
+  needed <- union(unlist(given[markov]), intersect(values, c(all.vars(spec$cost), all.vars(spec$effect))))
+  for (name in names(given)[markov]) {
+    lacking <- setdiff(needed, given[[name]])
+    if (length(lacking)) {
+      stop_hecate(c(sprintf("The strategy \"%s\" lacks the value `%s`, which another strategy has.", name, lacking[1]),
+                    i = "Give every strategy the same values; write 0 where there is none."))
+    }
+  }
+  values
+}
+
+add_totals <- function(strategy, scope, values) {
+  zero <- constant_node(scope$graph, 0)
+  strategy$values <- for_each_name(values, function(value) strategy$values[[value]] %||% zero)
+  totals <- lapply(strategy$values, function(value) if (is_zero(value)) zero else running_total(value))
+  refusal <- "`cost` and `effect` combine totals, so what changes over time belongs in the states' values."
+  scope <- with_leaves(scope, model_time = refusal, state_time = refusal)
+  scope$locals <- totals
+  outcomes <- for_each_name(c("cost", "effect"), function(name) {
+    formula <- scope$spec[[name]]
+    if (is.null(formula)) {
+      return(zero)
+    }
+    if (rlang::quo_is_symbol(formula)) check_known(rlang::as_name(formula), values, "value", i = sprintf("It is given as `%s`.", name))
+    scope$formula <- formula
+    add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
+  })
+  strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
+  strategy
+}
+
+# A slip in a parameter that nothing uses yet is still a slip. It is enough that one strategy can make sense of it.
+check_unused_parameters <- function(plan) {
+  for (name in setdiff(names(plan$spec$parameters), plan$graph$used)) {
+    for (strategy in plan$strategies) {
+      failure <- tryCatch(is.null(parameter_term(name, strategy$scope)), hecate_error = identity)
+      if (!inherits(failure, "condition")) break
+    }
+    if (inherits(failure, "condition") && !inherits(failure, "hecate_error_context")) stop(failure)
+  }
+}

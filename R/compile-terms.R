@@ -1,0 +1,118 @@
+# A formula compiles to a term, which is one of:
+# - a node: one number, logical or piece of text for each cycle and lane;
+# - a `hecate_vector`: a vector whose elements are nodes, such as c(p1, p2) with p1 drawn;
+# - a `hecate_varied`: some other R value for each lane, from a function that only R has;
+# - any other R value, known at compile time.
+# A single value that comes from a parameter is a constant node, so that R functions get it once for each cycle.
+
+is_vector_term <- function(x) inherits(x, "hecate_vector")
+is_varied <- function(x) inherits(x, "hecate_varied")
+is_known <- function(x) if (is_node(x)) x$op == "constant" else !is_vector_term(x) && !is_varied(x)
+known_value <- function(x) if (is_node(x)) x$value else x
+
+is_plain_vector <- function(x) {
+  (is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)) && !is.complex(x) && NCOL(x) == 1
+}
+
+# `whole_vector` marks a node that stands for an R vector which happens to have an element for each cycle.
+is_single <- function(x) if (is_node(x)) is.null(x$whole_vector) else is_plain_vector(x) && length(x) == 1
+
+as_parameter <- function(x, scope) {
+  if (is.null(attributes(x)) && is_single(x)) constant_node(scope$graph, x) else x
+}
+
+vector_term <- function(elements) {
+  if (all(vapply(elements, is_known, NA))) {
+    return(unlist(lapply(elements, known_value)))
+  }
+  if (length(elements) == 1) elements[[1]] else structure(elements, class = "hecate_vector")
+}
+
+vector_elements <- function(x) {
+  if (is_node(x)) list(x) else if (is.factor(x)) as.list(as.character(x)) else as.list(unclass(x))
+}
+
+fits_node <- function(x, scope) {
+  sizes <- c(1, scope$graph$cycles)
+  if (is_varied(x)) {
+    return(all(vapply(x, is_plain_vector, NA)) && all(lengths(x) %in% sizes))
+  }
+  is_node(x) || (is_vector_term(x) || is_plain_vector(x)) && length(x) %in% sizes
+}
+
+as_node <- function(x, scope) {
+  if (is_node(x)) {
+    return(x)
+  }
+  if (!fits_node(x, scope)) stop_not_single(x, scope)
+  if (is_varied(x)) {
+    return(table_node(unclass(x), scope, if (any(lengths(x) > 1)) by_cycle else 0L))
+  }
+  if (length(x) == 1) {
+    return(constant_node(scope$graph, x))
+  }
+  if (is_vector_term(x)) node_choose(model_time(scope), unclass(x)) else node_index(x, model_time(scope))
+}
+
+as_number_node <- function(x, scope) {
+  x <- as_node(x, scope)
+  if (x$type == "text") {
+    text <- if (is_constant(x)) sprintf("the text %s", show_value(x$value)) else "text"
+    stop_formula(scope, sprintf("A number is needed, not %s.", text))
+  }
+  x
+}
+
+stop_not_single <- function(x, scope) {
+  if (is_varied(x)) x <- x[[which(!vapply(x, fits_node, NA, scope))[1]]]
+  cycles <- scope$graph$cycles
+  stop_formula(scope, c(
+    sprintf("One value%s is needed, not %s.", if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "",
+            show_value(if (is_vector_term(x)) seq_along(x) else x)),
+    i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`."
+  ))
+}
+
+# A node from what R gave in each lane. `axes` says what those values run over: slots first, then cycles.
+table_node <- function(by_lanes, scope, axes) {
+  graph <- scope$graph
+  slots <- if (bitwAnd(axes, by_clock)) graph$slots else 1
+  cycles <- if (bitwAnd(axes, by_cycle)) graph$cycles else 1
+  size <- slots * cycles
+  values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
+  place <- if (slots > 1) clock_node(graph) else constant_node(graph, 1)
+  if (cycles > 1) place <- (model_time(scope) - 1) * slots + place
+  if (length(by_lanes) == 1) {
+    return(node_index(values, place))
+  }
+  new_node(graph, "lane_index", list(place, constant_node(graph, size)), encode_values(graph, values),
+           deps = bitwOr(place$deps, by_lane), type = type_of(values), key = NULL)
+}
+
+# The option at `place`, a node. Options that no node can hold must be chosen at compile time, lane by lane.
+choose_term <- function(place, options, scope) {
+  options <- lapply(options, function(option) option %||% NA)
+  if (all(vapply(options, fits_node, NA, scope))) {
+    return(node_choose(place, same_type(lapply(options, as_node, scope), scope)))
+  }
+  choose_objects(place, options, scope)
+}
+
+choose_objects <- function(place, options, scope) {
+  if (!depends_on(place, by_time)) split_batch(scope, 1)
+  stop_formula(scope, "A choice that changes during the run must be between single values, not tables or vectors.")
+}
+
+same_type <- function(nodes, scope) {
+  text <- vapply(nodes, function(node) node$type == "text", NA)
+  blank <- vapply(nodes, function(node) is_constant(node) && is.na(node$data), NA)
+  if (any(text) && !all(text | blank)) stop_formula(scope, "The choices must all be numbers or all be text.")
+  nodes
+}
+
+# Asks run_batch() to start again with at most `size` lanes at a time.
+split_batch <- function(scope, size) {
+  if (scope$graph$lanes > size) {
+    signalCondition(structure(list(size = size), class = c("hecate_split", "condition")))
+  }
+}

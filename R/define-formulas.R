@@ -1,0 +1,58 @@
+# Capturing and printing the formulas of a definition.
+
+capture_formulas <- function(...) {
+  formulas <- unclass(rlang::enquos(..., .ignore_empty = "trailing"))
+  for (i in seq_along(formulas)) {
+    expr <- rlang::quo_get_expr(formulas[[i]])
+    if (rlang::is_missing(expr)) stop_hecate(sprintf("Argument %d is empty; look for a stray comma.", i))
+    if (is.call(expr) && length(all.names(expr, max.names = limits$formula_terms + 1)) > limits$formula_terms) {
+      stop_hecate(sprintf("Formula %d has more than %s terms.", i, show_number(limits$formula_terms)))
+    }
+  }
+  formulas
+}
+
+# Names that formulas will refer to, or that become columns of the results.
+check_formula_names <- function(formulas, what) {
+  check_names(formulas, what)
+  taken <- names(formulas)[names(formulas) %in% reserved_names | startsWith(rlang::names2(formulas), ".")]
+  if (length(taken)) {
+    stop_hecate(c(
+      sprintf("`%s` cannot be the name of a %s.", taken[1], what),
+      i = sprintf("%s have a meaning of their own, as do names that begin with a dot.", enumerate(reserved_names)),
+      i = if (taken[1] == "cycle_length") "Give it as `run_model(cycle_length = )`, or call the parameter something else."
+    ))
+  }
+  formulas
+}
+
+cat_formulas <- function(formulas, indent = 2) {
+  if (length(formulas)) {
+    cat(sprintf("%s%s = %s\n", strrep(" ", indent), format(names(formulas)), vapply(formulas, show_formula, "")), sep = "")
+  }
+}
+
+print_formulas <- function(x, title) {
+  cat(title, "\n", sep = "")
+  cat_formulas(x)
+  invisible(x)
+}
+
+#' Change a definition
+#'
+#' Returns a copy of a set of parameters, a state or a transition with some formulas replaced.
+#'
+#' @param .OBJECT Parameters, a state or a transition.
+#' @param ... Named formulas. Parameters may be new ones. A state's values must exist already. A transition's cell is
+#'   named by its row and column, as in `cell_1_2`.
+#' @return An object of the same kind.
+#' @examples
+#' parameters <- define_parameters(p_die = 0.1, price = 200)
+#' modify(parameters, price = 150, vat = 0.2)
+#'
+#' modify(define_transition(C, 0.1, 0, 1), cell_1_2 = 0.2)
+#' @export
+modify <- function(.OBJECT, ...) UseMethod("modify")
+
+#' @export
+modify.default <- function(.OBJECT, ...) stop_argument(".OBJECT", "parameters, a state or a transition", .OBJECT)

@@ -1,0 +1,56 @@
+#' Discount a value
+#'
+#' In a [formula][formulas], `discount()` follows `model_time` wherever it is written. Called by itself, it takes the
+#' elements of `x` as successive cycles.
+#'
+#' A rate that changes over time compounds: the rate of cycle t discounts from cycle t to t + 1. With
+#' `run_model(cycle_length = )` rates are yearly, and `period` only says how often they are applied.
+#'
+#' @param x The value. For `rescale_discount_rate()`, a discount rate.
+#' @param r The discount rate for one period.
+#' @param first Whether the first cycle is discounted too.
+#' @param period The number of cycles in one period.
+#' @param linear Whether to discount a little in every cycle, and not once in each period.
+#' @param time The cycle, counted from 1, if it is not the current one.
+#' @param from,to The lengths of time for which the rate is given and wanted.
+#' @return A numeric vector.
+#' @examples
+#' discount(rep(100, 4), 0.035)
+#' discount(100, 0.035, time = 11)
+#' rescale_discount_rate(0.035, from = 12, to = 1)
+#' @export
+discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
+  check_numbers(x, allow_na = TRUE)
+  check_numbers(r, min = -1 + 1e-9)
+  check_flag(as.logical(first), "first")
+  check_flag(as.logical(linear), "linear")
+  check_spans(period)
+  if (missing(time)) {
+    size <- max(length(x), length(r))
+    if (!all(c(length(x), length(r)) %in% c(1, size))) stop_hecate("`r` must be one rate, or one for each element of `x`.")
+    return(x * discount_factors(seq_len(size), r, first, period, linear))
+  }
+  x * (1 + r)^-whole_periods(check_numbers(time) - 1 + first, period, linear)
+}
+
+discount_factors <- function(time, r, first, period, linear, per_period = 1) {
+  periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
+  if (all(r == r[1])) {
+    return((1 + r[1])^-periods(time - 1 + first))
+  }
+  factors <- cumprod((1 + r)^-(periods(time) - periods(time - 1)))
+  if (all(first)) factors else c(1, head(factors, -1))
+}
+
+# discount() for a user's function that R runs during a model: it follows the model's time.
+discount_in_run <- function(model_time, cycle_length) {
+  function(x, r, first = FALSE, period = 1, linear = FALSE, time = model_time) {
+    x * discount_factors(time, r, first, period, linear, if (is.null(cycle_length)) 1 else period * cycle_length)
+  }
+}
+
+#' @rdname discount
+#' @export
+rescale_discount_rate <- function(x, from, to) {
+  builtin_functions$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from), check_amounts(to))
+}

@@ -1,0 +1,126 @@
+# The arithmetic of these helpers is in R/compile-builtins.R, where formulas find it too.
+
+#' Convert between probabilities, rates and ratios
+#'
+#' These work on vectors, and inside [formulas], where they are compiled.
+#'
+#' * `rate_to_prob()`: the probability of an event within `to`, at `r` events in `per` units of time.
+#' * `prob_to_rate()`: the rate for one unit of time, from a probability over `per` units.
+#' * `rescale_prob()`: a probability over `from` units of time as one over `to`. `prob_to_prob()` is its older name.
+#' * `median_to_prob()`: the probability of an event within `to`, from its median time.
+#' * `rr_to_prob()`, `or_to_prob()`: a probability after a relative risk or an odds ratio.
+#' * `combine_probs()`: the probability of at least one of several independent events.
+#'
+#' The first four assume a constant rate and one possible event. For competing events use [define_rates()].
+#'
+#' @param r A rate.
+#' @param p,... Probabilities.
+#' @param to,from,per Lengths of time, in the same unit.
+#' @param median A median time to the event.
+#' @param rr A relative risk.
+#' @param or An odds ratio.
+#' @return A numeric vector. `NA` gives `NA`.
+#' @examples
+#' rate_to_prob(162, per = 1000, to = 5)
+#' rescale_prob(0.2, from = 5)
+#' or_to_prob(3, 0.2)
+#' combine_probs(0.1, 0.2)
+#' @export
+rate_to_prob <- function(r, to = 1, per = 1) {
+  builtin_functions$rate_to_prob(check_amounts(r), check_amounts(to), check_spans(per))
+}
+
+#' @rdname rate_to_prob
+#' @export
+prob_to_rate <- function(p, per = 1) builtin_functions$prob_to_rate(check_probabilities(p), check_spans(per))
+
+#' @rdname rate_to_prob
+#' @export
+rescale_prob <- function(p, to = 1, from = 1) {
+  builtin_functions$rescale_prob(check_probabilities(p), check_amounts(to), check_spans(from))
+}
+
+#' @rdname rate_to_prob
+#' @export
+prob_to_prob <- function(...) rescale_prob(...)
+
+#' @rdname rate_to_prob
+#' @export
+median_to_prob <- function(median, to = 1) builtin_functions$median_to_prob(check_spans(median), check_amounts(to))
+
+#' @rdname rate_to_prob
+#' @export
+rr_to_prob <- function(rr, p) builtin_functions$rr_to_prob(check_amounts(rr), check_probabilities(p))
+
+#' @rdname rate_to_prob
+#' @export
+or_to_prob <- function(or, p) builtin_functions$or_to_prob(check_amounts(or), check_probabilities(p))
+
+#' @rdname rate_to_prob
+#' @export
+combine_probs <- function(...) {
+  if (!...length()) stop_hecate("`combine_probs()` needs at least one probability.")
+  do.call(builtin_functions$combine_probs, lapply(list(...), check_probabilities, name = "..."))
+}
+
+rescaled_probability <- function(p, times) {
+  node_ifelse(times == 0, 0 * p, node_probability(-expm1(log1p(-node_probability(p)) * times)))
+}
+
+check_amounts <- function(x, name = deparse(substitute(x))) check_numbers(x, min = 0, allow_na = TRUE, name = name)
+
+check_spans <- function(x, name = deparse(substitute(x))) {
+  if (any(check_amounts(x, name) == 0, na.rm = TRUE)) stop_argument(name, "above 0", 0)
+  x
+}
+
+check_probabilities <- function(x, name = deparse(substitute(x))) {
+  check_numbers(x, allow_na = TRUE, name = name)
+  wrong <- which(is.na(forgive_rounding(x)) & !is.na(x))
+  if (length(wrong)) stop_argument(name, "probabilities from 0 to 1", x[[wrong[1]]])
+  x
+}
+
+#' The probabilities of a diagnostic test
+#'
+#' `prob_positive()` is the chance of a positive result. `prob_if_positive()` and `prob_if_negative()` are the chances
+#' of **having the disease** after a positive and after a negative result, by Bayes' rule. They work on vectors and
+#' inside [formulas].
+#'
+#' @param prevalence The probability of the disease before the test.
+#' @param sensitivity The probability of a positive result in someone with the disease.
+#' @param specificity The probability of a negative result in someone without it.
+#' @return A numeric vector; `NaN` after a result that cannot happen.
+#' @examples
+#' prob_positive(0.3, sensitivity = 0.8, specificity = 0.9)
+#' prob_if_positive(0.3, sensitivity = 0.8, specificity = 0.9)
+#' prob_if_negative(0.3, sensitivity = 0.8, specificity = 0.9)
+#' @export
+prob_positive <- function(prevalence, sensitivity, specificity) {
+  with_test(builtin_functions$prob_positive, prevalence, sensitivity, specificity)
+}
+
+#' @rdname prob_positive
+#' @export
+prob_if_positive <- function(prevalence, sensitivity, specificity) {
+  with_test(builtin_functions$prob_if_positive, prevalence, sensitivity, specificity)
+}
+
+#' @rdname prob_positive
+#' @export
+prob_if_negative <- function(prevalence, sensitivity, specificity) {
+  with_test(builtin_functions$prob_if_negative, prevalence, sensitivity, specificity)
+}
+
+with_test <- function(fun, prevalence, sensitivity, specificity) {
+  fun(check_probabilities(prevalence), check_probabilities(sensitivity), check_probabilities(specificity))
+}
+
+# The shares of everyone tested who have this result, with and without the disease.
+test_result <- function(positive, prevalence, sensitivity, specificity) {
+  prevalence <- node_probability(prevalence)
+  sensitivity <- node_probability(sensitivity)
+  specificity <- node_probability(specificity)
+  ill <- prevalence * (if (positive) sensitivity else 1 - sensitivity)
+  list(ill = ill, all = ill + (1 - prevalence) * (if (positive) 1 - specificity else specificity))
+}

@@ -1,0 +1,77 @@
+#' Counts, flows and values by cycle
+#'
+#' These tables are for the whole cohort, and are what a spreadsheet of the model would show.
+#'
+#' * `get_trace()`: the number in each state at time 0 and at the end of each cycle, uncorrected.
+#' * `get_counts()`: the number counted in each cycle, by the model's `method`.
+#' * `get_flows()`: the number who make each possible move in each cycle, those who stay included.
+#' * `get_values()`: the values of each cycle, one-off values included. By state, a transition's values belong to the
+#'   state left and a strategy's starting values to the state in which people start.
+#'
+#' @param x From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], for their
+#'   weighted mean.
+#' @param by_state Whether to split the values by state.
+#' @param ... Not used.
+#' @return A long data frame with `.strategy_names` and `model_time`, and then `state_names` and `count`; or `from`,
+#'   `to` and `count`; or `value_names` and `value`.
+#' @examples
+#' source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
+#' head(get_trace(model))
+#' head(get_flows(model))
+#' head(get_values(model, by_state = TRUE))
+#' @export
+get_counts <- function(x, ...) {
+  check_no_dots(...)
+  long_table(model_history(x, "counted"), "state_names", "count")
+}
+
+#' @rdname get_counts
+#' @export
+get_trace <- function(x) {
+  history <- model_history(x, c("initial", "end"))
+  long_table(lapply(history, function(own) Map(function(first, rest) c(first[1], rest), own$initial, own$end)),
+             "state_names", "count", first = 0L)
+}
+
+#' @rdname get_counts
+#' @export
+get_flows <- function(x) long_table(model_history(x, "flows"), c("from", "to"), "count")
+
+#' @rdname get_counts
+#' @export
+get_values <- function(x, by_state = FALSE, ...) {
+  check_no_dots(...)
+  if (check_flag(by_state)) {
+    long_table(model_history(x, "by_state"), c("state_names", "value_names"), "value")
+  } else {
+    long_table(model_history(x, "values"), "value_names", "value")
+  }
+}
+
+# For each strategy, the table or tables asked for. The larger ones are not stored, so the model is run again for them.
+model_history <- function(x, tables) {
+  check_class(x, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`")
+  if (inherits(x, "hecate_subgroups")) x <- x$combined_model
+  history <- x$history
+  if (!all(tables %in% names(history[[1]]))) {
+    batch <- if (is.null(x$subgroups)) new_batch(1) else subgroup_batch(x$subgroups)
+    history <- suppressWarnings(run_batch(x$spec, batch, tables))$history
+  }
+  if (length(tables) == 1) lapply(history, .subset2, tables) else history
+}
+
+# From lists nested by strategy and then by each of `keys`, ending in a vector over time. As in heemod, the rows go
+# by key, then by strategy, then by time.
+long_table <- function(nested, keys, column, first = 1L) {
+  labels <- list(.strategy_names = names(nested))
+  for (key in keys) {
+    labels <- lapply(labels, rep, lengths(nested))
+    labels[[key]] <- as.character(unlist(lapply(nested, names), use.names = FALSE))
+    nested <- unlist(unname(nested), recursive = FALSE)
+  }
+  rows <- do.call(order, lapply(unname(labels[keys]), function(x) match(x, x)))
+  sizes <- lengths(nested[rows], use.names = FALSE)
+  labels <- lapply(labels, function(x) rep(x[rows], sizes))
+  list2DF(c(labels[1], list(model_time = sequence(sizes, first)), labels[-1],
+            setNames(list(as.double(unlist(nested[rows], use.names = FALSE))), column)))
+}

@@ -1,0 +1,72 @@
+#' Deterministic sensitivity analysis
+#'
+#' Runs the model with one parameter at a time at its low and at its high value.
+#'
+#' @param ... In threes: a parameter, its low value and its high value. The values are [formulas], in which the
+#'   parameter's own name is its base value: `price, 0.8 * price, 1.2 * price`.
+#' @param model From [run_model()] or `run_microsim()`.
+#' @param dsa From `define_dsa()`.
+#' @return `run_dsa()` returns a `hecate_dsa`, for `summary()`, `plot()` and [get_totals()]. Its `$dsa` has the cohort
+#'   totals of each run, low before high, with `.par_names`, `.bound`, the formula `.par_value` and, where that is one
+#'   number, `.par_value_eval`.
+#' @examples
+#' source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
+#' result <- run_dsa(model, define_dsa(med_effect, 0.2, 0.7, cost_med, 0.5 * cost_med, 2 * cost_med))
+#' summary(result)
+#' @export
+run_dsa <- function(model, dsa) {
+  check_model_result(model)
+  check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")
+  spec <- model$spec
+  variables <- check_parameter_names(names(dsa), spec, "the DSA")
+  bounds <- capture_outside(dsa, names(spec$parameters))
+  lanes <- list(.par_names = rep(variables, each = 2), .bound = rep(c("low", "high"), length(variables)))
+  lanes$.par_value <- vapply(unlist(bounds, use.names = FALSE), show_formula, "")
+  variants <- Map(function(formulas, name) list(formulas = formulas, pick = (lanes$.par_names == name) * 1:2), bounds, variables)
+  batch <- new_batch(2 * length(variables), variants = variants, describe = function(lane) {
+    sprintf("In the DSA, with `%s` at its %s value, %s.", lanes$.par_names[lane], lanes$.bound[lane], lanes$.par_value[lane])
+  })
+  totals <- run_batch(spec, batch)$totals
+  lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)), use.names = FALSE)
+  table <- totals_table(totals, lanes)
+  table <- table[order(rep(seq_len(batch$size), length(totals))), ]
+  rownames(table) <- NULL
+  new_object(list(dsa = table, model = model, variables = variables), "hecate_dsa")
+}
+
+# A bound as one number, or NA if it changes with time or strategy.
+bound_value <- function(name, formula, spec) {
+  if (is.numeric(rlang::quo_get_expr(formula)) && length(rlang::quo_get_expr(formula)) == 1) {
+    return(as.double(rlang::quo_get_expr(formula)))
+  }
+  batch <- new_batch(1, variants = setNames(list(list(formulas = list(formula))), name))
+  scope <- new_scope(new_graph(spec$cycles), spec, batch, NULL)
+  term <- tryCatch(suppressWarnings(parameter_term(name, scope)), hecate_error = function(e) NULL)
+  if (is_known(term) && is_single(term) && !term_is_text(term)) as.double(known_value(term)) else NA_real_
+}
+
+#' @rdname run_dsa
+#' @export
+define_dsa <- function(...) {
+  formulas <- unname(capture_formulas(...))
+  if (!length(formulas) || length(formulas) %% 3 != 0) {
+    stop_hecate(sprintf("A DSA is given in threes, as parameter, low, high; this has %s.", count_of(length(formulas), "argument")))
+  }
+  firsts <- seq(1, length(formulas), by = 3)
+  names <- vapply(formulas[firsts], function(formula) {
+    name <- rlang::quo_get_expr(formula)
+    if (!is.symbol(name) && !rlang::is_string(name)) {
+      stop_hecate(sprintf("`%s` stands where the DSA needs the name of a parameter.", show_formula(formula)))
+    }
+    as.character(name)
+  }, "")
+  bounds <- lapply(firsts, function(first) list(low = formulas[[first + 1]], high = formulas[[first + 2]]))
+  new_object(check_names(setNames(bounds, names), "parameter"), "hecate_dsa_definition")
+}
+
+#' @export
+print.hecate_dsa_definition <- function(x, ...) {
+  cat("A DSA of ", count_of(length(x), "parameter"), "\n\n", sep = "")
+  print(do.call(rbind, lapply(x, vapply, show_formula, "")), quote = FALSE, right = TRUE)
+  invisible(x)
+}

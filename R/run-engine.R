@@ -1,0 +1,74 @@
+# The one place that calls the engine.
+
+engine_threads <- function() {
+  threads <- getOption("hecate.threads")
+  if (!is.null(threads)) {
+    return(check_number(threads, min = 1, max = 1024, whole = TRUE, name = "options(hecate.threads)"))
+  }
+  checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  max(1, if (checking) min(2, engine_cores()) else engine_cores())
+}
+
+engine_instruction_set <- function() {
+  available <- engine_instruction_sets()
+  match_choice(getOption("hecate.instructions", available[1]), available, "options(hecate.instructions)")
+}
+
+# The graph as plain vectors, which can also be sent to another process.
+as_program <- function(graph, slots = graph$slots) {
+  nodes <- graph$nodes
+  list(
+    op = vapply(nodes, .subset2, "", "op"), args = lapply(nodes, .subset2, "args"),
+    deps = as.integer(vapply(nodes, .subset2, 1, "deps")), data = lapply(nodes, .subset2, "data"),
+    next_id = vapply(nodes, function(node) .subset2(node, "next_id") %||% 0L, 1L), slots = slots
+  )
+}
+
+# `finals`, `histories` and `sums` are node ids; see src/core/batch.h.
+run_engine <- function(program, lanes, steps, finals = integer(), histories = integer(), sums = integer(), until = 0L,
+                       all_slots = FALSE, progress = function(done) NULL) {
+  request <- list(
+    lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until,
+    all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
+  )
+  # R's distribution functions warn of lost precision, also in branches that are not taken.
+  withCallingHandlers(
+    suppressWarnings(engine_run(program, request, progress)),
+    `std::bad_alloc` = function(e) stop_hecate("There is not enough memory to run this model.")
+  )
+}
+
+# What is the same in every lane is worked out once, and not again in each block of lanes.
+tabulate_shared <- function(program, steps) {
+  shared <- program$deps == by_cycle
+  read <- unique(unlist(program$args[!shared]))
+  ids <- read[shared[read] & !program$op[read] %in% c("cycle", "expm")]
+  program$data[ids] <- run_engine(program, 1, steps, histories = ids)$histories
+  program$op[ids] <- "index"
+  program$args[ids] <- list(match("cycle", program$op))
+  program$next_id[ids] <- 0L
+  program
+}
+
+# Each node's values as an array of slots x cycles x lanes, with 1 in place of what it does not depend on.
+evaluate_nodes <- function(nodes, lanes = 1) {
+  if (!length(nodes)) {
+    return(list())
+  }
+  graph <- nodes[[1]]$graph
+  in_time <- vapply(nodes, depends_on, NA, by_cycle)
+  found <- run_engine(as_program(graph), lanes, if (any(in_time)) graph$cycles else 1, node_ids(nodes[!in_time]),
+                      node_ids(nodes[in_time]), all_slots = TRUE)
+  values <- vector("list", length(nodes))
+  values[in_time] <- found$histories
+  values[!in_time] <- found$finals
+  Map(function(x, node) {
+    shape <- c(if (depends_on(node, by_clock)) graph$slots else 1, if (depends_on(node, by_cycle)) graph$cycles else 1)
+    array(x, c(shape, if (depends_on(node, by_lane)) lanes else 1))
+  }, values, nodes)
+}
+
+# Each node's value in one step of a batch of one; a vector by slot for those that depend on the clock.
+evaluate_at_step <- function(nodes, step) {
+  setNames(run_engine(as_program(nodes[[1]]$graph), 1, step, node_ids(nodes), all_slots = TRUE)$finals, names(nodes))
+}

@@ -1,0 +1,71 @@
+#' Run a model
+#'
+#' Runs each strategy for a cohort and totals its values.
+#'
+#' `options(hecate.threads = )` sets the number of threads for sensitivity analyses; by default there is one for each
+#' core. Results do not depend on it.
+#'
+#' @param ... Strategies from [define_strategy()] or `define_tree()`, named. Unnamed ones are called I, II and so on.
+#' @param parameters From [define_parameters()].
+#' @param init The number of people in each state at the start: numbers, or [define_init()]. By default 1000 people
+#'   start in the first strategy's first state.
+#' @param cycles The number of cycles, or [until_absorbed()].
+#' @param method When people are counted: at the `"beginning"` of each cycle, at its `"end"`, or the mean of the two,
+#'   `"life-table"`, which is the half-cycle correction.
+#' @param cost,effect The values to compare strategies by, or formulas of their totals. One that is left out is 0 in
+#'   the results and is not shown.
+#' @param state_time_limit With a limit of L, `state_time` stops at L + 1. One number, numbers named by state, or a list
+#'   of those named by strategy. Without a limit it never stops.
+#' @param central_strategy The strategy at the origin of the cost-effectiveness plane.
+#' @param inflow The number who arrive in each state at the start of each cycle: numbers, or [define_inflow()].
+#' @param cycle_length The length of a cycle in years. If it is given, the rates in [discount()] are yearly.
+#' @return A `hecate_model`, for `summary()`, `plot()`, [get_totals()], [get_icers()], [get_counts()], [run_dsa()] and
+#'   [run_psa()]. Its `$run_model` has a row of cohort totals for each strategy. It holds its own copy of all that it
+#'   uses, so it can be saved with [saveRDS()].
+#' @examples
+#' care <- define_strategy(
+#'   transition = define_transition(state_names = c("alive", "dead"), C, p_die, 0, 1),
+#'   alive = define_state(cost = discount(price, 0.035), qaly = discount(0.8, 0.035)),
+#'   dead = define_state(cost = 0, qaly = 0)
+#' )
+#' model <- run_model(
+#'   usual = care, new = care,
+#'   parameters = define_parameters(
+#'     p_die = dispatch_strategy(usual = 0.1, new = 0.07),
+#'     price = dispatch_strategy(usual = 500, new = 2500)
+#'   ),
+#'   cycles = 40, cost = cost, effect = qaly
+#' )
+#' summary(model)
+#' @export
+run_model <- function(..., parameters = define_parameters(), init = NULL, cycles = 1,
+                      method = c("life-table", "beginning", "end"), cost = NULL, effect = NULL, state_time_limit = NULL,
+                      central_strategy = NULL, inflow = NULL, cycle_length = NULL) {
+  spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
+                   state_time_limit, central_strategy, inflow, cycle_length)
+  run_spec(settle_horizon(spec))
+}
+
+history_tables <- c("initial", "end", "counted", "values")
+
+run_spec <- function(spec) {
+  if (!is.null(spec$patients)) {
+    return(run_microsim_spec(spec))
+  }
+  plan <- compile_plan(spec)
+  job <- prepare_run(plan, history_tables)
+  check_unused_parameters(plan)
+  # Later analyses of this model do not repeat its warnings.
+  spec$warned <- plan$graph$warned
+  new_model(spec, with_progress(run_plan(plan, history_tables, job)))
+}
+
+new_model <- function(spec, result, class = NULL, ...) {
+  fields <- list(run_model = totals_table(result$totals), spec = spec, history = result$history, ...)
+  new_object(fields, c(class, "hecate_model"))
+}
+
+value_names <- function(x) {
+  columns <- names((if (inherits(x, "hecate_model")) x else x$model)$run_model)
+  columns[seq_len(match(".n_indiv", columns) - 1)]
+}

@@ -1,0 +1,118 @@
+# The arguments of run_model() and run_microsim(), checked and made into a model's own definition.
+
+new_spec <- function(strategies, parameters, init, cycles, method, cost, effect, state_time_limit, central_strategy,
+                     inflow, cycle_length, ...) {
+  strategies <- check_strategies(strategies)
+  check_class(parameters, "hecate_parameters", "made by `define_parameters()`")
+  if (!inherits(cycles, "hecate_until_absorbed")) check_number(cycles, min = 1, max = limits$cycles, whole = TRUE)
+  if (!is.null(cycle_length)) check_positive(cycle_length)
+  if (!is.null(central_strategy)) check_known(check_string(central_strategy), names(strategies), "strategy")
+  inflow <- counts_formulas(inflow, "hecate_inflow", strategies, "inflow")
+  spec <- list(
+    strategies = strategies, parameters = parameters, cycles = cycles,
+    init = counts_formulas(init, "hecate_init", strategies, "init"),
+    inflow = if (!all(vapply(inflow, function(x) identical(rlang::quo_get_expr(x), 0), NA))) inflow,
+    method = match_choice(method, c("life-table", "beginning", "end")),
+    cost = outcome_formula(cost), effect = outcome_formula(effect),
+    state_time_limit = limits_by_strategy(state_time_limit, strategies), central_strategy = central_strategy,
+    cycle_length = cycle_length %||% 1, yearly_rates = !is.null(cycle_length), ...
+  )
+  capture_spec(spec)
+}
+
+capture_spec <- function(spec) {
+  hidden <- c(names(spec$parameters), reserved_names)
+  copies <- hashtab("address")
+  parameters <- spec$parameters
+  # A parameter's own name in its formula is the caller's variable.
+  for (name in names(parameters)) {
+    own <- is.language(rlang::quo_get_expr(parameters[[name]])) && name %in% all.vars(parameters[[name]])
+    parameters[[name]] <- capture_outside(parameters[[name]], if (own) setdiff(hidden, name) else hidden, copies)
+  }
+  spec["parameters"] <- list(NULL)
+  spec <- capture_outside(spec, hidden, copies)
+  spec$parameters <- parameters
+  spec
+}
+
+check_strategies <- function(strategies) {
+  if (!length(strategies)) stop_hecate("A model needs at least one strategy.")
+  names <- rlang::names2(strategies)
+  names[!nzchar(names)] <- as.character(as.roman(which(!nzchar(names))))
+  names(strategies) <- names
+  for (name in names(check_names(strategies, "strategy"))) {
+    strategy <- strategies[[name]]
+    if (!inherits(strategy, c("hecate_strategy", "hecate_tree"))) {
+      arguments <- setdiff(names(formals(run_model)), "...")
+      stop_hecate(c(
+        sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name, show_value(strategy)),
+        i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments)
+      ))
+    }
+  }
+  strategies
+}
+
+outcome_formula <- function(formula) {
+  expr <- rlang::quo_get_expr(formula)
+  if (rlang::is_string(expr)) rlang::new_quosure(as.symbol(expr), baseenv()) else if (!is.null(expr)) formula
+}
+
+# The states of a strategy, or of all that a tree leads into.
+strategy_states <- function(strategy) UseMethod("strategy_states")
+
+#' @export
+strategy_states.hecate_strategy <- function(strategy) names(strategy$states)
+
+all_states <- function(strategies) unique(unlist(lapply(strategies, strategy_states), use.names = FALSE))
+
+# Formulas named by state, from numbers or from define_init() or define_inflow().
+counts_formulas <- function(x, class, strategies, name) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (!inherits(x, class)) {
+    if (!is.numeric(x)) stop_argument(name, sprintf("numbers, or made by `define_%s()`", name), x)
+    x <- lapply(check_numbers(x, min = 0, name = name) + 0, rlang::new_quosure, baseenv())
+  }
+  x <- x[seq_along(x)]
+  states <- first_states(strategies)
+  if (any(nzchar(rlang::names2(x)))) {
+    check_names(x, sprintf("count in `%s`", name))
+    if (length(states)) check_known(names(x), all_states(strategies), "state", i = sprintf("It is named in `%s`.", name))
+    return(x)
+  }
+  if (length(states) && length(x) != length(states)) {
+    stop_hecate(c(sprintf("`%s` has %s, but there are %s.", name, count_of(length(x), "count"), count_of(length(states), "state")),
+                  i = sprintf("The states are %s.", enumerate(states, "\""))))
+  }
+  setNames(x, states %||% seq_along(x))
+}
+
+# For each strategy that has any: one limit for all its states, or limits named by state.
+limits_by_strategy <- function(state_time_limit, strategies) {
+  if (!length(state_time_limit)) {
+    return(NULL)
+  }
+  check_limits <- function(limit, strategies) {
+    if (is.list(limit)) limit <- unlist(limit)
+    if (!is.numeric(limit) || anyNA(limit) || any(limit < 1 | limit != round(limit))) {
+      stop_argument("state_time_limit", "whole numbers of at least 1", limit)
+    }
+    if (length(limit) > 1 || !is.null(names(limit))) {
+      check_names(limit, "limit in `state_time_limit`")
+      check_known(names(limit), all_states(strategies), "state", i = "It is named in `state_time_limit`.")
+    }
+    limit
+  }
+  if (!is.list(state_time_limit)) {
+    return(lapply(strategies, function(strategy) check_limits(state_time_limit, strategies)))
+  }
+  check_names(state_time_limit, "strategy in `state_time_limit`")
+  check_known(names(state_time_limit), names(strategies), "strategy", i = "A list in `state_time_limit` is named by strategy.")
+  Map(function(limit, name) check_limits(limit, strategies[name]), state_time_limit, names(state_time_limit))
+}
+
+check_parameter_names <- function(names, spec, where) {
+  check_known(names, names(spec$parameters), "parameter", i = sprintf("It is named in %s.", where))
+}

@@ -1,0 +1,55 @@
+#' Run a model for subgroups
+#'
+#' Runs the model once for each row of `newdata`, as one batch, and combines the rows into a population.
+#'
+#' @param object From [run_model()] or `run_microsim()`.
+#' @param newdata A data frame with a column for each parameter that differs between subgroups, and optionally
+#'   `.weights`. Without weights the subgroups count equally.
+#' @param ... Not used.
+#' @return A `hecate_subgroups`, for `summary()`, `plot()`, [get_totals()], [get_icers()], [get_counts()] and
+#'   [run_psa()]. Its `$updated_model` has the cohort totals by strategy and then by row, with `.index` and the columns
+#'   of `newdata`. `$combined_model` is the weighted mean of the subgroups' cohorts.
+#' @examples
+#' source(system.file("examples", "thr.R", package = "hecate"), local = TRUE)
+#' groups <- update(model, newdata = data.frame(age_start = c(55, 75), .weights = c(1, 3)))
+#' get_totals(groups)
+#' @export
+update.hecate_model <- function(object, newdata, ...) {
+  check_model_result(object)
+  check_no_dots(...)
+  check_class(newdata, "data.frame", "a data frame")
+  if (!nrow(newdata) || nrow(newdata) > limits$draws) {
+    stop_hecate(sprintf("`newdata` must have from 1 to %s rows.", show_number(limits$draws)))
+  }
+  given <- newdata[[".weights"]] %||% rep(1, nrow(newdata))
+  check_numbers(given, min = 0, name = ".weights")
+  if (sum(given) == 0) stop_hecate("`.weights` are all zero; at least one subgroup must count.")
+  columns <- check_names(as.list(newdata)[names(newdata) != ".weights"], "column")
+  check_parameter_names(names(columns), object$spec, "`newdata`")
+  check_complete(columns, "`newdata`")
+
+  spec <- object$spec
+  groups <- list(newdata = list2DF(columns, nrow(newdata)), weights = given / sum(given))
+  result <- run_batch(spec, subgroup_batch(groups), if (!is.null(object$history)) history_tables)
+  combined <- list(totals = weigh_totals(result$totals, groups$weights), history = result$history)
+  new_object(c(
+    list(
+      updated_model = totals_table(result$totals, c(list(.index = seq_along(given)), columns, list(.weights = given))),
+      model = object, combined_model = new_model(spec, combined, subgroups = groups)
+    ),
+    groups
+  ), "hecate_subgroups")
+}
+
+subgroup_batch <- function(groups) {
+  new_batch(length(groups$weights), as.list(groups$newdata), weights = groups$weights,
+            describe = function(lane) sprintf("In row %.0f of `newdata`.", lane))
+}
+
+check_complete <- function(columns, table) {
+  for (name in names(columns)) {
+    if (is.atomic(columns[[name]]) && anyNA(columns[[name]])) {
+      stop_hecate(sprintf("%s has NA in row %d, column `%s`.", table, which(is.na(columns[[name]]))[1], name))
+    }
+  }
+}

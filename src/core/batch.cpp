@@ -1,0 +1,168 @@
+#include "core/batch.h"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <future>
+#include <system_error>
+
+#include "core/machine.h"
+#include "core/program.h"
+
+namespace hecate {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+constexpr std::chrono::milliseconds kPollEvery{100};
+constexpr unsigned kStepsBetweenLooks = 16;
+
+Results result_nodes(const Batch& batch) {
+  Results results;
+  for (const Output& output : batch.finals) results.at_end.push_back(output.node);
+  for (const Output& output : batch.histories) results.each_step.push_back(output.node);
+  for (const Output& output : batch.sums) results.each_step.push_back(output.node);
+  if (batch.until != kNoNode) results.each_step.push_back(batch.until);
+  return results;
+}
+
+// Threads take slices of neighbouring blocks. A slice keeps its own sums, and these are added in
+// order at the end, so that rounding does not depend on which thread took which.
+class Run {
+ public:
+  Run(const Graph& graph, const Batch& batch)
+      : graph_(graph),
+        batch_(batch),
+        program_(make_program(graph, result_nodes(batch), batch.lanes, batch.instruction_set)),
+        blocks_((batch.lanes + program_.width - 1) / program_.width),
+        slices_(std::min<std::ptrdiff_t>(blocks_, batch.sums.empty() ? 1024 : 32)),
+        sums_(slices_) {}
+
+  int complete() {
+    std::vector<std::future<void>> others;
+    try {
+      start_threads(others);
+      work(true);
+      for (std::future<void>& other : others) {
+        while (other.wait_for(kPollEvery) != std::future_status::ready) poll(0);
+        other.get();
+      }
+    } catch (...) {
+      // The futures wait for their threads as they are destroyed.
+      stopped_ = true;
+      throw;
+    }
+    add_slices();
+    return most_steps_;
+  }
+
+ private:
+  void start_threads(std::vector<std::future<void>>& others) {
+    const std::ptrdiff_t wanted = graph_.calling_thread_only ? 1 : batch_.threads;
+    try {
+      for (std::ptrdiff_t k = 1; k < std::min(wanted, slices_); ++k) {
+        others.push_back(std::async(std::launch::async, [this] { work(false); }));
+      }
+    } catch (const std::system_error&) {
+      // The system has no more threads to give, so those that started do the work.
+      return;
+    }
+  }
+
+  void work(bool calling_thread) {
+    Machine machine(graph_, program_, batch_.all_slots);
+    for (std::ptrdiff_t slice = next_slice_++; slice < slices_; slice = next_slice_++) {
+      sums_[slice].resize(batch_.sums.size() * batch_.steps);
+      const std::ptrdiff_t end = (slice + 1) * blocks_ / slices_;
+      for (std::ptrdiff_t block = slice * blocks_ / slices_; block < end; ++block) {
+        if (!run_block(machine, block, sums_[slice].data(), calling_thread)) return;
+        ++blocks_done_;
+      }
+    }
+  }
+
+  bool run_block(Machine& machine, std::ptrdiff_t block, double* sums, bool calling_thread) {
+    const std::ptrdiff_t first = block * program_.width;
+    const std::ptrdiff_t count = std::min(program_.width, batch_.lanes - first);
+    machine.start_block(first, first + count - 1);
+    int step = 0;
+    for (bool ended = false; !ended;) {
+      if (stopped_.load(std::memory_order_relaxed)) return false;
+      if (calling_thread && ++steps_polled_ % kStepsBetweenLooks == 0) poll(step);
+      machine.step();
+      for (const Output& output : batch_.histories) {
+        copy_out(machine, output, first, count, step, batch_.steps);
+      }
+      for (const Output& output : batch_.sums) *sums++ += sum(machine.value(output.node), count);
+      ended = ++step == batch_.steps ||
+              (batch_.until != kNoNode && holds(machine.value(batch_.until), count));
+    }
+    machine.end_block();
+    for (const Output& output : batch_.finals) copy_out(machine, output, first, count, 0, 1);
+    for (int most = most_steps_; step > most && !most_steps_.compare_exchange_weak(most, step);) {
+    }
+    return true;
+  }
+
+  static double sum(const Operand& x, std::ptrdiff_t count) {
+    double parts[kNarrow] = {};
+    std::ptrdiff_t i = 0;
+    for (; i + kNarrow <= count; i += kNarrow) {
+      const double* lanes = x.data + (i & x.mask);
+      for (int k = 0; k < kNarrow; ++k) parts[k] += lanes[k];
+    }
+    for (; i < count; ++i) parts[0] += x.lane(i);
+    return (parts[0] + parts[1]) + (parts[2] + parts[3]);
+  }
+
+  static bool holds(const Operand& x, std::ptrdiff_t count) {
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      if (x.lane(i) == 0) return false;
+    }
+    return true;
+  }
+
+  void copy_out(const Machine& machine, const Output& output, std::ptrdiff_t first,
+                std::ptrdiff_t count, int step, int steps) const {
+    const Operand x = machine.value(output.node);
+    const std::ptrdiff_t slots = x.row ? graph_.slots : 1;
+    for (std::ptrdiff_t k = 0; k < slots; ++k) {
+      double* to = output.values + (first * steps + step) * slots + k;
+      const double* from = x.data + k * x.row;
+      for (std::ptrdiff_t i = 0; i < count; ++i) to[i * steps * slots] = from[i & x.mask];
+    }
+  }
+
+  void poll(int step) {
+    if (!batch_.poll || Clock::now() - polled_ < kPollEvery) return;
+    const double done = static_cast<double>(blocks_done_) + 1.0 * step / batch_.steps;
+    batch_.poll(done / static_cast<double>(blocks_));
+    polled_ = Clock::now();
+  }
+
+  void add_slices() const {
+    for (const std::vector<double>& slice : sums_) {
+      const double* from = slice.data();
+      for (int step = 0; step < batch_.steps; ++step) {
+        for (const Output& output : batch_.sums) output.values[step] += *from++;
+      }
+    }
+  }
+
+  const Graph& graph_;
+  const Batch& batch_;
+  const Program program_;
+  const std::ptrdiff_t blocks_, slices_;
+  std::vector<std::vector<double>> sums_;
+  std::atomic<std::ptrdiff_t> next_slice_{0}, blocks_done_{0};
+  std::atomic<int> most_steps_{0};
+  // Apart in memory: every thread reads the first in every step, and one writes the second.
+  alignas(64) std::atomic<bool> stopped_{false};
+  alignas(64) unsigned steps_polled_ = 0;
+  Clock::time_point polled_ = Clock::now();
+};
+
+}  // namespace
+
+int run_batch(const Graph& graph, const Batch& batch) { return Run(graph, batch).complete(); }
+
+}  // namespace hecate

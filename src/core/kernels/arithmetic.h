@@ -1,0 +1,127 @@
+// Arithmetic, logic and choice, with R's answers where a value is NA.
+#ifndef HECATE_CORE_KERNELS_ARITHMETIC_H_
+#define HECATE_CORE_KERNELS_ARITHMETIC_H_
+
+#include "core/kernels/vector.h"
+
+namespace hecate::HECATE_KERNELS {
+
+template <Vec (*Function)(Vec)>
+void unary(Call& call) {
+  const Operand x = call.args[0];
+  double* out = call.out;
+#pragma GCC unroll 2
+  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
+    store(out + i, Function(load(x, i)));
+  }
+}
+
+template <Vec (*Function)(Vec, Vec)>
+void binary(Call& call) {
+  const Operand x = call.args[0], y = call.args[1];
+  double* out = call.out;
+#pragma GCC unroll 4
+  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
+    store(out + i, Function(load(x, i), load(y, i)));
+  }
+}
+
+HECATE_INLINE Vec number(Mask test) { return from_bits(test & bits_of(splat(1))); }
+
+// A lane with every bit set is a NaN.
+HECATE_INLINE Vec nan_where(Mask test, Vec x) { return from_bits(test | bits_of(x)); }
+HECATE_INLINE Vec compared(Mask test, Vec x, Vec y) {
+  return nan_where(is_nan(x) | is_nan(y), number(test));
+}
+
+HECATE_INLINE Vec same(Vec x) { return x; }
+HECATE_INLINE Vec add(Vec x, Vec y) { return x + y; }
+HECATE_INLINE Vec subtract(Vec x, Vec y) { return x - y; }
+HECATE_INLINE Vec multiply(Vec x, Vec y) { return x * y; }
+HECATE_INLINE Vec divide(Vec x, Vec y) { return x / y; }
+HECATE_INLINE Vec less(Vec x, Vec y) { return compared(x < y, x, y); }
+HECATE_INLINE Vec less_equal(Vec x, Vec y) { return compared(x <= y, x, y); }
+HECATE_INLINE Vec equal(Vec x, Vec y) { return compared(x == y, x, y); }
+HECATE_INLINE Vec unequal(Vec x, Vec y) { return compared(x != y, x, y); }
+HECATE_INLINE Vec missing(Vec x) { return number(is_nan(x)); }
+HECATE_INLINE Vec sign(Vec x) { return nan_where(is_nan(x), number(x > 0) - number(x < 0)); }
+
+HECATE_INLINE Vec both(Vec x, Vec y) {
+  return select((x == 0) | (y == 0), splat(0), nan_where(is_nan(x) | is_nan(y), splat(1)));
+}
+
+HECATE_INLINE Vec either(Vec x, Vec y) {
+  const Mask one_holds = (absolute(x) > 0) | (absolute(y) > 0);
+  return select(one_holds, splat(1), nan_where(is_nan(x) | is_nan(y), splat(0)));
+}
+
+// What is no probability becomes NaN, which reaches the totals and is then traced back in R.
+HECATE_INLINE Vec probability(Vec x) {
+  const Vec floored = from_bits(bits_of(x) & (x > 0));
+  return nan_where(~between(x, -kTolerance, 1 + kTolerance), floored < 1 ? floored : splat(1));
+}
+
+inline void if_else(Call& call) {
+  const Operand test = call.args[0], yes = call.args[1], no = call.args[2];
+  double* out = call.out;
+  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
+    const Vec holds = load(test, i);
+    store(out + i, nan_where(is_nan(holds), select(holds != 0, load(yes, i), load(no, i))));
+  }
+}
+
+// choose(k, x1, x2, ...) is xk; what is not chosen may be undefined.
+inline void choose(Call& call) {
+  const Operand* args = call.args.data();
+  const std::size_t arity = call.args.size();
+  for (std::ptrdiff_t i = 0; i < call.width; i += kLanes) {
+    const Vec wanted = load(args[0], i);
+    Vec found = splat(kNaN), place = splat(1);
+    for (std::size_t k = 1; k < arity; ++k, place += 1) {
+      found = select(wanted == place, load(args[k], i), found);
+    }
+    store(call.out + i, found);
+  }
+}
+
+// sample(u, p1, p2, ...) is the outcome, of those in the node's data, on which a uniform u falls.
+inline void sample(Call& call) {
+  const Operand* chances = call.args.data() + 1;
+  const std::size_t count = call.args.size() - 1;
+  const double* outcomes = call.node->data;
+  for (std::ptrdiff_t i = 0; i < call.width; i += kLanes) {
+    Vec total = splat(0), passed = splat(0), found = splat(outcomes[0]);
+    for (std::size_t k = 0; k < count; ++k) total += load(chances[k], i);
+    const Vec point = load(call.args[0], i) * total;
+    for (std::size_t k = 1; k < count; ++k) {
+      passed += load(chances[k - 1], i);
+      found = select(point >= passed, splat(outcomes[k]), found);
+    }
+    store(call.out + i, nan_where(is_nan(total), found));
+  }
+}
+
+template <int Vectors>
+HECATE_INLINE void dot_lanes(const Call& call, std::ptrdiff_t first) {
+  Vec sums[Vectors] = {};
+  for (const Operand *pair = call.args.data(), *end = pair + call.args.size(); pair < end;
+       pair += 2) {
+#pragma GCC unroll 8
+    for (int v = 0; v < Vectors; ++v) {
+      sums[v] += load(pair[0], first + v * kLanes) * load(pair[1], first + v * kLanes);
+    }
+  }
+#pragma GCC unroll 8
+  for (int v = 0; v < Vectors; ++v) store(call.out + first + v * kLanes, sums[v]);
+}
+
+// dot(x1, y1, x2, y2, ...): a step of the cohort and the sum of its values are both of this form.
+inline void dot(Call& call) {
+  std::ptrdiff_t i = 0;
+  for (; i + 8 * kLanes <= call.width; i += 8 * kLanes) dot_lanes<8>(call, i);
+  for (; i < call.width; i += kLanes) dot_lanes<1>(call, i);
+}
+
+}  // namespace hecate::HECATE_KERNELS
+
+#endif  // HECATE_CORE_KERNELS_ARITHMETIC_H_

@@ -1,0 +1,178 @@
+// exp, log and powers. Ordinary arguments take a series, a vector at a time; the edges, and every
+// value that the lanes share, go to the C library, which is what R calls.
+#ifndef HECATE_CORE_KERNELS_EXPONENTIAL_H_
+#define HECATE_CORE_KERNELS_EXPONENTIAL_H_
+
+#include "core/kernels/vector.h"
+
+namespace hecate::HECATE_KERNELS {
+
+// R differs from C for minus infinity and minus zero.
+inline double r_power(double x, double y) {
+  if (y == 2) return x * x;
+  if (x == 0) return std::pow(0.0, y);
+  const bool undefined = x < 0 && (std::isinf(y) || y != std::floor(y));
+  return undefined ? kNaN : std::pow(x, y);
+}
+
+template <double (*Function)(double)>
+void by_library(Call& call) {
+  for (std::ptrdiff_t i = 0; i < call.width; ++i) {
+    call.out[i] = call.narrow && i > 0 ? call.out[0] : Function(call.args[0].lane(i));
+  }
+}
+
+inline void power_by_library(Call& call) {
+  for (std::ptrdiff_t i = 0; i < call.width; ++i) {
+    call.out[i] =
+        call.narrow && i > 0 ? call.out[0] : r_power(call.args[0].lane(i), call.args[1].lane(i));
+  }
+}
+
+#ifndef HECATE_KERNELS_AVX2
+
+inline void exponential(Call& call) { by_library<std::exp>(call); }
+inline void exponential_less_one(Call& call) { by_library<std::expm1>(call); }
+inline void logarithm(Call& call) { by_library<std::log>(call); }
+inline void logarithm_one_plus(Call& call) { by_library<std::log1p>(call); }
+inline void power(Call& call) { power_by_library(call); }
+
+#else
+
+// log(2) in two parts, the first short enough that its multiples are exact.
+constexpr double kLog2High = 0x1.62e42fee00000p-1, kLog2Low = 0x1.a39ef35793c76p-33;
+// Adding this rounds to a whole number and leaves it in the lowest bits.
+constexpr double kRounder = 0x1.8p52;
+constexpr int kMantissaBits = 52;
+constexpr double kSmallest = std::numeric_limits<double>::min();
+constexpr double kLargest = std::numeric_limits<double>::max();
+
+HECATE_INLINE Vec fused(Vec x, Vec y, Vec z) { return _mm256_fmadd_pd(x, y, z); }
+
+// A number and what rounding took from it.
+struct Precise {
+  Vec high, low;
+};
+
+// exp(x) = (1 + rest) * scale
+struct Reduced {
+  Vec rest, scale;
+};
+
+HECATE_INLINE Reduced reduce(Vec x, Vec correction) {
+  const Vec shifted = fused(x, splat(1.4426950408889634), splat(kRounder));
+  const Vec twos = shifted - kRounder;
+  const Vec r = fused(twos, splat(-kLog2High), x) + fused(twos, splat(-kLog2Low), correction);
+  // Taylor's series to the 13th power, with odd and even terms apart to halve the wait.
+  const Vec r2 = r * r;
+  Vec even = splat(1.0 / 479001600), odd = splat(1.0 / 6227020800);
+  even = fused(even, r2, splat(1.0 / 3628800)), odd = fused(odd, r2, splat(1.0 / 39916800));
+  even = fused(even, r2, splat(1.0 / 40320)), odd = fused(odd, r2, splat(1.0 / 362880));
+  even = fused(even, r2, splat(1.0 / 720)), odd = fused(odd, r2, splat(1.0 / 5040));
+  even = fused(even, r2, splat(1.0 / 24)), odd = fused(odd, r2, splat(1.0 / 120));
+  even = fused(even, r2, splat(1.0 / 2)), odd = fused(odd, r2, splat(1.0 / 6));
+  const __m256i exponent = _mm256_slli_epi64(_mm256_castpd_si256(shifted), kMantissaBits);
+  return {fused(fused(odd, r, even), r2, r),
+          from_bits(bits_of(_mm256_castsi256_pd(exponent)) + bits_of(splat(1)))};
+}
+
+HECATE_INLINE Vec exp_series(Vec x) {
+  const Reduced parts = reduce(x, splat(0));
+  return fused(parts.rest, parts.scale, parts.scale);
+}
+
+HECATE_INLINE Vec expm1_series(Vec x) {
+  const Reduced parts = reduce(x, splat(0));
+  return fused(parts.rest, parts.scale, parts.scale - 1);
+}
+
+// With x = 2^e * m and s = (m - 1) / (m + 1), log(x) = e log(2) + 2 atanh(s).
+HECATE_INLINE Precise precise_log(Vec x) {
+  const __m256i offset = _mm256_sub_epi64(
+      _mm256_castpd_si256(x), _mm256_set1_epi64x(0x3fe6a09e667f3bcd - 0x3ff0000000000000));
+  const __m256i biased = _mm256_srli_epi64(offset, kMantissaBits);
+  const Vec e =
+      from_bits(bits_of(_mm256_castsi256_pd(biased)) | bits_of(splat(0x1p52))) - (0x1p52 + 1023);
+  const Vec m =
+      from_bits((bits_of(_mm256_castsi256_pd(offset)) & 0xfffffffffffff) + 0x3fe6a09e667f3bcd);
+  const Vec above = m - 1, sum = m + 1, inverse = 1 / sum;
+  const Vec s = above * inverse, z = s * s;
+  const Vec s_low = (fused(-s, sum, above) - s * (above - (sum - 2))) * inverse;
+  Vec series = splat(2.0 / 23);
+#pragma GCC unroll 10
+  for (int k = 21; k >= 3; k -= 2) series = fused(series, z, splat(2.0 / k));
+  const Vec whole = e * kLog2High, head = whole + 2 * s;
+  const Vec tail = (2 * s - (head - whole)) +
+                   fused(s * z, series, fused(e, splat(kLog2Low), 2 * s_low * (1 + z)));
+  const Vec high = head + tail;
+  return {high, tail - (high - head)};
+}
+
+HECATE_INLINE Vec log_series(Vec x) { return precise_log(x).high; }
+
+HECATE_INLINE Vec log1p_series(Vec x) {
+  const Vec sum = 1 + x;
+  const Precise log = precise_log(sum);
+  return log.high + (log.low + (x - (sum - 1)) / sum);
+}
+
+template <Vec (*Series)(Vec), double (*Library)(double)>
+HECATE_INLINE void by_series(Call& call, double low, double high) {
+  if (call.narrow) return by_library<Library>(call);
+  const Operand arg = call.args[0];
+  double* out = call.out;
+  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
+    const Vec x = load(arg, i);
+    const Mask ordinary = between(x, low, high);
+    double given[kLanes];
+    store(given, x);
+    store(out + i, Series(x));
+    if (__builtin_expect(all(ordinary), true)) continue;
+    for (int k = 0; k < kLanes; ++k) {
+      if (!(given[k] >= low && given[k] <= high)) out[i + k] = Library(given[k]);
+    }
+  }
+}
+
+inline void exponential(Call& call) { by_series<exp_series, std::exp>(call, -700, 700); }
+inline void logarithm(Call& call) { by_series<log_series, std::log>(call, kSmallest, kLargest); }
+inline void exponential_less_one(Call& call) {
+  by_series<expm1_series, std::expm1>(call, -700, 700);
+}
+inline void logarithm_one_plus(Call& call) {
+  by_series<log1p_series, std::log1p>(call, -0.999, 1e15);
+}
+
+HECATE_INLINE Mask ends_in_zeros(Vec x, int bits) {
+  return (bits_of(x) & ((std::int64_t{1} << bits) - 1)) == 0;
+}
+
+HECATE_INLINE void power_lanes(double* out, Vec x, Vec y, Mask plain, const Precise& log) {
+  const Vec product = y * log.high;
+  const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
+  store(out, fused(parts.rest, parts.scale, parts.scale));
+  const Mask ordinary = plain & (absolute(product) <= 64);
+  if (__builtin_expect(all(ordinary), true)) return;
+  for (int k = 0; k < kLanes; ++k) {
+    if (!ordinary[k]) out[k] = r_power(x[k], y[k]);
+  }
+}
+
+inline void power(Call& call) {
+  if (call.narrow) return power_by_library(call);
+  const Operand base = call.args[0], exponent = call.args[1];
+  Precise log = precise_log(load(base, 0));
+  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
+    const Vec x = load(base, i), y = load(exponent, i);
+    if (i > 0 && base.mask) log = precise_log(x);
+    // A power such as 2^3 is exact in R, and a floor() or `==` may rest on that.
+    const Mask exact = (ends_in_zeros(x, 26) & ends_in_zeros(y, 44)) | (y == 1);
+    power_lanes(call.out + i, x, y, between(x, kSmallest, kLargest) & ~exact, log);
+  }
+}
+
+#endif
+
+}  // namespace hecate::HECATE_KERNELS
+
+#endif  // HECATE_CORE_KERNELS_EXPONENTIAL_H_

@@ -1,0 +1,56 @@
+// The operations that work on vectors of lanes. A new one is a kernel and a row here.
+#ifndef HECATE_CORE_KERNELS_TABLE_H_
+#define HECATE_CORE_KERNELS_TABLE_H_
+
+#include "core/kernels/arithmetic.h"
+#include "core/kernels/exponential.h"
+#include "core/kernels/rates.h"
+#include "core/kernels/tunnel.h"
+
+namespace hecate::HECATE_KERNELS {
+
+// NOLINTNEXTLINE(misc-definitions-in-headers): each instruction set includes this file once.
+const Operations& vector_operations() {
+  static const Operations table = {
+      {"copy", 1, unary<same>},
+      {"variable", 1, unary<same>, Role::kVariable},
+      {"add", 2, binary<add>},
+      {"subtract", 2, binary<subtract>},
+      {"multiply", 2, binary<multiply>},
+      {"divide", 2, binary<divide>},
+      {"power", 2, power},
+      {"exp", 1, exponential},
+      {"expm1", 1, exponential_less_one},
+      {"log", 1, logarithm},
+      {"log1p", 1, logarithm_one_plus},
+      {"abs", 1, unary<absolute>},
+      {"sign", 1, unary<sign>},
+      {"min", 2, binary<minimum>},
+      {"max", 2, binary<maximum>},
+      {"less", 2, binary<less>},
+      {"less_equal", 2, binary<less_equal>},
+      {"equal", 2, binary<equal>},
+      {"unequal", 2, binary<unequal>},
+      {"and", 2, binary<both>},
+      {"or", 2, binary<either>},
+      {"is_na", 1, unary<missing>},
+      {"ifelse", 3, if_else},
+      {"choose", kAnyArity, choose},
+      {"sample", kAnyArity, sample},
+      {"dot", kAnyArity, dot},
+      {"probability", 1, unary<probability>},
+      {"expm", kAnyArity, matrix_exponential, Role::kMatrix},
+      {"cell", 1, matrix_cell},
+      {"tunnel", 1, tunnel_start, Role::kTunnel},
+      {"tunnel_add", 2, tunnel_add, Role::kOnTunnel},
+      {"tunnel_age", 5, tunnel_age, Role::kOnTunnel},
+      {"tunnel_sum", 5, tunnel_sum, Role::kOnTunnel},
+      {"tunnel_check", 5, tunnel_check, Role::kOnTunnel},
+      {"tunnel_slots", 1, tunnel_slots, Role::kOnTunnel},
+  };
+  return table;
+}
+
+}  // namespace hecate::HECATE_KERNELS
+
+#endif  // HECATE_CORE_KERNELS_TABLE_H_

@@ -1,0 +1,163 @@
+// Kernels that go lane by lane: leaves, tables, random numbers and the rarer arithmetic.
+#include <threefry.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "core/operations.h"
+
+namespace hecate {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+template <class Function>
+void for_lanes(Call& call, Function of_lane) {
+  if (call.narrow) {
+    std::fill_n(call.out, call.width, of_lane(0));
+  } else {
+    for (std::ptrdiff_t i = 0; i < call.width; ++i) call.out[i] = of_lane(i);
+  }
+}
+
+// A short last block repeats its last lane.
+std::ptrdiff_t batch_lane(const Call& call, std::ptrdiff_t i) {
+  return std::min(call.position->first_lane + i, call.position->last_lane);
+}
+
+void constant(Call& call) { std::fill_n(call.out, call.width, call.node->data[0]); }
+void cycle(Call& call) { std::fill_n(call.out, call.width, call.position->step); }
+void clock(Call& call) { std::fill_n(call.out, call.width, call.slot + 1); }
+
+void input(Call& call) {
+  for_lanes(call, [&](std::ptrdiff_t i) { return call.node->data[batch_lane(call, i)]; });
+}
+
+// As R's `[`: a fraction is cut off, and a place outside the vector is NA.
+double element_at(const double* values, std::size_t size, double place) {
+  const bool inside = place >= 1 && place < static_cast<double>(size) + 1;
+  return inside ? values[static_cast<std::size_t>(place) - 1] : kNaN;
+}
+
+void index(Call& call) {
+  const Node& node = *call.node;
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    return element_at(node.data, node.data_size, call.args[0].lane(i));
+  });
+}
+
+// lane_index(place, size): as index, in a table that holds `size` values for each lane.
+void lane_index(Call& call) {
+  const auto size = static_cast<std::size_t>(call.args[1].lane(0));
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    return element_at(call.node->data + batch_lane(call, i) * size, size, call.args[0].lane(i));
+  });
+}
+
+// A sorted table: how many of its values are at most x.
+std::ptrdiff_t count_up_to(const Node& node, double x) {
+  return std::upper_bound(node.data, node.data + node.data_size, x) - node.data;
+}
+
+void interval(Call& call) {
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    const double x = call.args[0].lane(i);
+    return std::isnan(x) ? x : static_cast<double>(count_up_to(*call.node, x));
+  });
+}
+
+void match(Call& call) {
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    const double x = call.args[0].lane(i);
+    const std::ptrdiff_t place = count_up_to(*call.node, x);
+    return place > 0 && call.node->data[place - 1] == x ? static_cast<double>(place) : kNaN;
+  });
+}
+
+void host(Call& call) {
+  call.memory.resize(call.args.size());
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    for (std::size_t k = 0; k < call.args.size(); ++k) call.memory[k] = call.args[k].lane(i);
+    return call.node->host(call.memory.data());
+  });
+}
+
+// A uniform number that depends on (patient, counter) and the node's key alone, so neither
+// threads nor strategies can change it. One encryption serves eight neighbouring patients.
+void random(Call& call) {
+  constexpr std::uint64_t kGroup = 8;
+  const auto whole = [](double x) { return x >= 0 ? static_cast<std::uint64_t>(x) : 0; };
+  const double* key = call.node->data;
+  sitmo::threefry_13_32 generator;
+  generator.set_key(whole(key[0]), whole(key[1]), whole(key[2]));
+  std::array<std::uint64_t, 2> held = {std::numeric_limits<std::uint64_t>::max(), 0};
+  std::array<std::uint32_t, kGroup> bits{};
+  for_lanes(call, [&](std::ptrdiff_t i) {
+    const std::uint64_t patient = whole(call.args[0].lane(i));
+    const std::uint64_t counter = whole(call.args[1].lane(i));
+    if (patient / kGroup != held[0] || counter != held[1]) {
+      held = {patient / kGroup, counter};
+      generator.set_counter(held[0], held[1]);
+      for (std::uint32_t& word : bits) word = generator();
+    }
+    return (bits[patient % kGroup] + 0.5) * 0x1p-32;
+  });
+}
+
+// As R's %%: the result has the sign of the divisor.
+double modulo(double x, double y) {
+  const double rest = std::fmod(x, y);
+  return rest != 0 && (rest < 0) != (y < 0) ? rest + y : rest;
+}
+
+double quotient(double x, double y) {
+  if (y == 0 || !std::isfinite(x / y)) return x / y;
+  if (std::isinf(y)) return x != 0 && (x < 0) != (y < 0) ? -1 : 0;
+  return std::nearbyint((x - modulo(x, y)) / y);
+}
+
+template <double (*Function)(double)>
+void unary(Call& call) {
+  for_lanes(call, [&](std::ptrdiff_t i) { return Function(call.args[0].lane(i)); });
+}
+
+template <double (*Function)(double, double)>
+void binary(Call& call) {
+  for_lanes(call,
+            [&](std::ptrdiff_t i) { return Function(call.args[0].lane(i), call.args[1].lane(i)); });
+}
+
+}  // namespace
+
+const Operations& scalar_operations() {
+  static const Operations table = {
+      {"constant", 0, constant},
+      {"input", 0, input},
+      {"cycle", 0, cycle},
+      {"clock", 0, clock},
+      {"index", 1, index},
+      {"lane_index", 2, lane_index},
+      {"interval", 1, interval},
+      {"match", 1, match},
+      {"host", kAnyArity, host},
+      {"random", 2, random},
+      {"modulo", 2, binary<modulo>},
+      {"quotient", 2, binary<quotient>},
+      {"floor", 1, unary<std::floor>},
+      {"ceiling", 1, unary<std::ceil>},
+      {"trunc", 1, unary<std::trunc>},
+      {"sqrt", 1, unary<std::sqrt>},
+      {"log2", 1, unary<std::log2>},
+      {"log10", 1, unary<std::log10>},
+      {"sin", 1, unary<std::sin>},
+      {"cos", 1, unary<std::cos>},
+      {"tan", 1, unary<std::tan>},
+      {"tanh", 1, unary<std::tanh>},
+  };
+  return table;
+}
+
+}  // namespace hecate
