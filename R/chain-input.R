@@ -78,7 +78,10 @@ stop_not_stochastic <- function(x, sums) {
 }
 
 rate_matrix <- function(x) {
-  x <- state_matrix(x, "a matrix of rates or the result of `define_rates()` or `as_rates()`")
+  if (inherits(x, "hecate_rates")) {
+    return(as.matrix(x))
+  }
+  x <- state_matrix(x, "a matrix of rates, or the result of `define_rates()` or `as_rates()`")
   given <- diag(x)
   diag(x) <- 0
   wrong <- !is.finite(x) | x < 0

@@ -61,12 +61,10 @@ as.matrix.hecate_chain <- function(x, ...) x$probabilities
 
 #' @export
 print.hecate_chain <- function(x, digits = 4, ...) {
-  cat(sprintf("A Markov chain of %s\n\n", count_states(nrow(x$probabilities))))
+  cat(sprintf("A Markov chain of %s\n\n", count_of(nrow(x$probabilities), "state")))
   print_state_matrix(x$probabilities, digits)
   invisible(x)
 }
-
-count_states <- function(n) paste(show_number(n), if (n == 1) "state" else "states")
 
 # Zeros are dots, so that the possible moves stand out.
 print_state_matrix <- function(x, digits = 4, most = 15) {
@@ -104,7 +102,7 @@ print.hecate_chain_summary <- function(x, digits = 4, ...) {
   } else {
     "reducible: some states cannot be reached from others"
   }
-  cat(sprintf("A Markov chain of %s. It is %s.\n\n", count_states(nrow(table)), kind))
+  cat(sprintf("A Markov chain of %s. It is %s.\n\n", count_of(nrow(table), "state"), kind))
   shown <- function(values) ifelse(is.na(values), "", show_number(values, digits))
   table$period <- shown(table$period)
   if (x$absorbing) {

@@ -22,7 +22,8 @@
 #' @param per For `rates_to_probs()`, the time that the rates are per. For `probs_to_rates()`, the length of the cycle
 #'   of `x`; the rates are per unit of time.
 #' @param from The length of the cycle of `x`, in the unit of `to`.
-#' @return A matrix, with the states as its row and column names.
+#' @return A matrix, with the states as its row and column names. Probabilities can be given to [define_strategy()] as
+#'   its `transition`, and rates too, after [as_rates()].
 #' @examples
 #' states <- c("well", "ill", "dead")
 #' rates <- matrix(c(NA, 0.3, 0.1, 0, NA, 0.5, 0, 0, NA), 3, byrow = TRUE, dimnames = list(states, states))
@@ -38,9 +39,6 @@ rates_to_probs <- function(x, to = 1, per = 1) {
   check_given(x)
   check_number(to, min = 0)
   check_positive(per)
-  if (inherits(x, "hecate_rates") && to > 0) {
-    return(chain_matrix(as_chain(x, cycle_length = to / per)))
-  }
   rates <- rate_matrix(x) * (to / per)
   if (!all(is.finite(2 * rates))) stop_hecate("The rates times `to / per` are too large to hold.")
   structure(generator_exponential(rates), dimnames = dimnames(rates))

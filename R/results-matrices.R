@@ -36,7 +36,7 @@ evaluate_transition <- function(transition, parameters = define_parameters(), cy
   states <- for_each_name(transition$states, function(state) define_state(people = 1))
   model <- run_model(transition = define_strategy(!!!states, transition = transition), parameters = parameters,
                      init = rep(1, length(states)), cycles = cycles, cycle_length = cycle_length)
-  transition_matrices(model$spec)
+  transition_matrices(with_second_cycle(model$spec))
 }
 
 #' The explicit tunnel matrix

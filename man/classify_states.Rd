@@ -37,7 +37,7 @@ canonical_form(p)
 }
 \seealso{
 Other chain functions: 
-\code{\link{as_chain}()},
+\code{\link{as_chain.hecate_transition}()},
 \code{\link{first_passage_time}()},
 \code{\link{fundamental_matrix}()},
 \code{\link{n_step}()}

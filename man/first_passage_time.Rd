@@ -24,7 +24,7 @@ first_passage_time(p)
 }
 \seealso{
 Other chain functions: 
-\code{\link{as_chain}()},
+\code{\link{as_chain.hecate_transition}()},
 \code{\link{classify_states}()},
 \code{\link{fundamental_matrix}()},
 \code{\link{n_step}()}

@@ -50,7 +50,7 @@ absorption_probs(course)
 }
 \seealso{
 Other chain functions: 
-\code{\link{as_chain}()},
+\code{\link{as_chain.hecate_transition}()},
 \code{\link{classify_states}()},
 \code{\link{first_passage_time}()},
 \code{\link{n_step}()}

@@ -40,7 +40,7 @@ stationary_distribution(p, sojourn = c(stable = 12, manic = 2, depressed = 5))
 }
 \seealso{
 Other chain functions: 
-\code{\link{as_chain}()},
+\code{\link{as_chain.hecate_transition}()},
 \code{\link{classify_states}()},
 \code{\link{first_passage_time}()},
 \code{\link{fundamental_matrix}()}

@@ -25,7 +25,8 @@ of \code{x}; the rates are per unit of time.}
 \item{from}{The length of the cycle of \code{x}, in the unit of \code{to}.}
 }
 \value{
-A matrix, with the states as its row and column names.
+A matrix, with the states as its row and column names. Probabilities can be given to \code{\link[=define_strategy]{define_strategy()}} as
+its \code{transition}, and rates too, after \code{\link[=as_rates]{as_rates()}}.
 }
 \description{
 Converting each cell alone, as \code{\link[=rate_to_prob]{rate_to_prob()}} and \code{\link[=rescale_prob]{rescale_prob()}} do, is right only for a state with one way

@@ -29,3 +29,12 @@ ladder_chain <- function(size, up, down) {
 as_markovchain <- function(p) {
   do.call("new", list(structure("markovchain", package = "markovchain"), transitionMatrix = p))
 }
+
+# Draws the plot on a page of 7 by 5 inches and returns its text.
+diagram_text <- function(plot) {
+  withr::local_pdf(NULL, width = 7, height = 5)
+  print(plot)
+  grid::grid.force()
+  texts <- grid::grid.get("text", grep = TRUE, global = TRUE)
+  unlist(lapply(texts, function(grob) grob[["label"]]), use.names = FALSE)
+}

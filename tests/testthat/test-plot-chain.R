@@ -1,20 +1,11 @@
-# Draws the plot on a page of 7 by 5 inches and returns its text.
-drawn_text <- function(plot) {
-  withr::local_pdf(NULL, width = 7, height = 5)
-  print(plot)
-  grid::grid.force()
-  texts <- grid::grid.get("text", grep = TRUE, global = TRUE)
-  unlist(lapply(texts, function(grob) grob[["label"]]), use.names = FALSE)
-}
-
 test_that("a chain is drawn with its states and its possible moves", {
   drawn <- plot(as_chain(oz_weather))
   expect_s3_class(drawn, "ggplot")
   expect_equal(drawn$data$label[drawn$data$from == "nice"], c("0.5", "0.5"))
-  expect_equal(sort(drawn_text(drawn)), sort(c(rownames(oz_weather), oz_weather[oz_weather > 0])))
+  expect_equal(sort(diagram_text(drawn)), sort(c(rownames(oz_weather), oz_weather[oz_weather > 0])))
   expect_equal(plot(as_chain(ladder_chain(2, 2e-5, 0)))$data$label, c("0.99998", "2e-05", "1"))
-  expect_setequal(drawn_text(plot(as_chain(matrix(1, dimnames = list("only", "only"))))), c("only", "1"))
-  expect_setequal(drawn_text(plot(as_chain(flip_chain))), c("a", "b", "1"))
+  expect_setequal(diagram_text(plot(as_chain(matrix(1, dimnames = list("only", "only"))))), c("only", "1"))
+  expect_setequal(diagram_text(plot(as_chain(flip_chain))), c("a", "b", "1"))
   expect_refusal(plot(as_chain(oz_weather), relsize = 0), "`relsize`")
 })
 
