@@ -49,7 +49,7 @@ rates_to_probs <- function(x, to = 1, per = 1) {
 probs_to_rates <- function(x, per = 1) {
   p <- chain_matrix(x)
   check_positive(per)
-  headline <- "No constant rates give these probabilities."
+  headline <- "These probabilities cannot be turned into constant rates."
   advice <- "Keep the probabilities and their cycle, or fit rates to the data with msm and use `as_rates()`."
   logarithm <- stochastic_logarithm(p)
   if (is.null(logarithm)) {
@@ -85,7 +85,7 @@ rescale_matrix <- function(x, from = 1, to = 1) {
     return(structure(stochastic_power(p, round(exponent)), dimnames = dimnames(p)))
   }
   headline <- sprintf(
-    "The matrix has no valid root for a change of cycle from %s to %s.", show_number(from), show_number(to)
+    "The matrix has no valid principal root for a change of cycle from %s to %s.", show_number(from), show_number(to)
   )
   advice <- "Keep the cycle or a whole multiple of it, or write the model with `define_rates()`, which suits any cycle."
   root <- stochastic_root(p, exponent)

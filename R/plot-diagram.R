@@ -23,6 +23,7 @@
 plot.hecate_transition <- function(x, relsize = 0.75, shadow.size = 0, latex = TRUE, ...) {
   formulas <- lapply(x$cells, rlang::quo_squash)
   size <- length(x$states)
+  if (!size) stop_hecate("The transition has no states to draw.")
   drawn <- !vapply(formulas, function(formula) is.numeric(formula) && identical(as.double(formula), 0), NA)
   rates <- inherits(x, "hecate_rates")
   if (rates) drawn[seq(1, size^2, by = size + 1)] <- FALSE

@@ -60,8 +60,8 @@ test_that("a root is found where there are no rates", {
 test_that("a root or logarithm that is no valid matrix is refused", {
   yearly <- chain_by_rows(c("well", "ill", "dead"), 0.8, 0.2, 0, 0, 0.7, 0.3, 0, 0, 1)
   expect_refusal(rescale_matrix(yearly, from = 12), "\"well\" to \"dead\" is -", "define_rates")
-  expect_refusal(rescale_matrix(flip_chain, from = 2), "no valid root")
-  expect_refusal(rescale_matrix(diag(4)[c(2:4, 4), ], from = 2), "no valid root")
+  expect_refusal(rescale_matrix(flip_chain, from = 2), "no valid principal root")
+  expect_refusal(rescale_matrix(diag(4)[c(2:4, 4), ], from = 2), "no valid principal root")
   expect_refusal(probs_to_rates(chain_by_rows(c("a", "b"), 0.2, 0.8, 0.8, 0.2)), "eigenvalue")
   expect_refusal(probs_to_rates(matrix(1 / 3, 3, 3)), "eigenvalue")
   expect_refusal(rescale_matrix(yearly, from = 0), "`from`")

@@ -5,6 +5,7 @@ test_that("a transition is drawn with its formulas, and without its zeros", {
   expect_true(all(c("alive", "dead", "hr * p_die") %in% diagram_text(drawn)))
   strategy <- define_strategy(transition = transition, alive = define_state(cost = 1), dead = define_state(cost = 0))
   expect_equal(plot(strategy)$data, drawn$data)
+  expect_refusal(plot(define_transition()), "no states")
 })
 
 test_that("rates have no loops", {
