@@ -47,9 +47,6 @@ plot.hecate_dsa <- function(x, type = c("simple", "difference"), result = c("cos
   draw_tornado(place_bars(bars, widest_on_top), limits_by_bars, bw) + ggplot2::labs(x = view$label)
 }
 
-# Rows come in twos, low then high.
-by_parameter <- function(x, f) apply(matrix(x, 2), 2, f)
-
 tornado_bars <- function(dsa, view) {
   bars <- result_panels(get_totals(dsa), view$strategies, view$pairs, view$wtp)
   base <- result_panels(expected_totals(dsa), view$strategies, view$pairs, view$wtp)
@@ -83,28 +80,6 @@ mark_quadrants <- function(bars, base_quadrant) {
   bars[!undefined, ]
 }
 
-bound_labels <- function(bars, resolve, shorten) {
-  labels <- bars$.par_value
-  number <- !is.na(bars$.par_value_eval) & (resolve | !is.na(suppressWarnings(as.numeric(labels))))
-  labels[number] <- show_number(bars$.par_value_eval[number], 4)
-  if (shorten) {
-    formulas <- rep(by_parameter(!number, all), each = 2)
-    if (any(formulas)) labels[formulas] <- by_parameter(labels[formulas], drop_shared_ends)
-  }
-  labels
-}
-
-# c("f(a, 0.1) * b", "f(a, 0.25) * b") becomes c("...0.1...", "...0.25...").
-drop_shared_ends <- function(texts) {
-  tokens <- regmatches(texts, gregexpr("[[:alnum:]._]+|.", texts))
-  shared <- function(a, b, most) sum(cumprod(head(a, most) == head(b, most)))
-  room <- min(lengths(tokens)) - 1
-  start <- shared(tokens[[1]], tokens[[2]], room)
-  end <- shared(rev(tokens[[1]]), rev(tokens[[2]]), room - start)
-  middles <- vapply(tokens, function(x) paste(x[(start + 1):(length(x) - end)], collapse = ""), "")
-  paste0(if (start) "...", middles, if (end) "...")
-}
-
 # Every row of every panel gets its own height, so that each panel can have its own order.
 place_bars <- function(bars, widest_on_top) {
   bars$.panel <- in_order(bars$.panel)
@@ -129,7 +104,7 @@ draw_tornado <- function(bars, limits_by_bars, bw) {
   if (!limits_by_bars) names <- sprintf("%s (%s to %s)", names, bars$.input[low], bars$.input[!low])
   bars$.label <- if (limits_by_bars) bars$.input else ""
   crossing <- bars$.crosses
-  bars$.label[crossing] <- trimws(sprintf("%s (%s)", bars$.label[crossing], bars$.quadrant[crossing]))
+  bars$.label[crossing] <- sprintf(" %s (%s) ", bars$.label[crossing], bars$.quadrant[crossing])
   notes <- c(
     "Vertical line: the base case.",
     if (any(crossing)) "Cross: the ICER changes quadrant, so the length of the pale bar is no guide; see net benefit."
@@ -144,19 +119,22 @@ draw_tornado <- function(bars, limits_by_bars, bw) {
       if (any(crossing)) ggplot2::geom_point(data = bars[crossing, ], shape = 4, size = 2, stroke = 1),
       ggplot2::geom_text(ggplot2::aes(label = paste("", .data$.label, ""), hjust = (1 - .data$.side) / 2), size = 3),
       ggplot2::geom_blank(data = label_room(bars)),
-      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free", ncol = ceiling(nlevels(bars$.panel) / 3)),
+      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free", ncol = tornado_columns(bars)),
       ggplot2::scale_y_continuous(breaks = unique(bars$.row), labels = names, expand = ggplot2::expansion(add = 0.3)),
       ggplot2::labs(y = NULL, fill = "Input", caption = plot_caption(notes)),
-      scale_x_hecate(),
+      scale_x_hecate(n.breaks = if (tornado_columns(bars) > 1) 3 else 6),
       scale_fill_hecate(bw),
       theme_hecate(),
       ggplot2::theme(panel.grid.major.y = ggplot2::element_blank(), legend.position = "top")
     )
 }
 
-# Text takes no room on a scale, so each panel is widened until its labels fit, at about 70 letters a panel.
+# Panels go side by side when their rows would be too thin in one column.
+tornado_columns <- function(bars) min(3, nlevels(bars$.panel), ceiling(nrow(bars) / 2 / 18))
+
+# Text takes no room on a scale, so each panel is widened until its labels fit.
 label_room <- function(bars) {
-  letters <- 70 / ceiling(nlevels(bars$.panel) / 3)
+  letters <- c(70, 30, 20)[tornado_columns(bars)]
   share <- pmin(0.4, (nchar(bars$.label) + 2) / letters)
   for (rows in split(seq_len(nrow(bars)), bars$.panel)) {
     ends <- reach <- bars$.value[rows]

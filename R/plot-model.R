@@ -83,8 +83,8 @@ plot_over_cycles <- function(table, y, series, levels, strategies, panels, free_
       if (bw && cycles <= 25) ggplot2::labs(shape = legend),
       ggplot2::facet_wrap(ggplot2::vars(.data[[panel]]), scales = if (free_y) "free_y" else "fixed"),
       ggplot2::labs(x = "Cycle", colour = legend),
-      scale_x_hecate(breaks = function(limits) unique(round(pretty(limits)))),
-      scale_y_hecate(limits = function(limits) range(0, limits)),
+      scale_x_hecate(breaks = function(limits) unique(round(pretty(limits, 4)))),
+      scale_y_hecate(limits = function(limits) range(0, limits, if (all(limits == 0)) 1)),
       scale_colour_hecate(bw),
       theme_hecate()
     )

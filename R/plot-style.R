@@ -18,7 +18,7 @@ theme_hecate <- function() {
 # Okabe and Ito's colours, with the faint ones last. Past eight no set of hues is safe, so lightness takes over.
 hecate_colours <- function(n, bw = FALSE) {
   if (bw) {
-    return(grDevices::grey.colors(n, start = 0, end = 0.7, gamma = 1))
+    return(grDevices::grey.colors(n, start = 0, end = if (n > 2) 0.65 else 0.55, gamma = 1))
   }
   distinct <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
   if (n <= length(distinct)) {

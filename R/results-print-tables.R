@@ -49,6 +49,8 @@ print_result_table <- function(title, rows, columns) {
   }
 }
 
+grouped_rows <- function(groups, items) paste(format(ifelse(duplicated(groups), "", groups)), items, sep = "  ")
+
 # Headings for the columns that hecate adds; a value keeps its own name.
 amount_headings <- function(names) {
   headings <- c(
@@ -70,3 +72,28 @@ say_outcomes <- function(outcomes) {
     say_result(paste(sprintf("%s is `%s`.", amount_headings(names(outcomes)), outcomes), collapse = " "))
   }
 }
+
+# The bounds of a DSA, in rows of low then high, as text.
+bound_labels <- function(runs, resolve = FALSE, shorten = FALSE) {
+  labels <- runs$.par_value
+  number <- !is.na(runs$.par_value_eval) & (resolve | !is.na(suppressWarnings(as.numeric(labels))))
+  labels[number] <- show_number(runs$.par_value_eval[number], 6)
+  if (shorten) {
+    formulas <- rep(by_parameter(!number, all), each = 2)
+    if (any(formulas)) labels[formulas] <- by_parameter(labels[formulas], drop_shared_ends)
+  }
+  labels
+}
+
+# c("f(a, 0.1) * b", "f(a, 0.25) * b") becomes c("...0.1...", "...0.25...").
+drop_shared_ends <- function(texts) {
+  tokens <- regmatches(texts, gregexpr("[[:alnum:]._]+|.", texts))
+  shared <- function(a, b, most) sum(cumprod(head(a, most) == head(b, most)))
+  room <- min(lengths(tokens)) - 1
+  start <- shared(tokens[[1]], tokens[[2]], room)
+  end <- shared(rev(tokens[[1]]), rev(tokens[[2]]), room - start)
+  middles <- vapply(tokens, function(x) paste(x[(start + 1):(length(x) - end)], collapse = ""), "")
+  paste0(if (start) "...", middles, if (end) "...")
+}
+
+by_parameter <- function(x, f) apply(matrix(x, 2), 2, f)

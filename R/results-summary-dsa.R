@@ -48,9 +48,9 @@ print.hecate_dsa_summary <- function(x, ...) {
   base <- expected_totals(dsa)
   totals <- get_totals(dsa)
   first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
-  bounds <- paste(format(ifelse(duplicated(first$.par_names), "", first$.par_names)), format(first$.bound), sep = "  ")
+  bounds <- grouped_rows(first$.par_names, first$.bound)
   print_runs(
-    dsa, c("(base case)", bounds), list(Input = c(NA, first$.par_value)),
+    dsa, c("(base case)", bounds), list(Input = c(NA, bound_labels(first))),
     stack_tables(list(base, totals[names(base)]))
   )
   invisible(x)

@@ -54,12 +54,11 @@ print.hecate_psa_summary <- function(x, ...) {
   say_result(x$heading)
   say_outcomes(x$outcomes)
   totals <- x$intervals[x$intervals$value_names %in% distinct_amounts(summary_values(x), x$outcomes), ]
-  print_intervals("Totals per person:", totals, totals$.strategy_names, amount_headings(totals$value_names))
-  if (!is.null(x$differences)) {
-    print_intervals(
-      "Differences per person, draw by draw:", x$differences, pair_label(x$differences),
-      difference_headings(x$differences)
-    )
+  rows <- grouped_rows(totals$.strategy_names, amount_headings(totals$value_names))
+  print_intervals("Totals per person:", totals, rows)
+  for (strategy in unique(x$differences$.strategy_names)) {
+    pair <- x$differences[x$differences$.strategy_names == strategy, ]
+    print_intervals(sprintf("%s, per person and draw by draw:", pair_label(pair)[1]), pair, difference_headings(pair))
   }
   if (!is.null(x$icers) && nrow(x$icers) > 1) print_incremental_analysis(x$icers, "Means per person")
   print_net_benefit(x)
@@ -73,9 +72,9 @@ print.hecate_psa_summary <- function(x, ...) {
   invisible(x)
 }
 
-print_intervals <- function(title, table, groups, amounts) {
+print_intervals <- function(title, table, rows) {
   shown <- mapply(function(...) show_amounts(c(...)), table$mean, table$lower, table$upper)
-  print_result_table(title, paste(format(ifelse(duplicated(groups), "", groups)), amounts, sep = "  "), list(
+  print_result_table(title, rows, list(
     Mean = shown[1, ], `2.5%` = shown[2, ], `97.5%` = shown[3, ],
     `MC error` = ifelse(is.na(table$mc_error), NA, show_number(signif(table$mc_error, 2)))
   ))

@@ -82,7 +82,7 @@ print.hecate_subgroups_summary <- function(x, ...) {
     # Ratios from different quadrants cannot be ranked or averaged, so they are not shown.
     table <- x$summary_results[!is.na(x$summary_results$Mean) & x$summary_results$Value != "Icer", ]
     shown <- apply(as.matrix(table[-(1:2)]), 1, show_amounts)
-    rows <- paste(format(ifelse(duplicated(table$Model), "", table$Model)), table$Value, sep = "  ")
+    rows <- grouped_rows(table$Model, table$Value)
     print_result_table("Weighted distribution over the subgroups, per person:", rows, asplit(shown, 1))
   }
   cat("\nThe whole population:\n")

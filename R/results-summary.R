@@ -19,7 +19,7 @@
 #'   * `icers`: the table of [get_icers()]. `frontier`: the names on the frontier, from the cheapest.
 #'   * `res_nmb`: net monetary benefit per person, a column for each `threshold`. `res_nmb_strat`: the best strategy
 #'     at each.
-#'   * `cycles`, `init`, `method`: how the model was run.
+#'   * `cycles`, `init`, `method`: how the model was run. `init` is `NULL` when it was not given.
 #'   * For a microsimulation, `standard_errors` of the totals per person, and `differences`: the `mean` and
 #'     `mc_error` of each difference in `res_comp`, and of its net monetary benefit at each `threshold`.
 #' @example man-roxygen/two-strategies.R

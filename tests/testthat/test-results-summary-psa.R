@@ -1,0 +1,16 @@
+test_that("means, intervals and Monte Carlo errors are those of the draws", {
+  # Prices 0, 1, ..., 200 have mean 100 and variance 201 * 202 / 12.
+  psa <- run_psa(old_and_new(), data.frame(price = 0:200, care = 1000 * sin(0:200)))
+  found <- summary(psa, threshold = 505)
+  cost <- found$differences[found$differences$value_names == ".dcost", ]
+  expect_near(cost[c("mean", "lower", "upper", "mc_error")], c(100, 5, 195, sqrt(202 / 12)))
+  expect_near(found$differences$mean[found$differences$value_names == ".dnmb"], 50.5 - 100)
+  expect_near(found$intervals$mean[found$intervals$value_names == "qaly"], c(1, 1.1))
+  expect_near(found$res_comp$.icer[2], 1000)
+  expect_printed(found, "201 draws", "MC error", "old 74.6% new 25.4%")
+})
+
+test_that("one draw of one strategy can be printed", {
+  model <- run_model(a = priced_strategy(k, 1), parameters = define_parameters(k = 2), cost = cost)
+  expect_printed(run_psa(model, data.frame(k = 7)), "1 draw.", "a cost 7 7 7")
+})
