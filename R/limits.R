@@ -7,6 +7,9 @@ limits <- list(
   patients = 1e8,
   thresholds = 1e5,
   coefficients = 1000,
+  switches = 1000,
+  incremental_analyses = 1e4,
+  workers = 120,
   formula_depth = 200,
   formula_terms = 1e5,
   # A file of tables: on disk, a workbook unpacked, and rows times columns of one table.

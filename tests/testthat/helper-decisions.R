@@ -22,3 +22,25 @@ expect_drawable <- function(plot) {
   expect_s3_class(plot, "ggplot")
   expect_silent(ggplot2::ggplot_build(plot))
 }
+
+# One cycle in one state, for each strategy's state. The net benefit of "new" over "old" is wtp * gain - price.
+priced_model <- function(..., parameters = define_parameters(price = 1000, gain = 0.05, idle = 1), run = run_model) {
+  states <- list(...)
+  if (!length(states)) {
+    states <- list(old = define_state(cost = 0, qaly = 0), new = define_state(cost = price, qaly = gain))
+  }
+  strategies <- lapply(states, function(state) {
+    define_strategy(transition = define_transition(1, state_names = "alive"), alive = state)
+  })
+  rlang::inject(run(!!!strategies, parameters = parameters, cycles = 1, cost = cost, effect = qaly))
+}
+
+# People fall ill with probability `p` and then die with probability `q`.
+illness_model <- function(parameters = define_parameters(p = 0.3, q = 0.2, idle = 1), run = run_model, ...) {
+  care <- define_strategy(
+    transition = define_transition(state_names = c("well", "ill", "dead"), C, p, 0, 0, C, q, 0, 0, 1),
+    well = define_state(cost = 0, qaly = 1), ill = define_state(cost = 10, qaly = 0.5),
+    dead = define_state(cost = 0, qaly = 0)
+  )
+  run(care = care, parameters = parameters, cycles = 10, method = "end", cost = cost, effect = qaly, ...)
+}

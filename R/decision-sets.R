@@ -1,0 +1,75 @@
+# Running a model, or its weighted subgroups, at the parameter sets of a grid, a list of scenarios or a search.
+
+# The model behind `x`, and the subgroups if it has any. `changed` are the parameters that the analysis sets.
+analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
+  check_class(
+    x, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`", name
+  )
+  model <- x[["combined_model"]] %||% x
+  check_parameter_names(changed, model$spec, where)
+  both <- intersect(changed, names(model[["subgroups"]]$newdata))
+  if (length(both)) {
+    stop_hecate(c(
+      sprintf("`%s` is set both in %s and for each subgroup.", both[1], where),
+      i = "Write it as a subgroup's own parameter times one that the analysis changes."
+    ))
+  }
+  model
+}
+
+# R takes an argument named `m` or `mod` for `model`, and then the model itself lands among the dots.
+check_model_not_displaced <- function(arguments) {
+  unnamed <- arguments[!nzchar(rlang::names2(arguments))]
+  if (any(vapply(unnamed, inherits, NA, c("hecate_model", "hecate_subgroups")))) {
+    stop_hecate(c(
+      "There is a model where a named argument should be.",
+      i = "If a name such as `m` or `mod` is the start of \"model\", write `model = ` before the model."
+    ))
+  }
+}
+
+check_sets_size <- function(model, sets, columns, what) {
+  lanes <- sets * max(1, length(model[["subgroups"]]$weights))
+  if (lanes > limits$draws) {
+    stop_hecate(sprintf(
+      "%s needs %s runs, above the limit of %s.", what, show_number(lanes), show_number(limits$draws)
+    ))
+  }
+  width <- length(value_names(model)) + 5 + columns
+  check_cells(lanes * width * length(model$spec$strategies), what, "Use fewer values.")
+}
+
+# The totals of run_batch(), with subgroups weighted within each set.
+run_sets <- function(model, batch) {
+  groups <- model[["subgroups"]]
+  if (is.null(groups)) {
+    return(naming_slow_functions(run_batch(model$spec, batch))$totals)
+  }
+  size <- length(groups$weights)
+  lanes <- batch_lanes(batch, rep(seq_len(batch$size), each = size))
+  lanes$origin <- NULL
+  lanes$columns <- c(lanes$columns, lapply(groups$newdata, rep, times = batch$size))
+  lanes$describe <- function(lane) {
+    paste(batch$describe((lane - 1) %/% size + 1), sprintf("In subgroup %.0f.", (lane - 1) %% size + 1))
+  }
+  weigh_totals(naming_slow_functions(run_batch(model$spec, lanes))$totals, groups$weights)
+}
+
+# A batch of `columns` whose errors quote the values at fault.
+value_batch <- function(columns, where) {
+  force(where)
+  new_batch(length(columns[[1]]), columns, describe = function(lane) {
+    values <- vapply(columns, function(column) show_value(column[[lane]]), "")
+    sprintf("In %s, at %s.", where, toString(paste(names(columns), "=", values)))
+  })
+}
+
+# For each row of `outcomes`, the name of the best strategy, or the names of those that tie.
+best_strategy_labels <- function(outcomes, wtp) {
+  best <- is_best_strategy(outcomes$cost, outcomes$effect, wtp)
+  strategies <- colnames(outcomes$cost)
+  labels <- strategies[max.col(best, "first")]
+  tied <- which(rowSums(best) > 1)
+  labels[tied] <- vapply(tied, function(row) paste(strategies[best[row, ]], collapse = " = "), "")
+  labels
+}

@@ -1,0 +1,185 @@
+#' Plot grids, scenarios, thresholds and calibrations
+#'
+#' A grid of one parameter gives a curve for each strategy. A grid of two gives a map of the best strategy. Further
+#' parameters make panels. Scenarios give a point for each strategy, a threshold the curves of its search with a line
+#' at each switch, and a calibration its best fit beside the targets.
+#'
+#' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
+#'
+#' @param x The result of [run_grid()], [run_scenarios()], [find_threshold()] or [calibrate_model()].
+#' @param result What to show, per person: `"net_benefit"`, `"cost"`, `"effect"`, the name of a value, or for a grid of
+#'   two parameters or more, `"best"`. By default the map or net benefit; for a model without cost and effect, its first
+#'   value.
+#' @param wtp Willingness to pay for a unit of effect.
+#' @param bw Whether to draw in black and white.
+#' @param ... Not used.
+#' @return A ggplot.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' grid <- run_grid(model, price = seq(0, 10000, by = 250), rr = c(0.5, 0.7, 0.9))
+#' plot(grid, wtp = 20000)
+#' plot(grid, result = "cost")
+#' @export
+plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+  check_no_dots(...)
+  check_flag(bw)
+  check_number(wtp, min = 0)
+  result <- choose_set_result(x, result, can_map = length(x$values) > 1)
+  panels <- names(x$values)[-seq_len(if (result == "best") 2 else 1)]
+  if (prod(lengths(x$values[panels])) > 36) {
+    stop_hecate(c(
+      sprintf("The plot would have a panel for each of %s values of %s.",
+              show_number(prod(lengths(x$values[panels]))), enumerate(panels)),
+      i = "At most 36 can be drawn. Put the parameters with the most values first in `run_grid()`."
+    ))
+  }
+  points <- grid_points(x)
+  labels <- lapply(panels, function(name) {
+    paste(name, "=", vapply(x$values[[name]], show_value, ""))[match(points[[name]], x$values[[name]])]
+  })
+  panel <- in_order(if (length(panels)) do.call(paste, c(labels, sep = ", ")) else rep("", grid_size(x)))
+  plot <- if (result == "best") {
+    plot_best_map(x, points, panel, wtp, bw)
+  } else {
+    plot_set_curves(points[[1]], names(points)[1], set_amounts(x, x$grid, grid_size(x), result, wtp), panel, bw)
+  }
+  plot + if (length(panels)) ggplot2::facet_wrap("panel")
+}
+
+#' @rdname plot.hecate_grid
+#' @export
+plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+  check_no_dots(...)
+  check_flag(bw)
+  check_number(wtp, min = 0)
+  scenarios <- names(x$definitions)
+  shown <- set_amounts(x, x$scenarios, length(scenarios), choose_set_result(x, result, can_map = FALSE), wtp)
+  data <- long_amounts(shown$amounts, list(scenario = factor(scenarios, rev(scenarios))))
+  ggplot2::ggplot(data, ggplot2::aes(.data$amount, .data$scenario, colour = .data$strategy, shape = .data$strategy)) +
+    ggplot2::geom_point(size = 3) +
+    scale_colour_hecate(bw) +
+    scale_shape_hecate() +
+    scale_x_hecate() +
+    ggplot2::labs(x = shown$axis, y = NULL, colour = "Strategy", shape = "Strategy", caption = shown$caption) +
+    theme_hecate()
+}
+
+#' @rdname plot.hecate_grid
+#' @export
+plot.hecate_threshold <- function(x, bw = FALSE, ...) {
+  data <- decision_plot_data(x, c("parameter", "wtp", "value"), bw, ...)
+  scan <- attr(x, "scan")
+  if (is.null(scan) || nrow(unique(data[c("parameter", "wtp")])) > 1) {
+    stop_hecate("Only the result of one `find_threshold()` can be plotted.")
+  }
+  shown <- relative_benefit(scan$benefit, data$wtp[1])
+  shown$caption <- paste(shown$caption, sprintf("The best strategy changes at %s.", enumerate(
+    show_number(data$value, 5), ""
+  )))
+  plot_set_curves(scan$values, data$parameter[1], shown, "", bw) +
+    ggplot2::geom_vline(xintercept = data$value, colour = "grey40", linetype = "dotted")
+}
+
+#' @rdname plot.hecate_grid
+#' @export
+plot.hecate_calibration <- function(x, bw = FALSE, ...) {
+  decision_plot_data(x, "value", bw, ...)
+  fit <- attr(x, "fit")
+  if (is.null(fit)) stop_hecate("Only the whole result of `calibrate_model()` can be plotted.")
+  data <- data.frame(
+    place = in_order(rownames(fit)), amount = c(fit$target, fit$fitted),
+    source = in_order(rep(c("Target", "Model"), each = nrow(fit)))
+  )
+  ggplot2::ggplot(data, ggplot2::aes(.data$place, .data$amount, colour = .data$source, shape = .data$source)) +
+    ggplot2::geom_point(size = 3.5, stroke = 1) +
+    scale_colour_hecate(bw) +
+    ggplot2::scale_shape_manual(values = c(1, 4)) +
+    scale_y_hecate() +
+    ggplot2::labs(x = "Target", y = "Value", colour = NULL, shape = NULL) +
+    theme_hecate()
+}
+
+choose_set_result <- function(x, result, can_map) {
+  outcomes <- substring(names(outcome_names(x)), 2)
+  choices <- unique(c(if (length(outcomes) == 2) c(if (can_map) "best", "net_benefit"), outcomes, value_names(x)))
+  match_choice(result %||% choices[1], choices, "result")
+}
+
+# What to draw: `amounts` per person, sets by strategies, with the words for them.
+set_amounts <- function(x, table, sets, result, wtp) {
+  if (result == "net_benefit") {
+    outcomes <- outcome_matrices(table, sets)
+    return(relative_benefit(wtp * outcomes$effect - outcomes$cost, wtp))
+  }
+  column <- c(intersect(paste0(".", result), names(outcome_names(x))), result)[1]
+  list(
+    amounts = matrix(table[[column]] / table$.n_indiv, sets, dimnames = list(NULL, result_strategies(x))),
+    axis = paste(amount_headings(column), "per person")
+  )
+}
+
+relative_benefit <- function(benefit, wtp) {
+  alone <- ncol(benefit) == 1
+  list(
+    amounts = if (alone) benefit else benefit - benefit[, 1],
+    axis = paste0("Net benefit per person", if (!alone) paste(", against", colnames(benefit)[1])),
+    caption = sprintf("At a willingness to pay of %s.", show_number(wtp))
+  )
+}
+
+long_amounts <- function(amounts, columns) {
+  data.frame(columns, strategy = in_order(rep(colnames(amounts), each = nrow(amounts))), amount = as.vector(amounts))
+}
+
+plot_set_curves <- function(along, name, shown, panel, bw) {
+  numeric <- is.numeric(along)
+  data <- long_amounts(shown$amounts, list(along = if (numeric) along else in_order(along), panel = panel))
+  ggplot2::ggplot(data, ggplot2::aes(.data$along, .data$amount, colour = .data$strategy)) +
+    curve_layers(if (numeric) along else 1, "strategy", "Strategy") +
+    scale_colour_hecate(bw) +
+    (if (numeric) scale_x_hecate()) +
+    scale_y_hecate() +
+    ggplot2::labs(x = name, y = shown$axis, caption = shown$caption) +
+    theme_hecate()
+}
+
+# Each point's cell along one axis reaches half way to its neighbours, so uneven grids leave no gaps.
+map_axis <- function(points, values, scale) {
+  numeric <- is.numeric(values) && length(values) > 1 && all(is.finite(values))
+  places <- if (numeric) sort(values) else seq_along(values)
+  rank <- match(points, if (numeric) places else values)
+  edges <- if (numeric) c(places[1], head(places, -1) + diff(places) / 2, max(places)) else c(0, places) + 0.5
+  list(rank = rank, low = edges[rank], high = edges[rank + 1], scale = if (numeric) {
+    scale(labels = axis_numbers, expand = c(0, 0))
+  } else {
+    scale(breaks = places, labels = as.character(values), expand = c(0, 0))
+  })
+}
+
+plot_best_map <- function(x, points, panel, wtp, bw) {
+  across <- map_axis(points[[1]], x$values[[1]], ggplot2::scale_x_continuous)
+  up <- map_axis(points[[2]], x$values[[2]], ggplot2::scale_y_continuous)
+  best <- best_strategy_labels(outcome_matrices(x$grid, grid_size(x)), wtp)
+  # Every strategy keeps the colour that it has in other plots, whether or not it wins anywhere.
+  levels <- union(result_strategies(x), best)
+  colours <- setNames(hecate_colours(length(levels), bw), levels)
+  # Neighbours in a row with the same winner are drawn as one rectangle.
+  sorted <- order(panel, up$rank, across$rank)
+  starts <- across$rank[sorted] == 1 | c(TRUE, best[sorted][-1] != head(best[sorted], -1))
+  first <- sorted[starts]
+  data <- data.frame(
+    left = across$low[first], right = across$high[sorted[c(starts[-1], TRUE)]], bottom = up$low[first],
+    top = up$high[first], best = factor(best[first], levels), panel = panel[first]
+  )
+  ggplot2::ggplot(data, ggplot2::aes(
+    xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$best, colour = .data$best
+  )) +
+    ggplot2::geom_rect(linewidth = 0.2) +
+    ggplot2::scale_fill_manual(values = colours, aesthetics = c("fill", "colour"), name = "Best strategy") +
+    across$scale +
+    up$scale +
+    ggplot2::labs(
+      x = names(points)[1], y = names(points)[2], caption = sprintf("At a willingness to pay of %s.", show_number(wtp))
+    ) +
+    theme_hecate()
+}

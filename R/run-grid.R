@@ -1,0 +1,112 @@
+#' Run a model over a grid of parameter values
+#'
+#' Runs every combination of the given values, as one batch. Parameters that are computed from them follow. In a
+#' microsimulation every point has the same patients.
+#'
+#' @param model The result of [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()],
+#'   which are weighted at each point.
+#' @param ... For `run_grid()`, `parameter = values`: numbers, text or logicals. `!!!` splices a list. Not used by
+#'   `summary()`.
+#' @param object The result of `run_grid()`.
+#' @param wtp Willingness to pay for a unit of effect.
+#' @return A `hecate_grid`, for [get_totals()], [get_icers()] and [plot()][plot.hecate_grid]. Its `$grid` has the cohort
+#'   totals by strategy and then by point, with `.index` and the parameters; the first parameter changes fastest.
+#'
+#'   `summary()` returns a data frame with a row for each point: the parameters, the `.best` strategy (those that tie
+#'   are joined by `" = "`) and its net monetary benefit per person, `.nmb`.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' prices <- run_grid(model, price = seq(0, 10000, by = 2500))
+#' summary(prices, wtp = 20000)
+#' plot(prices, wtp = 20000)
+#'
+#' plot(run_grid(model, price = seq(0, 10000, by = 100), rr = seq(0.3, 1, by = 0.01)), wtp = 20000)
+#' @export
+run_grid <- function(model, ...) {
+  values <- rlang::list2(...)
+  check_model_not_displaced(values)
+  check_names(values, "parameter of the grid")
+  model <- analysis_subject(model, names(values), "the grid")
+  if (!length(values)) stop_hecate("A grid needs at least one parameter, as in `price = c(500, 1000)`.")
+  check_sets_size(model, prod(lengths(values)), length(values), "The grid")
+  values <- Map(check_grid_values, values, names(values))
+  size <- prod(lengths(values))
+  repeats <- cumprod(c(1, head(lengths(values), -1)))
+  columns <- Map(function(x, each) rep_len(rep(x, each = each), size), values, repeats)
+  table <- totals_table(run_sets(model, value_batch(columns, "the grid")), c(list(.index = seq_len(size)), columns))
+  names(values) <- tail(names(table), length(values))
+  new_object(list(grid = table, values = values, model = model), "hecate_grid")
+}
+
+check_grid_values <- function(values, name) {
+  if (is.factor(values)) values <- as.character(values)
+  if (!(is.numeric(values) || is.character(values) || is.logical(values)) || !length(values)) {
+    stop_argument(name, "one or more numbers, pieces of text or logicals", values)
+  }
+  if (anyNA(values)) stop_hecate(sprintf("Value %d of `%s` is NA.", which(is.na(values))[1], name))
+  unique(if (is.numeric(values)) as.double(values) else as.vector(values))
+}
+
+grid_size <- function(x) prod(lengths(x$values))
+
+grid_points <- function(x) lapply(x$grid[names(x$values)], `[`, seq_len(grid_size(x)))
+
+#' @export
+get_totals.hecate_grid <- function(x, ...) totals_of(x, x$grid, ...)
+
+#' @export
+get_icers.hecate_grid <- function(x, wtp = NULL, ...) {
+  check_outcomes(x, "An incremental analysis")
+  if (grid_size(x) > limits$incremental_analyses) {
+    stop_hecate(c(
+      sprintf(
+        "The grid has %s points, above the limit of %s for an incremental analysis of each.",
+        show_number(grid_size(x)), show_number(limits$incremental_analyses)
+      ),
+      i = "`summary()` gives the best strategy at each point, and `get_totals()` the costs and effects."
+    ))
+  }
+  icers_by_run(get_totals(x), c(".index", names(x$values)), wtp)
+}
+
+#' @rdname run_grid
+#' @export
+summary.hecate_grid <- function(object, wtp = 30000, ...) {
+  check_no_dots(...)
+  check_number(wtp, min = 0)
+  check_outcomes(object, "Finding the best strategy")
+  outcomes <- outcome_matrices(object$grid, grid_size(object))
+  decision_table(c(grid_points(object), list(
+    .best = best_strategy_labels(outcomes, wtp), .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost)
+  )), "hecate_best_strategies", wtp = wtp)
+}
+
+#' @export
+print.hecate_best_strategies <- function(x, ...) {
+  at <- if (!is.null(attr(x, "wtp"))) paste(" at a willingness to pay of", show_number(attr(x, "wtp")))
+  print_decision_table(x, paste0("The best strategy", at, ", and its net benefit per person"))
+}
+
+#' @export
+print.hecate_grid <- function(x, ...) {
+  cat("A grid of ", count_of(grid_size(x), "point"), "\n", sep = "")
+  for (name in names(x$values)) {
+    values <- x$values[[name]]
+    cat("  ", name, ": ", if (is.numeric(values) && length(values) > 6) {
+      sprintf("%s from %s to %s", count_of(length(values), "value"), show_number(min(values)), show_number(max(values)))
+    } else {
+      enumerate(vapply(values, show_value, ""), "")
+    }, "\n", sep = "")
+  }
+  strategies <- result_strategies(x)
+  points <- unique(round(seq(1, grid_size(x), length.out = min(grid_size(x), 12))))
+  rows <- as.vector(outer(grid_size(x) * (seq_along(strategies) - 1), points, `+`))
+  totals <- per_person(take_rows(x$grid, rows), value_names(x))
+  cat("\n")
+  print_decision_table(
+    totals[c(names(x$values), ".strategy_names", distinct_amounts(value_names(x), outcome_names(x)))],
+    "Totals per person",
+    notes = if (length(points) < grid_size(x)) "These are a few of the points; `get_totals()` has them all.", most = Inf
+  )
+  invisible(x)
+}

@@ -1,0 +1,152 @@
+#' Find the values of a parameter at which the best strategy changes
+#'
+#' The best strategy is the one with the highest net monetary benefit, `wtp * effect - cost`. For a price, the result
+#' is the value-based price: the most that could be paid.
+#'
+#' The interval is scanned at `points` evenly spaced values, and each change of strategy is narrowed down to about
+#' twelve digits of the interval. A strategy that takes over and gives way again between two neighbouring points is
+#' missed, so raise `points` if that could happen. A tie is not a switch. In a microsimulation every run has the same
+#' patients, the search stops at a thousandth of the spacing, and the result is as uncertain as the model's totals.
+#'
+#' If one strategy is best throughout, an error of class `hecate_error_no_switch` says which, also in its field `best`.
+#'
+#' @inheritParams run_grid
+#' @param parameter The name of a parameter, as text.
+#' @param interval Its lowest and highest value. The model must be valid at both.
+#' @param points The number of values in the first scan. By default 201, or 21 for a microsimulation.
+#' @return A data frame of class `hecate_threshold` with a row for each switch: `parameter`, `wtp`, `value`,
+#'   `best_below` and `best_above`. It has a [plot][plot.hecate_grid] method.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' price <- find_threshold(model, "price", interval = c(0, 10000), wtp = 20000)
+#' price
+#' plot(price)
+#' @export
+find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
+  check_string(parameter)
+  model <- analysis_subject(model, parameter, "`parameter`")
+  check_outcomes(model, "Finding a threshold")
+  check_numbers(interval)
+  if (length(interval) != 2 || interval[1] >= interval[2] || !is.finite(diff(interval))) {
+    stop_hecate("`interval` must be two numbers, the lower one first.")
+  }
+  check_number(wtp, min = 0)
+  simulated <- !is.null(model$spec$patients)
+  points <- check_number(points %||% if (simulated) 21 else 201, 2, limits$thresholds, whole = TRUE, name = "points")
+  check_sets_size(model, points, 1, "The search")
+  strategies <- result_strategies(model)
+  evaluate <- function(values) {
+    batch <- value_batch(setNames(list(values), parameter), "the search")
+    outcomes <- outcome_matrices(totals_table(run_sets(model, batch)), length(values))
+    list(
+      values = values, benefit = wtp * outcomes$effect - outcomes$cost,
+      best = is_best_strategy(outcomes$cost, outcomes$effect, wtp)
+    )
+  }
+  scan <- evaluate(seq(interval[1], interval[2], length.out = points))
+  leaders <- follow_leader(scan$best)
+  brackets <- switch_brackets(scan, leaders)
+  # The scan has already given any warning or message of the model.
+  suppressMessages(classes = "hecate_message", suppressWarnings(classes = "hecate_formula_warning", {
+    for (round in seq_len(if (simulated) 10 else 7)) {
+      if (length(brackets)) brackets <- narrow_brackets(brackets, evaluate, if (simulated) 2 else 32)
+    }
+  }))
+  found <- merge_switches(brackets, diff(interval))
+  if (!nrow(found)) stop_no_switch(scan, leaders[1], strategies, parameter, wtp)
+  decision_table(
+    list(
+      parameter = rep(parameter, nrow(found)), wtp = rep(wtp, nrow(found)), value = found$value,
+      best_below = strategies[found$below], best_above = strategies[found$above]
+    ),
+    "hecate_threshold",
+    scan = scan[c("values", "benefit")]
+  )
+}
+
+# The best strategy in each row of the logical matrix `best`. A leader stays while it ties, and of several that could
+# take over, the one that lasts longest does.
+follow_leader <- function(best) {
+  leaders <- integer(nrow(best))
+  row <- 1
+  while (row <= nrow(best)) {
+    lasts <- apply(best[row:nrow(best), , drop = FALSE], 2, function(x) match(FALSE, c(x, FALSE)) - 1)
+    leaders[row - 1 + seq_len(max(lasts, 1))] <- which.max(lasts)
+    row <- row + max(lasts, 1)
+  }
+  leaders
+}
+
+# Neighbouring rows of a scan whose leaders differ.
+switch_brackets <- function(scan, leaders) {
+  lapply(which(diff(leaders) != 0), function(i) {
+    ends <- i + 0:1
+    list(values = scan$values[ends], leaders = leaders[ends], benefit = scan$benefit[ends, , drop = FALSE])
+  })
+}
+
+# Cuts every bracket into `sections`, all in one batch. A third strategy found inside a bracket makes two of it.
+narrow_brackets <- function(brackets, evaluate, sections) {
+  if (length(brackets) > limits$switches) {
+    stop_hecate(c(
+      sprintf("The best strategy changes more than %s times in the interval.", show_number(limits$switches)),
+      i = "Search a narrower interval, or look at the whole with `run_grid()`."
+    ))
+  }
+  inside <- seq_len(sections - 1)
+  scan <- evaluate(unlist(lapply(brackets, function(bracket) {
+    bracket$values[1] + diff(bracket$values) * inside / sections
+  })))
+  do.call(c, lapply(seq_along(brackets), function(i) {
+    bracket <- brackets[[i]]
+    rows <- (i - 1) * length(inside) + inside
+    ends <- outer(bracket$leaders, seq_len(ncol(scan$best)), `==`)
+    own <- list(
+      values = c(bracket$values[1], scan$values[rows], bracket$values[2]),
+      benefit = rbind(bracket$benefit[1, ], scan$benefit[rows, , drop = FALSE], bracket$benefit[2, ])
+    )
+    switch_brackets(own, follow_leader(rbind(ends[1, ], scan$best[rows, ], ends[2, ])))
+  }))
+}
+
+# Where the two net benefits cross in each bracket. Several strategies that meet in one point make one switch.
+merge_switches <- function(brackets, width) {
+  value <- vapply(brackets, function(bracket) {
+    lead <- bracket$benefit[, bracket$leaders[1]] - bracket$benefit[, bracket$leaders[2]]
+    share <- if (lead[1] > lead[2]) min(max(lead[1] / (lead[1] - lead[2]), 0), 1) else 0.5
+    bracket$values[1] + share * diff(bracket$values)
+  }, 1)
+  leaders <- vapply(brackets, .subset2, integer(2), "leaders")
+  place <- cumsum(diff(c(-Inf, value)) > 1e-10 * width)
+  firsts <- !duplicated(place)
+  found <- data.frame(
+    value = value[firsts], below = leaders[1, firsts], above = leaders[2, !duplicated(place, fromLast = TRUE)]
+  )
+  found[found$below != found$above, ]
+}
+
+stop_no_switch <- function(scan, leader, strategies, parameter, wtp) {
+  best <- strategies[union(leader, which(colSums(!scan$best) == 0))]
+  unmoved <- all(scan$benefit == rep(scan$benefit[1, ], each = nrow(scan$benefit)))
+  stop_hecate(c(
+    sprintf(
+      "The best strategy does not change: %s %s for every `%s` from %s to %s.", enumerate(best, "\""),
+      if (length(best) > 1) "tie as best" else "is best", parameter,
+      show_number(min(scan$values)), show_number(max(scan$values))
+    ),
+    i = sprintf("The willingness to pay is %s.", show_number(wtp)),
+    i = if (unmoved) sprintf("`%s` has no effect on net benefit there.", parameter) else "Try a wider `interval`."
+  ), class = "hecate_error_no_switch", best = best)
+}
+
+#' @export
+print.hecate_threshold <- function(x, ...) {
+  if (!nrow(x) || !all(c("parameter", "wtp", "value", "best_below", "best_above") %in% names(x))) {
+    return(NextMethod())
+  }
+  cat("Values at which the best strategy changes\n\n")
+  shown <- as.data.frame(x)
+  shown[c("wtp", "value")] <- lapply(shown[c("wtp", "value")], show_number)
+  print(shown, row.names = FALSE)
+  invisible(x)
+}
