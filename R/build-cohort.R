@@ -23,7 +23,7 @@ build_cohort <- function(strategy, scope, arrivals) {
   charges <- c(slot_charges(cohort, 1), move_charges(cohort))
   cohort <- advance_cohort(cohort)
   Map(set_next, carried, cohort$end)
-  charges <- c(charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy))
+  charges <- c(list(), charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy))
 
   value_names <- names(cohort$values[[1]])
   sum_charges <- function(charges) {
