@@ -34,12 +34,14 @@ search_parameters <- function(method, start, results_at, targets, settings) {
   found <- best
   steps <- function(size) lapply(seq_along(start), function(i) replace(0 * scale, i, size * scale[i]))
   for (step in c(steps(1e-3), steps(-1e-3))) misfit(found$par + step)
-  if (convcode == 0 && found$value > exact && best$value < found$value * (1 - 1e-4)) convcode <- 2
-  idle <- vapply(steps(0.2), function(step) {
-    nearby <- Filter(is.numeric, list(results_at(clamp(found$par + step)), results_at(clamp(found$par - step))))
-    length(nearby) > 0 && all(vapply(nearby, identical, NA, found$fitted))
-  }, NA)
+  if (all(convcode == 0, found$value > exact, best$value < found$value * (1 - 1e-4))) convcode <- 2
+  idle <- vapply(steps(0.2), moves_nothing, NA, found, function(values) results_at(clamp(values)))
   c(found, list(convcode = convcode, idle = idle))
+}
+
+moves_nothing <- function(step, fit, results_at) {
+  nearby <- Filter(is.numeric, list(results_at(fit$par + step), results_at(fit$par - step)))
+  length(nearby) > 0 && all(vapply(nearby, identical, NA, fit$fitted))
 }
 
 # One run of optim(), on a misfit that is 1 at the start. Returns its convergence code.
