@@ -12,6 +12,11 @@ limits <- list(
   workers = 120,
   formula_depth = 200,
   formula_terms = 1e5,
+  # A tree: nodes on one path, branches with a shared subtree counted once, and a list of its paths and their branches.
+  tree_depth = 5000,
+  tree_branches = 1e5,
+  tree_paths = 1e6,
+  tree_steps = 2e7,
   # A file of tables: on disk, a workbook unpacked, and rows times columns of one table.
   table_bytes = 2e7,
   workbook_bytes = 1e8,

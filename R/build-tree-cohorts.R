@@ -1,0 +1,91 @@
+# The Markov strategies that a tree leads into.
+
+# For each branch, the place in `tree$markov` of the strategy that it joins, or NA.
+branch_cohorts <- function(tree, shape) {
+  vapply(shape$branches, function(branch) {
+    if (is_start(branch$then)) Position(function(x) identical(x, branch$then$strategy), tree$markov) else NA_integer_
+  }, 1L)
+}
+
+build_tree_cohorts <- function(strategy, tree, size, scope) {
+  if (length(strategy$markov) && !is.null(scope$spec$patients)) {
+    stop_formula(scope, c(
+      "`run_microsim()` cannot run a tree that leads into a Markov strategy.",
+      i = "Use `run_model()`, or write the tree's branches as the first transition of the strategy."
+    ))
+  }
+  joins <- vapply(tree$branches, function(branch) branch$cohort %||% NA_integer_, 1L)
+  lapply(seq_along(strategy$markov), function(cohort) {
+    markov <- strategy$markov[[cohort]]
+    joining <- tree$branches[which(joins == cohort)]
+    place <- paste("the Markov strategy that follows", joining[[1]]$place)
+    warn_lacking_values(markov, place, scope)
+    alert_late_arrivals(joining, scope)
+    arrivals <- tree_arrivals(joining, names(markov$states), size)
+    earlier <- length(scope$graph$checks)
+    built <- with_place(build_cohort(markov, scope, arrivals), function() place, "It is in %s.")
+    if (length(strategy$markov) > 1) place_checks(scope$graph, earlier, place)
+    built
+  })
+}
+
+# Strategies may share the names of states, so a message must say which is meant.
+place_checks <- function(graph, earlier, place) {
+  added <- seq_along(graph$checks) > earlier
+  graph$checks[added] <- lapply(graph$checks[added], function(check) {
+    replace(check, "what", list(paste0(check$what, ", in ", place, ",")))
+  })
+}
+
+# As model_arrivals(), from branches with `state`, `delay` and `reach`.
+tree_arrivals <- function(joining, states, size) {
+  graph <- size$graph
+  delays <- vapply(joining, function(branch) branch$delay$id, 1L)
+  groups <- lapply(split(joining, list(vapply(joining, .subset2, "", "state"), delays), drop = TRUE), function(same) {
+    c(same[[1]][c("state", "delay")], list(people = size * node_sum(graph, lapply(same, .subset2, "reach"))))
+  })
+  arriving <- function(groups, now) {
+    for_each_name(states, function(state) {
+      node_sum(graph, lapply(Filter(function(group) group$state == state, groups), function(group) {
+        node_ifelse(group$people == 0, 0, node_ifelse(now(group$delay), group$people, 0))
+      }))
+    })
+  }
+  delayed <- Filter(function(group) !is_zero(group$delay), groups)
+  list(
+    initial = arriving(groups, function(delay) delay == 0),
+    later = if (length(delayed)) {
+      function(scope) arriving(delayed, function(delay) delay > 0 & model_time(scope) == delay + 1)
+    }
+  )
+}
+
+alert_late_arrivals <- function(joining, scope) {
+  delays <- vapply(joining, function(branch) branch$delay$id, 1L)
+  for (same in split(joining, delays)) {
+    late <- same[[1]]$delay >= scope$spec$cycles
+    if (is_zero(late)) next
+    add_alert(scope, late & Reduce(`|`, lapply(same, .subset2, "live")), c(
+      sprintf("The delay of %s outlasts the model, so its people never join their Markov strategy.", same[[1]]$place),
+      i = sprintf("The model has %s.", count_of(scope$spec$cycles, "cycle"))
+    ))
+  }
+}
+
+# A branch may omit a value, but a Markov strategy that lacks an outcome of the others is more often a slip.
+warn_lacking_values <- function(markov, place, scope) {
+  spec <- scope$spec
+  values_of <- function(strategy) {
+    if (is_tree(strategy)) lapply(strategy$markov, values_of) else names(strategy$states[[1]]$values)
+  }
+  outcomes <- intersect(c(all.vars(spec$cost), all.vars(spec$effect)), unlist(lapply(spec$strategies, values_of)))
+  for (name in setdiff(outcomes, values_of(markov))) {
+    message <- sprintf("`%s` is taken as 0 in %s, which lacks it.", name, place)
+    if (message %in% scope$graph$warned) next
+    scope$graph$warned <- c(scope$graph$warned, message)
+    warn_hecate(
+      c(message, i = sprintf("Strategy \"%s\".", scope$strategy), i = "Give every Markov strategy the same values."),
+      "hecate_formula_warning"
+    )
+  }
+}
