@@ -181,5 +181,6 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
     ggplot2::labs(
       x = names(points)[1], y = names(points)[2], caption = sprintf("At a willingness to pay of %s.", show_number(wtp))
     ) +
-    theme_hecate()
+    theme_hecate() +
+    ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }
