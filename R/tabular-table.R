@@ -231,8 +231,9 @@ table_place <- function(origin, row = NULL, column = NULL) {
 cell_place <- function(table, i, column) table_place(table, table$rows[i], column)
 
 stop_table <- function(origin, message, row = NULL, column = NULL, advice = NULL, class = NULL) {
+  bullets <- c(paste0(table_place(origin, row, column), "."), advice)
   stop_hecate(
-    c(message, i = paste0(table_place(origin, row, column), "."), i = advice), c(class, "hecate_table_error"),
+    c(message, setNames(bullets, rep("i", length(bullets)))), c(class, "hecate_table_error"),
     file = origin$file, sheet = origin$sheet, row = row, column = column
   )
 }

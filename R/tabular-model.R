@@ -1,0 +1,150 @@
+# From a model's tables to the arguments of run_model() and of the analyses. Every cell is checked before any runs.
+
+cell_clock_names <- c("model_time", "markov_cycle", "state_time", "strategy", "cycle_length")
+
+read_tabular_model <- function(tables, trust, caller) {
+  strategies <- strategy_names_in(tables$states, tables$transitions)
+  states <- read_states_table(tables$states, strategies)
+  transitions <- read_transitions_table(tables$transitions, strategies, states$names)
+  parameters <- read_parameters_table(tables$parameters)
+  options <- read_options_table(tables$options)
+  cells <- list(
+    values = unique(do.call(c, unname(do.call(c, unname(states$values))))),
+    transitions = unique(do.call(c, lapply(unname(transitions), `[[`, "cells"))),
+    cycles = options[intersect("cycles", names(options))],
+    outcomes = options[intersect(c("cost", "effect"), names(options))],
+    others = c(
+      do.call(c, unname(states$rates)), do.call(c, unname(parameters)),
+      options[!names(options) %in% c("cost", "effect")]
+    )
+  )
+  words <- formula_words(do.call(c, cells))
+  # A heading in capitals takes the spelling that the formulas use.
+  values <- names(states$values[[1]][[1]])
+  spellings <- c(formula_words(cells$outcomes), setdiff(formula_words(cells$values), names(parameters$values)))
+  states$value_names <- respell_names(values, spellings)
+
+  scope <- if (trust) trusted_scope(caller) else untrusted_scope()
+  data <- add_data_tables(scope, tables, words)
+  if (!trust) check_untrusted_model(cells, scope, parameters$values, setNames(states$value_names, values), data)
+  for (script in tables$scripts) source_model_script(script, scope)
+  list(states = states, transitions = transitions, parameters = parameters, options = options, scope = scope)
+}
+
+# Returns the names of the tables.
+add_data_tables <- function(scope, tables, words) {
+  wanted <- if (length(tables$scripts)) names(tables$data) else intersect(names(tables$data), words)
+  # R files may spell a column in a way that no formula shows.
+  spellings <- if (!length(tables$scripts)) c(words, "value", "time", "survival")
+  for (name in wanted) {
+    table <- tables$data[[name]]()
+    if (is.function(scope[[name]]) && identical(parent.env(scope), emptyenv())) {
+      stop_table(table, sprintf("A data table may not be called `%s`, which is a function.", name))
+    }
+    colnames(table$cells) <- respell_names(colnames(table$cells), spellings)
+    scope[[name]] <- table_as_data(table)
+  }
+  for (name in intersect(setdiff(rate_table_names, wanted), words)) {
+    check_suggested("survival", sprintf("for the rate table `%s`", name))
+    scope[[name]] <- getExportedValue("survival", name)
+  }
+  union(wanted, intersect(rate_table_names, words))
+}
+
+source_model_script <- function(script, scope) {
+  tryCatch(source(script, local = scope, encoding = "UTF-8"), error = function(error) {
+    stop_table(list(file = script), "The R file failed.", advice = conditionMessage(error))
+  })
+}
+
+cell_quosures <- function(cells, scope) lapply(cells, function(cell) rlang::new_quosure(cell$expr, scope))
+
+# Any fault in `code` is the fault of this cell.
+blaming_cell <- function(cell, code) {
+  tryCatch(code, error = function(error) {
+    stop_in_cell(cell, conditionMessage(error), class = if (inherits(error, "hecate_untrusted")) "hecate_untrusted")
+  })
+}
+
+tabular_strategies <- function(model) {
+  names <- model$states$names
+  Map(model$transitions, model$states$values, model$states$rates, f = function(moves, values, rates) {
+    cells <- rep(list(0), length(names)^2)
+    cells[(match(moves$from, names) - 1) * length(names) + match(moves$to, names)] <-
+      cell_quosures(moves$cells, model$scope)
+    states <- lapply(values[names], function(state) {
+      for (value in Filter(function(value) !identical(state[[value]]$expr, 0), names(rates))) {
+        state[[value]]$expr <- call("discount", state[[value]]$expr, rates[[value]]$expr)
+      }
+      define_state(!!!setNames(cell_quosures(state, model$scope), model$states$value_names))
+    })
+    define_strategy(!!!states, transition = define_transition(!!!cells, state_names = names))
+  })
+}
+
+tabular_dsa <- function(model) {
+  bounds <- lapply(model$parameters[c("low", "high")], cell_quosures, model$scope)
+  threes <- Map(list, rlang::syms(names(bounds$low)), bounds$low, bounds$high)
+  if (length(threes)) define_dsa(!!!do.call(c, unname(threes)))
+}
+
+tabular_psa <- function(model) {
+  makers <- mget(setdiff(allowed_distributions(), names(distribution_makers)), topenv(), ifnotfound = list(NULL))
+  formulas <- lapply(unname(model$parameters$psa), function(cell) {
+    left <- Reduce(function(sum, name) call("+", sum, name), rlang::syms(cell$names))
+    formula <- rlang::new_formula(left, cell$expr, list2env(makers, parent = base_values(cell, model)))
+    blaming_cell(cell, define_psa(!!formula))
+    formula
+  })
+  if (length(formulas)) define_psa(!!!formulas)
+}
+
+# Where a distribution or an option finds the parameters that it names, at their base values.
+base_values <- function(cell, model) {
+  env <- new.env(parent = model$scope)
+  for (name in intersect(all.vars(cell$expr), names(model$parameters$values))) {
+    local({
+      parameter <- model$parameters$values[[name]]
+      model$parameters$values[[name]] <- NULL
+      delayedAssign(name, eval(parameter$expr, base_values(parameter, model)), assign.env = env)
+    })
+  }
+  env
+}
+
+# The options as arguments, with their defaults.
+tabular_settings <- function(model) {
+  options <- model$options
+  states <- model$states$names
+  setting <- function(name, check) {
+    cell <- options[[name]]
+    if (!is.null(cell)) blaming_cell(cell, check(eval(cell$expr, base_values(cell, model))))
+  }
+  whole <- function(name, max) setting(name, function(x) check_number(x, 1, max, whole = TRUE, name = name))
+  counts <- function(name, define) {
+    cell <- options[[name]]
+    if (is.null(cell)) {
+      return(NULL)
+    }
+    blaming_cell(cell, {
+      each <- as.list(cell$expr)[-1]
+      if (is.null(names(each)) && length(each) != length(states)) {
+        stop_hecate(sprintf("`%s` has %s for %d states.", name, count_of(length(each), "number"), length(states)))
+      }
+      check_known(names(each), states, "state")
+      define(!!!setNames(lapply(each, rlang::new_quosure, model$scope), names(each) %||% states))
+    })
+  }
+  c(cell_quosures(options[intersect(c("cost", "effect"), names(options))], model$scope), list(
+    init = counts("init", define_init),
+    inflow = counts("inflow", define_inflow),
+    cycles = setting("cycles", function(x) if (is.object(x)) x else whole("cycles", limits$cycles)) %||% 1,
+    method = setting("method", function(x) match_choice(x, c("life-table", "beginning", "end"), "method")) %||%
+      "life-table",
+    cycle_length = setting("cycle_length", function(x) check_positive(x, "cycle_length")),
+    state_time_limit = setting("state_time_limit", function(x) check_numbers(x, 1, name = "state_time_limit")),
+    base = setting("base", function(x) check_known(x, names(model$transitions), "strategy")),
+    n = whole("n", limits$draws) %||% 1000,
+    num_cores = whole("num_cores", 1024)
+  ))
+}
