@@ -1,0 +1,204 @@
+#' Look a model over for likely mistakes
+#'
+#' Finds what does not stop a model from running, but may make its answer wrong.
+#'
+#' A `"warning"` is seldom intended. A `"note"` is often intended, but a reviewer will ask about it.
+#'
+#' | `check` | Severity | Found when |
+#' |---|---|---|
+#' | `unused_parameter` | note | No strategy uses it, and it is not the value of a `C`, kept for a Dirichlet row. |
+#' | `unreached_state` | warning | Nobody is ever in the state, under any strategy. |
+#' | `short_horizon` | note | More than 5% are alive after the last cycle. |
+#' | `values_after_death` | warning | A state of death accrues a value in every cycle. |
+#' | `leaving_death` | warning | A transition leads from a state of death back to life. |
+#' | `partly_discounted` | warning | A value uses [discount()] in some states or strategies, and not in others. |
+#' | `discount_rates_differ` | warning | A value is discounted at more than one rate. |
+#' | `discounted_twice` | warning | A discounted amount is discounted again. |
+#' | `high_discount_rate` | warning | A rate is 25% or more, as when 3.5 stands for 3.5%. |
+#' | `not_discounted` | note | The horizon is known to pass a year, and nothing uses [discount()]. |
+#' | `too_many_years` | warning | A value named as QALYs or life years gives more than `cycle_length` in a cycle. |
+#' | `identical_strategies` | warning | Two strategies have the same totals for every value. |
+#' | `simulation_noise` | note | A simulated difference in cost or effect is within two standard errors of 0. |
+#'
+#' A state of death is one whose name says so, such as `dead`, `death_other` or `died`. For the horizon, so is any
+#' state that nobody can leave and that accrues nothing; a model with no such state is not checked for it.
+#'
+#' @param model The result of [run_model()] or [run_microsim()].
+#' @return A data frame with a row for each finding, warnings first, and no rows if there is none: `check`,
+#'   `severity`, `where` (the name of the parameter, state, value or strategy) and `message`.
+#' @examples
+#' care <- define_strategy(
+#'   transition = define_transition(state_names = c("well", "ill", "dead"), C, 0.1, 0.02, 0, C, 0.2, 0, 0, 1),
+#'   well = define_state(cost = discount(100, 0.035), qaly = 0.9),
+#'   ill = define_state(cost = 4000, qaly = 0.5),
+#'   dead = define_state(cost = 0, qaly = 0)
+#' )
+#' model <- run_model(care = care, parameters = define_parameters(rr = 0.8), cycles = 10, cost = cost, effect = qaly)
+#' check_model(model)
+#' @export
+check_model <- function(model) {
+  check_model_result(model)
+  plan <- suppressWarnings(compile_plan(model$spec))
+  facts <- list(
+    model = model, plan = plan, used = plan$graph$used, parts = markov_parts(plan), trace = get_trace(model)
+  )
+  facts$amounts <- compile_amounts(facts)
+  checks <- list(
+    find_unused_parameters, find_unreached_states, find_short_horizon, find_faults_of_death,
+    find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise
+  )
+  found <- do.call(rbind, c(list(findings()), lapply(checks, function(check) check(facts))))
+  take_rows(found, order(found$severity != "warning"))
+}
+
+findings <- function(check = character(), severity = character(), where = character(), message = character()) {
+  size <- length(where)
+  list2DF(lapply(list(check = check, severity = severity, where = where, message = message), rep_len, size))
+}
+
+# Each strategy with states, and the scope that it is compiled in. A tree may lead into several.
+markov_parts <- function(plan) {
+  do.call(c, unname(Map(plan$spec$strategies, plan$strategies, f = function(strategy, built) {
+    lapply(strategies_within(strategy), function(inner) list(strategy = inner, scope = built$scope))
+  })))
+}
+
+strategies_within <- function(x) {
+  seen <- hashtab("address")
+  walk <- function(x) {
+    if (!is.list(x) || !is.null(gethash(seen, x))) {
+      return(NULL)
+    }
+    sethash(seen, x, TRUE)
+    if (inherits(x, "hecate_strategy")) list(x) else do.call(c, lapply(unname(unclass(x)), walk))
+  }
+  unique(walk(x))
+}
+
+find_unused_parameters <- function(facts) {
+  unused <- setdiff(names(facts$model$spec$parameters), facts$used)
+  if (length(unused)) {
+    complements <- unlist(lapply(facts$parts, complement_values))
+    scope <- facts$plan$strategies[[1]]$scope
+    unused <- Filter(x = unused, function(name) {
+      term <- tryCatch(suppressWarnings(parameter_term(name, scope)), hecate_error = function(e) NULL)
+      value <- if (is_constant(term)) known_value(term)
+      !is.numeric(value) || !isTRUE(value > 0 && value < 1 && any(abs(complements - value) < 1e-12))
+    })
+  }
+  findings("unused_parameter", "note", unused, sprintf("No strategy uses the parameter `%s`.", unused))
+}
+
+# What each `C` stands for, in rows of three or more destinations: only those are drawn from a Dirichlet distribution.
+complement_values <- function(part) {
+  transition <- part$strategy$transition
+  if (!identical(class(transition)[1], "hecate_transition")) {
+    return(NULL)
+  }
+  rows <- tryCatch(
+    suppressWarnings(compile_transition(transition, part$scope)),
+    hecate_error_context = function(e) NULL
+  )
+  nodes <- lapply(names(rows), function(from) {
+    cells <- rows[[from]]$cells
+    if (length(cells) > 2) cells[names(Filter(is_complement, transition_row(transition, from)))]
+  })
+  nodes <- Filter(function(node) !depends_on(node, by_history + by_lane), do.call(c, nodes))
+  unlist(evaluate_nodes(lapply(nodes, at_first_slot)))
+}
+
+find_unreached_states <- function(facts) {
+  states <- unique(facts$trace$state_names)
+  counts <- get_counts(facts$model)
+  reached <- c(facts$trace$state_names[facts$trace$count > 0], counts$state_names[counts$count > 0])
+  unreached <- setdiff(states, reached)
+  findings("unreached_state", "warning", unreached, sprintf("Nobody is ever in the state \"%s\".", unreached))
+}
+
+is_death_name <- function(states) {
+  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", states))
+  grepl("(^|[^a-z])(dead|deaths?|died|deceased)($|[^a-z])", words) &
+    !grepl("(^|[^a-z])(not?|non|pre|near|before|until|free|donors?|graft|new|newly|just)($|[^a-z])", words)
+}
+
+# The states that nobody leaves and that accrue nothing.
+final_states <- function(facts, strategy) {
+  own <- Filter(function(amount) amount$strategy == strategy && amount$kind == "state", facts$amounts)
+  setdiff(names(facts$plan$strategies[[strategy]]$absorbed), vapply(own, `[[`, "", "state"))
+}
+
+find_short_horizon <- function(facts) {
+  last <- facts$trace[facts$trace$model_time == max(facts$trace$model_time, 0), ]
+  alive <- vapply(split(last, in_order(last$.strategy_names)), function(own) {
+    dead <- is_death_name(own$state_names) | own$state_names %in% final_states(facts, own$.strategy_names[1])
+    if (any(dead)) sum(own$count[!dead]) / sum(own$count) else 0
+  }, 1)
+  alive <- alive[which(alive > 0.05)]
+  findings("short_horizon", "note", as.character(names(alive)), sprintf(
+    "Under \"%s\", %.0f%% are still alive after the last cycle, so their later costs and effects are left out.",
+    names(alive), 100 * alive
+  ))
+}
+
+find_faults_of_death <- function(facts) {
+  # A cost of dying is often written with `state_time == 1`, or given to a state that is left after one cycle.
+  accruing <- Filter(x = facts$amounts, function(amount) {
+    amount$kind == "state" && is_death_name(amount$state) && !depends_on(amount$node, by_clock + by_history) &&
+      amount$state %in% names(facts$plan$strategies[[amount$strategy]]$absorbed) && !is_death_name(amount$value)
+  })
+  states <- vapply(accruing, `[[`, "", "state")
+  accrued <- unique(findings("values_after_death", "warning", states, sprintf(
+    "The state \"%s\" accrues `%s` in every cycle. For a one-off amount, use the state's `starting_values`.",
+    states, vapply(accruing, `[[`, "", "value")
+  )))
+  revived <- unique(unlist(lapply(facts$parts, function(part) {
+    transition <- part$strategy$transition
+    states <- if (inherits(transition, "hecate_transition")) transition$states
+    Filter(x = states[is_death_name(states)], function(state) {
+      formulas <- transition_row(transition, state)[!is_death_name(states)]
+      !all(vapply(formulas, function(formula) identical(rlang::quo_get_expr(formula), 0), NA)) &&
+        !state %in% names(facts$plan$strategies[[part$scope$strategy]]$absorbed)
+    })
+  })))
+  rbind(accrued, findings("leaving_death", "warning", as.character(revived), sprintf(
+    "A transition leads from \"%s\" back to a state of the living.", revived
+  )))
+}
+
+find_too_many_years <- function(facts) {
+  spec <- facts$model$spec
+  if (!isTRUE(spec$yearly_rates) || is_tree_only(spec)) {
+    return(NULL)
+  }
+  over <- Filter(x = facts$amounts, function(amount) {
+    amount$kind == "state" && grepl("^(qalys?|lys?|life[._ ]?years?)$", tolower(amount$value)) &&
+      !amount$continuous && !depends_on(amount$plain, by_history + by_lane) &&
+      any(evaluate_nodes(list(at_first_slot(amount$plain)))[[1]] > spec$cycle_length * 1.01, na.rm = TRUE)
+  })
+  values <- unique(vapply(over, `[[`, "", "value"))
+  findings("too_many_years", "warning", values, sprintf(
+    "`%s` gives more in one cycle than the cycle's length, %s years. Multiply it by `cycle_length`.",
+    values, show_number(spec$cycle_length, 3)
+  ))
+}
+
+find_identical_strategies <- function(facts) {
+  totals <- get_totals(facts$model)
+  keys <- do.call(paste, lapply(unname(totals[-1]), merge_ties))
+  twins <- which(duplicated(keys))
+  names <- totals$.strategy_names
+  findings("identical_strategies", "warning", names[twins], sprintf(
+    "\"%s\" has the same totals as \"%s\" for every value.", names[twins], names[match(keys[twins], keys)]
+  ))
+}
+
+find_simulation_noise <- function(facts) {
+  differences <- if (inherits(facts$model, "hecate_microsim")) summary(facts$model)$differences
+  if (!is.null(differences)) {
+    unsure <- differences[which(abs(differences$mean) < 2 * differences$mc_error), ]
+    findings("simulation_noise", "note", unsure$.strategy_names, sprintf(
+      "The difference in %s between \"%s\" and \"%s\" is within two standard errors of 0. Simulate more patients.",
+      substring(unsure$value_names, 3), unsure$.strategy_names, unsure$.dref
+    ))
+  }
+}

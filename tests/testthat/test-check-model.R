@@ -1,0 +1,49 @@
+test_that("a sound model has no findings", {
+  found <- check_model(checked_model())
+  expect_identical(lapply(found, length), list(check = 0L, severity = 0L, where = 0L, message = 0L))
+  expect_refusal(check_model(1), "`model`")
+})
+
+test_that("the published models give no warning", {
+  files <- list.files(system.file("examples", package = "hecate"), "[.]R$", full.names = TRUE)
+  skip_if(!length(files))
+  for (file in files) {
+    made <- new.env()
+    suppressMessages(capture.output(sys.source(file, made)))
+    for (model in Filter(function(x) inherits(x, "hecate_model"), as.list(made))) {
+      found <- check_model(model)
+      expect_equal(found$message[found$severity == "warning"], character(), info = basename(file))
+    }
+  }
+})
+
+test_that("a parameter counts as used only if a strategy reaches it", {
+  parameters <- define_parameters(a = 0.1, b = a * 2, idle = 3, via_idle = idle, elsewhere = 0.5)
+  model <- checked_model(p_ill = dispatch_strategy(care = b, other = elsewhere), parameters = parameters)
+  expect_findings(model, unused_parameter = "idle", unused_parameter = "via_idle", unused_parameter = "elsewhere")
+  expect_findings(checked_model(parameters = define_parameters(p_stay = 0.7)))
+})
+
+test_that("states that nobody reaches, or that the dead leave, are found", {
+  expect_findings(checked_model(p_ill = 0), unreached_state = "ill")
+  expect_findings(checked_model(dead = discount(50, 0.035)), values_after_death = "dead")
+  expect_findings(checked_model(dead = discount(50 * (state_time == 1), 0.035)))
+  expect_findings(checked_model(p_back = 0.001), leaving_death = "dead")
+  expect_equal(is_death_name(c("Death", "dead_other", "CancerDeath", "pre-death", "deadline")), 1:5 <= 3)
+})
+
+test_that("the share alive at the horizon is given", {
+  said <- expect_findings(checked_model(cycles = 2), short_horizon = "care")
+  expect_match(said, sprintf("%.0f%%", 100 * (0.7^2 + 2 * 0.7 * 0.2)), fixed = TRUE)
+})
+
+test_that("a year's QALYs in a month's cycle are found", {
+  expect_findings(checked_model(cycle_length = 1 / 12), too_many_years = "qaly")
+  expect_findings(checked_model(qaly = 0.9 * cycle_length, cycle_length = 1 / 12))
+})
+
+test_that("strategies that do not differ are found, and warnings come first", {
+  twin <- checked_model()$spec$strategies$care
+  model <- checked_model(twin = twin, parameters = define_parameters(rr = 2))
+  expect_findings(model, identical_strategies = "twin", unused_parameter = "rr")
+})

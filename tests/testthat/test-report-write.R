@@ -1,0 +1,47 @@
+report_of <- function(model, ...) {
+  expect_no_warning(path <- write_report(model, tempfile(fileext = ".html"), ...))
+  gsub("base64,[^\"]*", "base64,", paste(readLines(path, encoding = "UTF-8"), collapse = "\n"))
+}
+
+test_that("a report holds the model and its analyses, and needs no other file", {
+  folder <- with_price("sum(prices$net)", REFERENCE = "data,data", "data/prices" = c("net", "800", "40.5"))
+  result <- run_model_tabular(folder)
+  html <- report_of(result$model_runs, dsa = result$dsa, psa = result$psa, wtp = 50000)
+  costs <- c(costs_by_hand(c_drug = 840.5), diff(costs_by_hand(0.16, c_drug = 840.5)))
+  expected <- c(
+    formatC(costs, 2, format = "f", big.mark = ","), "p_ill * rr", "s\u00e9v\u00e8re", ">40.5<", "At 50,000",
+    "still alive", format(packageVersion("hecate"))
+  )
+  for (text in expected) expect_match(html, text, fixed = TRUE)
+  expect_length(gregexpr("<h2>", html)[[1]], 8)
+  links <- regmatches(html, gregexpr("(src|href)=\"[^\"]*", html))[[1]]
+  expect_setequal(sub("#.*", "#", links), c("src=\"data:image/png;base64,", "href=\"#"))
+})
+
+test_that("users' names stay text, and a model without cost or effect has a report", {
+  `<u>` <- "<script>"
+  care <- define_strategy(
+    transition = define_transition(state_names = c("<b>", "\"><i>"), C, `<s>`, 0, 1),
+    `<b>` = define_state(`<em>` = nchar(`<u>`)), `"><i>` = define_state(`<em>` = 0)
+  )
+  model <- run_model(`<q>` = care, parameters = define_parameters(`<s>` = 0.1), cycles = 3)
+  dsa <- run_dsa(model, define_dsa(`<s>`, 0, 1))
+  html <- report_of(model, dsa = dsa, psa = run_psa(model, define_psa(`<s>` ~ beta(1, 9)), 5), title = "<hr>")
+  for (tag in c("b", "i", "u", "s", "q", "em", "hr", "script")) {
+    expect_no_match(html, sprintf("<%s>", tag), fixed = TRUE)
+    expect_match(html, sprintf("&lt;%s&gt;", tag), fixed = TRUE)
+  }
+  expect_no_match(html, "ICER")
+})
+
+test_that("a file in the way, or an analysis of another model, is refused", {
+  path <- table_file("mine")
+  model <- checked_model(p_ill = p, parameters = define_parameters(p = 0.2))
+  expect_refusal(write_report(model, path), "overwrite")
+  expect_equal(readLines(path), "mine")
+  dsa <- run_dsa(model, define_dsa(p, 0.1, 0.3))
+  expect_refusal(write_report(checked_model(p_ill = 0.3), tempfile(), dsa = dsa), "another model")
+  expect_refusal(write_report(model, tempfile(), psa = dsa), "`psa`", "run_psa()")
+  expect_refusal(write_report(model, tempfile(), wtp = -1), "`wtp`")
+  expect_refusal(write_report(model), "`path`")
+})
