@@ -4,13 +4,19 @@ counts_by_state <- function(formulas, states, scope, what) {
   nodes <- for_each_name(names(formulas), function(state) {
     scope$formula <- formulas[[state]]
     node <- at_first_slot(compile_number(scope$formula, scope, sprintf("the %s of \"%s\"", what, state)))
-    if (what == "starting count" && depends_on(node, by_time)) stop_formula(scope, "A starting count cannot change over time.")
+    if (what == "starting count" && depends_on(node, by_time)) {
+      stop_formula(scope, "A starting count cannot change over time.")
+    }
     if (!is.null(states) && !state %in% states && !is_zero(node)) {
       stop_formula(scope, sprintf("This strategy has no state \"%s\".", state))
     }
     checked_amount(scope, node, sprintf("The %s of \"%s\"", what, state))
   })
-  if (is.null(states)) nodes else for_each_name(states, function(state) nodes[[state]] %||% constant_node(scope$graph, 0))
+  if (is.null(states)) {
+    nodes
+  } else {
+    for_each_name(states, function(state) nodes[[state]] %||% constant_node(scope$graph, 0))
+  }
 }
 
 # A node for each of `states`; with `states = NULL`, for each count that was given.

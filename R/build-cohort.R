@@ -51,7 +51,8 @@ has_clock <- function(cohort, state) {
 open_tunnels <- function(cohort) {
   clocked <- Filter(function(state) has_clock(cohort, state), cohort$states)
   cohort$tunnels <- for_each_name(clocked, function(state) new_tunnel(state, cohort$initial[[state]], cohort$scope))
-  cohort$views <- Map(function(tunnel, people) tunnel_view(tunnel_add(tunnel, people), cohort$dust), cohort$tunnels, cohort$later[clocked])
+  cohort$views <- Map(function(tunnel, people) tunnel_view(tunnel_add(tunnel, people), cohort$dust), cohort$tunnels,
+                      cohort$later[clocked])
   for (state in cohort$states) cohort$rows[[state]]$register(tunnel = cohort$views[[state]])
   cohort
 }
@@ -79,21 +80,27 @@ advance_cohort <- function(cohort) {
   })
   cohort$views <- lapply(cohort$end[names(left)], tunnel_view, cohort$dust)
   weights <- cohort$weights
-  cohort$counted <- Map(function(start, end) node_dot(graph, list(start, weights[1], end, weights[2])), cohort$start, cohort$end)
+  cohort$counted <- Map(function(start, end) node_dot(graph, list(start, weights[1], end, weights[2])), cohort$start,
+                        cohort$end)
   cohort
 }
 
 # A charge adds the product of its two factors to a value, on behalf of a state.
-charge <- function(state, value, people, amount) list(list(state = state, value = value, factors = list(people, amount)))
+charge <- function(state, value, people, amount) {
+  list(list(state = state, value = value, factors = list(people, amount)))
+}
 
 for_each_value <- function(values_by_state, make) {
-  charges <- Map(function(values, state) Map(make, values, state, names(values)), values_by_state, names(values_by_state))
+  charges <- Map(function(values, state) Map(make, values, state, names(values)), values_by_state,
+                 names(values_by_state))
   unlist(unlist(charges, recursive = FALSE, use.names = FALSE), recursive = FALSE, use.names = FALSE)
 }
 
 state_charges <- function(cohort) {
   for_each_value(cohort$values, function(value, state, name) {
-    if (!depends_on(value$node, by_clock) && !is_zero(value$node)) charge(state, name, cohort$counted[[state]], checked_value(value))
+    if (!depends_on(value$node, by_clock) && !is_zero(value$node)) {
+      charge(state, name, cohort$counted[[state]], checked_value(value))
+    }
   })
 }
 
@@ -141,5 +148,7 @@ arrival_charges <- function(cohort, strategy) {
     entering <- set_next(just_entered, cohort$entrants(state))
     node_dot(graph, list(newcomers(state), 1, just_entered, cohort$weights[1], entering, cohort$weights[2]))
   })
-  c(on_joining, for_each_value(entry, function(value, state, name) charge(state, name, payers[[state]], checked_value(value))))
+  c(on_joining, for_each_value(entry, function(value, state, name) {
+    charge(state, name, payers[[state]], checked_value(value))
+  }))
 }

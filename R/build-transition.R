@@ -20,7 +20,9 @@ compile_cells <- function(formulas, scope, where) {
 }
 
 # The words for a move, ready for sprintf() to add its destination.
-move_words <- function(quantity, from) paste0("the ", quantity, " of moving from \"", gsub("%", "%%", from), "\" to \"%s\"")
+move_words <- function(quantity, from) {
+  paste0("the ", quantity, " of moving from \"", gsub("%", "%%", from), "\" to \"%s\"")
+}
 
 as_sentence <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))
 
@@ -47,10 +49,13 @@ compile_transition.hecate_transition <- function(transition, scope) {
       for (to in names(given)) {
         add_check(with_formula(scope, formulas[[to]]), "probability", given[[to]], as_sentence(sprintf(where, to)), ...)
       }
-      add_check(with_formula(scope, sum_of_formulas(formulas[names(given)])), if (length(complement)) "probability" else "total",
-                total, sprintf("The sum of the probabilities from \"%s\"%s", from, if (length(complement)) ", before `C`," else ""), ...)
+      add_check(with_formula(scope, sum_of_formulas(formulas[names(given)])),
+                if (length(complement)) "probability" else "total",
+                total, sprintf("The sum of the probabilities from \"%s\"%s", from,
+                               if (length(complement)) ", before `C`," else ""), ...)
     }
-    list(cells = cells[intersect(names(formulas), names(cells))], total = if (!length(complement)) total, register = register)
+    list(cells = cells[intersect(names(formulas), names(cells))], total = if (!length(complement)) total,
+         register = register)
   })
 }
 
@@ -68,7 +73,9 @@ checked_row <- function(row, from) {
 compile_transition.hecate_rates <- function(transition, scope) {
   states <- transition$states
   formulas <- for_each_name(states, function(from) transition_row(transition, from))
-  rates <- for_each_name(states, function(from) compile_cells(formulas[[from]][states != from], scope, move_words("rate", from)))
+  rates <- for_each_name(states, function(from) {
+    compile_cells(formulas[[from]][states != from], scope, move_words("rate", from))
+  })
   from <- rep(states, lengths(rates))
   to <- unlist(lapply(rates, names), use.names = FALSE)
   per_cycle <- lapply(unlist(rates, recursive = FALSE, use.names = FALSE), `*`, scope$spec$cycle_length)

@@ -9,11 +9,17 @@ separate_clock <- function(x) {
   mixed <- function(node) depends_on(node, by_clock) && depends_on(node, by_cycle)
   parts <- new.env(parent = emptyenv())
   parts_of <- function(node) {
-    if (!depends_on(node, by_clock)) list(a = node, b = zero, g = zero) else parts[[as.character(node$id)]] %||% list(a = zero, b = one, g = node)
+    if (!depends_on(node, by_clock)) {
+      list(a = node, b = zero, g = zero)
+    } else {
+      parts[[as.character(node$id)]] %||% list(a = zero, b = one, g = node)
+    }
   }
   for (node in graph$nodes[ancestor_ids(list(x), mixed)]) {
     args <- lapply(graph$nodes[node$args], parts_of)
-    if (!any(vapply(args, function(arg) mixed(arg$g), NA))) parts[[as.character(node$id)]] <- combine_parts(node$op, args)
+    if (!any(vapply(args, function(arg) mixed(arg$g), NA))) {
+      parts[[as.character(node$id)]] <- combine_parts(node$op, args)
+    }
   }
   parts_of(x)
 }
@@ -27,11 +33,16 @@ combine_parts <- function(op, args) {
   x <- args[[1]]
   y <- args[[2]]
   scaled <- function(part, by) list(a = times(part$a, by), b = times(part$b, by), g = part$g)
-  pure <- is_zero(x$a) && is_zero(y$a)
   switch(op,
     add = add_parts(x, y),
     subtract = add_parts(x, scaled(y, constant_node(y$a$graph, -1))),
-    multiply = if (is_zero(x$b)) scaled(y, x$a) else if (is_zero(y$b)) scaled(x, y$a) else if (pure) list(a = x$a, b = x$b * y$b, g = x$g * y$g),
+    multiply = if (is_zero(x$b)) {
+      scaled(y, x$a)
+    } else if (is_zero(y$b)) {
+      scaled(x, y$a)
+    } else if (is_zero(x$a) && is_zero(y$a)) {
+      list(a = x$a, b = x$b * y$b, g = x$g * y$g)
+    },
     divide = if (is_zero(y$b)) {
       scaled(x, 1 / y$a)
     } else if (is_zero(x$b) && is_zero(y$a)) {
@@ -61,13 +72,19 @@ state_slots <- function(state, scope) {
 # are made, so everything about one view must be asked before the next is made.
 tunnel_view <- function(total, dust) {
   graph <- total$graph
-  list(total = total, dust = dust, slots = new_node(graph, "tunnel_slots", list(total), deps = by_run + by_clock, key = NULL))
+  list(total = total, dust = dust,
+       slots = new_node(graph, "tunnel_slots", list(total), deps = by_run + by_clock, key = NULL))
+}
+
+# Asks compile_plan() to start again if it guessed too few.
+require_slots <- function(slots, graph) {
+  if (max(slots) > graph$slots) signalCondition(structure(list(), class = c("hecate_more_slots", "condition")))
+  slots
 }
 
 new_tunnel <- function(state, initial, scope) {
   graph <- scope$graph
-  slots <- state_slots(state, scope)
-  if (slots > graph$slots) signalCondition(structure(list(), class = c("hecate_more_slots", "condition")))
+  slots <- require_slots(state_slots(state, scope), graph)
   graph$longest_tunnel <- max(graph$longest_tunnel, slots)
   new_node(graph, "tunnel", list(initial), slots, deps = by_run, key = NULL)
 }
@@ -79,7 +96,8 @@ tunnel_add <- function(total, people) {
 # `op` is tunnel_sum, tunnel_age or tunnel_check. The result is NaN if `x` is not of its `kind` where there are people.
 over_slots <- function(op, view, x, kind) {
   parts <- separate_clock(x)
-  bounds <- switch(kind, probability = c(0, 1, probability_tolerance), c(unlist(check_kinds[[kind]], use.names = FALSE), 0))
+  bounds <- switch(kind, probability = c(0, 1, probability_tolerance),
+                   c(unlist(check_kinds[[kind]], use.names = FALSE), 0))
   new_node(x$graph, op, list(view$total, parts$a, parts$b, parts$g, view$dust),
            c(bounds, depends_on(parts$g, by_cycle)), deps = by_run, whole = x)
 }
@@ -96,7 +114,11 @@ leave_tunnel <- function(view, row, from) {
   }
   rest <- if (is.null(row$total) && length(exits) == 1 && mirrors_stay(exits[[1]])) names(exits)
   moves <- lapply(exits[setdiff(names(exits), rest)], function(x) {
-    if (depends_on(x, by_clock)) list(over_slots("tunnel_sum", view, x, "probability"), 1) else list(view$total, node_probability(x))
+    if (depends_on(x, by_clock)) {
+      list(over_slots("tunnel_sum", view, x, "probability"), 1)
+    } else {
+      list(view$total, node_probability(x))
+    }
   })
   guard <- if (!is.null(row$total)) over_slots("tunnel_check", view, row$total, "total")
   staying <- over_slots("tunnel_age", view, stay, "probability")

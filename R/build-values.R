@@ -7,7 +7,8 @@ compile_values <- function(formulas, scope, where) {
 }
 
 compile_state_values <- function(strategy, scope) {
-  Map(function(state, name) compile_values(state$values, scope, sprintf("the state \"%s\"", name)), strategy$states, names(strategy$states))
+  Map(function(state, name) compile_values(state$values, scope, sprintf("the state \"%s\"", name)), strategy$states,
+      names(strategy$states))
 }
 
 # Paid on arrival, when the clock is at 1.
@@ -32,7 +33,9 @@ compile_move_values <- function(strategy, scope, destinations) {
       # Staying counts as a move only if the state is named at both ends.
       ends <- paid$to %||% names(destinations)
       if (is.null(paid$from) || is.null(paid$to)) ends <- setdiff(ends, from)
-      for (to in intersect(ends, destinations[[from]])) moves <- c(moves, list(list(from = from, to = to, values = values)))
+      for (to in intersect(ends, destinations[[from]])) {
+        moves <- c(moves, list(list(from = from, to = to, values = values)))
+      }
     }
   }
   moves

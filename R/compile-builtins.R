@@ -106,12 +106,17 @@ apply_builtin <- function(name, args, scope) {
 }
 
 fold_call <- function(name, fun, args, scope) {
-  value <- withCallingHandlers(call_with(fun, lapply(args, known_value)), error = function(e) stop_r_call(name, e, scope))
+  value <- withCallingHandlers(call_with(fun, lapply(args, known_value)),
+                               error = function(e) stop_r_call(name, e, scope))
   if (any(vapply(args, is_node, NA))) as_parameter(value, scope) else value
 }
 
 term_is_text <- function(x) {
-  if (is_vector_term(x)) any(vapply(x, term_is_text, NA)) else if (is_node(x)) x$type == "text" else type_of(x) == "text"
+  if (is_vector_term(x)) {
+    any(vapply(x, term_is_text, NA))
+  } else {
+    if (is_node(x)) x$type == "text" else type_of(x) == "text"
+  }
 }
 
 engine_takes <- function(name, builtin, args) {

@@ -1,5 +1,5 @@
 # Calling R for a function that the engine lacks: once if its arguments are the same in every lane, and else once for
-# each lane, at compile time. Only what depends on the run so far is called from within the engine.
+# each lane, at compile time. For what depends on the run so far, see R/compile-host.R.
 
 call_with <- function(fun, args) {
   args <- lapply(args, function(arg) {
@@ -22,18 +22,44 @@ call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
     return(fold_call(name, fun, args, scope))
   }
   graph <- scope$graph
-  identify <- function(arg) if (is_node(arg)) list(arg$id, arg$type) else if (is_vector_term(arg)) lapply(arg, identify) else arg
-  key <- list(site %||% name, rlang::obj_address(scope$env), lapply(args, identify), isTRUE(scope$guarded),
-              if (is_node(scope$leaves$model_time)) scope$leaves$model_time$id)
+  leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
+  key <- list(site %||% name, rlang::obj_address(scope$env), map_nodes(args, `[`, c("id", "type")),
+              isTRUE(scope$guarded), node_ids(leaves))
   found <- gethash(graph$r_calls, key)
   if (is.null(found)) {
-    nodes <- unlist(lapply(args, function(arg) if (!is_known(arg) && !is_varied(arg)) Filter(is_node, vector_elements(arg))), FALSE)
-    deps <- bitwOr(joint_dependence(nodes), if (any(vapply(args, is_varied, NA))) by_lane else 0L)
-    call <- list(name = name, fun = fun, args = args, nodes = nodes, deps = deps, repeat_singles = repeat_singles)
+    call <- new_r_call(name, fun, args, repeat_singles)
+    if (depends_on(call, by_history)) call <- on_plain_clocks(call, leaves)
     found <- list(if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope))
     sethash(graph$r_calls, key, found)
   }
   found[[1]]
+}
+
+map_nodes <- function(terms, fun, ...) {
+  for (i in seq_along(terms)) {
+    if (is_node(terms[[i]])) {
+      terms[[i]] <- fun(terms[[i]], ...)
+    } else if (is_vector_term(terms[[i]])) {
+      terms[[i]] <- map_nodes(terms[[i]], fun, ...)
+    }
+  }
+  terms
+}
+
+new_r_call <- function(name, fun, args, repeat_singles) {
+  unknown <- Filter(function(arg) !is_known(arg) && !is_varied(arg), args)
+  nodes <- Filter(Negate(is_known), unlist(lapply(unknown, vector_elements), recursive = FALSE))
+  deps <- bitwOr(joint_dependence(nodes), if (any(vapply(args, is_varied, NA))) by_lane else 0L)
+  list(name = name, fun = fun, args = args, nodes = nodes, deps = deps, repeat_singles = repeat_singles)
+}
+
+# A patient's clocks are part of their history, but what depends on no more than these can be tabulated as for a cohort.
+on_plain_clocks <- function(call, leaves) {
+  graph <- call$nodes[[1]]$graph
+  plain <- list(model_time = cycle_node(graph), state_time = clock_node(graph))[names(leaves)]
+  args <- map_nodes(call$args, replace_nodes, leaves, plain, by_history)
+  tabulated <- new_r_call(call$name, call$fun, args, call$repeat_singles)
+  if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock) call else tabulated
 }
 
 # The arguments with each node replaced by `value_of(node)`.
@@ -53,30 +79,6 @@ fill_arguments <- function(args, value_of, lane = 1) {
 
 signal_slow_function <- function(name) {
   signalCondition(structure(list(name = name), class = c("hecate_slow_function", "condition")))
-}
-
-call_during_run <- function(call, scope) {
-  if (any(vapply(call$args, is_varied, NA))) split_batch(scope, 1)
-  graph <- scope$graph
-  signal_slow_function(call$name)
-  ids <- node_ids(call$nodes)
-  attempt <- function(numbers) {
-    value_of <- function(node) decode_values(graph, numbers[match(node$id, ids)], node$type)
-    tryCatch(call_with(call$fun, fill_arguments(call$args, value_of)), error = identity)
-  }
-  # What kind of value the function gives is learnt from its arguments in the first step, if these are known yet.
-  sample <- suppressWarnings(attempt(rep(1, length(ids))))
-  type <- if (is_single(sample) && !is.na(sample)) type_of(sample) else "number"
-  usable <- function(value) is_single(value) && (is.na(value) || (type_of(value) == "text") == (type == "text"))
-  node <- new_node(graph, "host", call$nodes, type = type, key = NULL, data = function(numbers) {
-    value <- attempt(numbers)
-    if (usable(value)) encode_values(graph, value) else NaN
-  })
-  add_cause(node, call$nodes, function(at) {
-    value <- attempt(vapply(at, function(x) encode_values(graph, x), 1))
-    sprintf("`%s()` %s", call$name, if (inherits(value, "error")) paste("failed:", conditionMessage(value)) else
-      sprintf("gave %s. What depends on counts or on a patient's past is given to R one value at a time.", show_value(value)))
-  })
 }
 
 call_before_run <- function(call, scope) {
@@ -136,7 +138,8 @@ call_in_lane <- function(call, values, lane, slots, cycles, scope) {
 # `along` says that the result runs over the same cycles or slots as the arguments.
 call_somehow <- function(call, arguments_at, size, lane, scope) {
   in_time <- depends_on(call, by_time)
-  by_element <- any(vapply(call$args, function(arg) is_vector_term(arg) && joint_dependence(Filter(is_node, arg)) > by_lane, NA))
+  by_element <- any(vapply(call$args,
+                           function(arg) is_vector_term(arg) && joint_dependence(Filter(is_node, arg)) > by_lane, NA))
   failure <- NULL
   if (!by_element) {
     args <- arguments_at(seq_len(size))
@@ -149,12 +152,15 @@ call_somehow <- function(call, arguments_at, size, lane, scope) {
       return(list(value = accept_call(failure, scope), along = in_time))
     }
   }
-  each <- if (in_time) lapply(seq_len(size), function(place) attempt_call(call$fun, arguments_at(place))) else list(failure)
+  each <- if (in_time) lapply(seq_len(size),
+                              function(place) attempt_call(call$fun, arguments_at(place))) else list(failure)
   failed <- Find(function(outcome) !is.null(outcome$error), each)
   if (!is.null(failed) && !isTRUE(scope$guarded)) stop_r_call(call$name, failed$error, scope, lane)
   values <- lapply(each, function(outcome) if (is.null(outcome$error)) accept_call(outcome, scope) else NA)
   for (value in values) {
-    if (!is_single(value)) stop_formula(scope, sprintf("`%s` must give one value in each cycle, not %s.", call$name, show_value(value)))
+    if (!is_single(value)) {
+      stop_formula(scope, sprintf("`%s` must give one value in each cycle, not %s.", call$name, show_value(value)))
+    }
   }
   list(value = unlist(lapply(values, as.vector)), along = TRUE, error = failed$error)
 }
@@ -174,7 +180,8 @@ call_repeated <- function(call, args, size, scope) {
       warn_once(scope, c(
         sprintf("`%s()` is given each parameter once for each cycle, as in heemod, and sums them up as %s.",
                 call$name, show_value(outcome$value)),
-        i = sprintf("Given single values it would return %s. If that is meant, pass `x[1]` for a parameter `x`.", show_value(alone))
+        i = sprintf("Given single values it would return %s. If that is meant, pass `x[1]` for a parameter `x`.",
+                    show_value(alone))
       ), key = call$name)
     }
   }
@@ -216,5 +223,9 @@ results_as_term <- function(results, call, slots, cycles, scope) {
   steady <- all(lengths(values) == 1) || !depends_on(call, by_time) && all(lengths(lapply(values, unique)) == 1)
   axes <- if (steady) 0L else (slots > 1) * by_clock + (cycles > 1) * by_cycle
   node <- table_node(values, scope, axes)
-  if (is.null(error)) node else add_cause(node, list(), function(at) sprintf("`%s()` failed: %s", call$name, conditionMessage(error)))
+  if (is.null(error)) {
+    node
+  } else {
+    add_cause(node, list(), function(at) sprintf("`%s()` failed: %s", call$name, conditionMessage(error)))
+  }
 }

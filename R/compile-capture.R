@@ -4,7 +4,8 @@
 is_standard_function <- function(name, fun) {
   home <- home_of(fun)
   home == "heemod" && name %in% getNamespaceExports(topenv()) ||
-    home %in% c("base", "stats", "utils", "hecate", "magrittr") && identical(fun, get0(name, topenv(), mode = "function"))
+    home %in% c("base", "stats", "utils", "hecate", "magrittr") &&
+      identical(fun, get0(name, topenv(), mode = "function"))
 }
 
 # `hidden` are names that the model itself defines, so that a large object of the same name is not copied in vain.
@@ -77,7 +78,9 @@ capture_name <- function(name, mode, from, to, seen, hidden, copies) {
     return()
   }
   value <- found[[1]]
-  if (!is.function(value) || !is_standard_function(name, value)) assign(name, capture_outside(value, hidden, copies), to)
+  if (!is.function(value) || !is_standard_function(name, value)) {
+    assign(name, capture_outside(value, hidden, copies), to)
+  }
 }
 
 capture_function <- function(fun, copies) {

@@ -13,11 +13,13 @@ check_kinds <- list(
 
 # `what` begins the message: 'The probability of moving from "well" to "dead"'. `scope$formula` is quoted in it.
 # The check counts only where the node `only_if` holds, and for a tunnel only in slots that people have reached.
-add_check <- function(scope, kind, node, what, only_if = NULL, tunnel = NULL) {
+# `message` replaces the whole first sentence.
+add_check <- function(scope, kind, node, what = NULL, only_if = NULL, tunnel = NULL, message = NULL) {
   graph <- scope$graph
   checks <- graph$checks
   graph$checks <- NULL
-  checks[[length(checks) + 1]] <- list(kind = kind, node = node, what = what, scope = scope, only_if = only_if, tunnel = tunnel)
+  checks[[length(checks) + 1]] <- list(kind = kind, node = node, what = what, scope = scope, only_if = only_if,
+                                       tunnel = tunnel, message = message)
   graph$checks <- checks
   invisible(node)
 }
@@ -44,7 +46,8 @@ add_cause <- function(node, args, explain) {
 add_alert <- function(scope, condition, message) {
   graph <- scope$graph
   if (!is_zero(condition)) {
-    graph$alerts[[length(graph$alerts) + 1]] <- list(condition = condition, message = message, strategy = scope$strategy)
+    graph$alerts[[length(graph$alerts) + 1]] <- list(condition = condition, message = message,
+                                                     strategy = scope$strategy)
   }
 }
 

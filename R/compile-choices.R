@@ -32,7 +32,8 @@ compile_branches <- function(test, yes, no, scope) {
 
 compile_form_if <- function(call, scope) {
   test <- compile_test(call[[2]], scope)
-  compile_branches(if (is_single(test)) test else as_node(test, scope), call[[3]], if (length(call) > 3) call[[4]], scope)
+  compile_branches(if (is_single(test)) test else as_node(test, scope), call[[3]], if (length(call) > 3) call[[4]],
+                   scope)
 }
 
 compile_form_ifelse <- function(call, scope) {

@@ -83,7 +83,8 @@ compile_arguments <- function(call, scope) {
 }
 
 is_chain_link <- function(expr) {
-  is.call(expr) && length(expr) == 3 && is.symbol(expr[[1]]) && as.character(expr[[1]]) %in% c("+", "-", "*", "/", "|", "&")
+  is.call(expr) && length(expr) == 3 && is.symbol(expr[[1]]) &&
+    as.character(expr[[1]]) %in% c("+", "-", "*", "/", "|", "&")
 }
 
 # a + b + c + ... nests to the left as deep as it is long, so it is walked in a loop.

@@ -86,26 +86,26 @@ can_be_inlined_argument <- function(arg) is_single(arg) || is_known(arg) && !is.
 
 # Only what means the same for one cycle as for a vector of them.
 can_be_inlined <- function(fun, depth = 1) {
-  if (!is_user_function(fun) || "..." %in% names(formals(fun)) || depth > 8) {
-    return(FALSE)
+  is_user_function(fun) && !"..." %in% names(formals(fun)) && depth <= 8 &&
+    is_elementwise(body(fun), fun, depth, last = TRUE) && all(vapply(formals(fun), is_elementwise, NA, fun, depth))
+}
+
+# `last` says that the function returns this expression's value.
+is_elementwise <- function(expr, fun, depth, last = FALSE) {
+  if (!is.call(expr)) {
+    return(TRUE)
   }
-  elementwise <- function(expr, last = FALSE) {
-    if (!is.call(expr)) {
-      return(TRUE)
-    }
-    name <- if (rlang::is_call_simple(expr)) call_name(expr) else ""
-    args <- as.list(expr)[-1]
-    if (name == "{") {
-      return(length(args) > 0 && all(vapply(head(args, -1), is_assignment, NA)) &&
-               all(vapply(head(args, -1), function(x) elementwise(x[[3]]), NA)) && last &&
-               elementwise(args[[length(args)]], last))
-    }
-    if (name == "if") {
-      return(elementwise(args[[1]]) && all(vapply(args[-1], elementwise, NA, last)))
-    }
-    (name == "return" && last || is_elementwise_function(name, expr, fun, depth)) && all(vapply(args, elementwise, NA))
-  }
-  elementwise(body(fun), last = TRUE) && all(vapply(formals(fun), elementwise, NA))
+  all_are <- function(exprs, last = FALSE) all(vapply(exprs, is_elementwise, NA, fun, depth, last))
+  name <- if (rlang::is_call_simple(expr)) call_name(expr) else ""
+  args <- as.list(expr)[-1]
+  steps <- head(args, -1)
+  switch(name,
+    `{` = last && all(vapply(steps, is_assignment, NA)) && all_are(lapply(steps, `[[`, 3)) &&
+      all_are(tail(args, 1), last),
+    `if` = all_are(args[1]) && all_are(args[-1], last),
+    return = last && length(args) == 1 && all_are(args),
+    is_elementwise_function(name, expr, fun, depth) && all_are(args)
+  )
 }
 
 is_elementwise_function <- function(name, call, caller, depth) {

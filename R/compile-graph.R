@@ -146,20 +146,29 @@ ancestor_ids <- function(nodes, follow = function(node) TRUE) {
   which(seen)
 }
 
+# `x` with each node of `old` replaced by its match in `new`. Only nodes that depend on `bits` are looked through.
+replace_nodes <- function(x, old, new, bits) {
+  graph <- x$graph
+  rebuilt <- graph$nodes
+  ids <- node_ids(old)
+  rebuilt[ids] <- new
+  changed <- seq_along(rebuilt) %in% ids
+  for (id in ancestor_ids(list(x), function(node) depends_on(node, bits) && !node$id %in% ids)) {
+    node <- rebuilt[[id]]
+    changed[id] <- any(changed[node$args])
+    if (changed[id]) {
+      args <- rebuilt[node$args]
+      deps <- bitwOr(joint_dependence(args), if (node$op == "lane_index") by_lane else 0L)
+      rebuilt[[id]] <- new_node(graph, node$op, args, node$data, deps)
+    }
+  }
+  typed(rebuilt[[x$id]], x$type)
+}
+
 # `x` for someone who has just entered their state.
 at_first_slot <- function(x) {
   if (!depends_on(x, by_clock)) {
     return(x)
   }
-  graph <- x$graph
-  rebuilt <- graph$nodes
-  for (id in ancestor_ids(list(x), function(node) depends_on(node, by_clock))) {
-    node <- rebuilt[[id]]
-    rebuilt[[id]] <- if (node$op == "clock") {
-      constant_node(graph, 1)
-    } else {
-      new_node(graph, node$op, rebuilt[node$args], node$data, deps = node$deps - by_clock)
-    }
-  }
-  typed(rebuilt[[x$id]], x$type)
+  replace_nodes(x, list(clock_node(x$graph)), list(constant_node(x$graph, 1)), by_clock)
 }

@@ -5,8 +5,10 @@ compile_form_c <- function(call, scope) {
   if (all(vapply(args, is_known, NA))) {
     return(fold_call("c", c, args, scope))
   }
+  # What changes with the cycle reaches c() as a vector over the cycles, unless it is not known before the run.
+  in_run <- any(vapply(args, function(arg) is_node(arg) && depends_on(arg, by_history), NA))
   steady <- vapply(args, function(arg) {
-    if (is_node(arg)) !depends_on(arg, by_time) else is_vector_term(arg) || is_plain_vector(arg)
+    if (is_node(arg)) in_run || !depends_on(arg, by_time) else is_vector_term(arg) || is_plain_vector(arg)
   }, NA)
   if (!all(steady) || length(unique(vapply(args, term_is_text, NA))) > 1) {
     return(call_r("c", c, args, scope, repeat_singles = FALSE))
@@ -52,23 +54,31 @@ place_along <- function(place, size, names) {
 index_in_engine <- function(x, places, name, scope) {
   if (is.data.frame(x) && length(places) == 2) {
     x <- data_frame_cells(x, places[[2]])
-    if (identical(ncol(x), 1L)) places[[2]] <- constant_node(scope$graph, 1)
+    if (identical(ncol(x), 1L) && is_constant(places[[2]])) places[[2]] <- constant_node(scope$graph, 1)
   }
-  if (is.list(x) && name == "[[" && !is.object(x) && all(vapply(x, is_single, NA))) x <- unlist(x)
-  found <- if (is_vector_term(x) && length(places) == 1) {
-    node_choose(place_along(places[[1]], length(x), names(x)), vector_elements(x))
-  } else if (is.atomic(x) && length(x) && length(places) == 1) {
-    node_index(x, if (places[[1]]$type == "text") place_along(places[[1]], length(x), names(x)) else places[[1]])
-  } else if (is.array(x) && is.atomic(x) && length(places) == length(dim(x))) {
+  if (name == "[[" && rlang::is_bare_list(x) && all(vapply(x, is_single, NA))) x <- unlist(x)
+  found <- if (length(places) == 1) index_vector(x, places[[1]]) else index_array(x, places)
+  indexed <- if (length(places) == 1) sprintf("vector of length %d", length(x)) else "table"
+  if (!is.null(found)) {
+    add_cause(found, places, function(at) {
+      sprintf("A %s has no value at [%s].", indexed, toString(lapply(at, show_value)))
+    })
+  }
+}
+
+index_vector <- function(x, place) {
+  if (is_vector_term(x)) {
+    node_choose(place_along(place, length(x), names(x)), vector_elements(x))
+  } else if (is.atomic(x) && length(x)) {
+    node_index(x, if (place$type == "text") place_along(place, length(x), names(x)) else place)
+  }
+}
+
+index_array <- function(x, places) {
+  if (is.atomic(x) && length(places) == length(dim(x))) {
     along <- Map(place_along, places, dim(x), dimnames(x) %||% list(NULL))
     strides <- cumprod(c(1, head(dim(x), -1)))
     node_index(x, 1 + Reduce(`+`, Map(function(place, stride) (place - 1) * stride, along, strides)))
-  }
-  if (!is.null(found)) {
-    add_cause(found, places, function(at) {
-      sprintf("A %s has no value at [%s].", if (length(at) == 1) sprintf("vector of length %d", length(x)) else "table",
-              toString(vapply(at, show_value, "")))
-    })
   }
 }
 

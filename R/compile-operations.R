@@ -91,7 +91,7 @@ node_choose <- function(place, options) {
   graph <- place$graph
   options <- lapply(options, in_graph, graph)
   type <- common_type(options)
-  if (all(vapply(options, is_constant, NA))) {
+  if (length(options) > 6 && all(vapply(options, is_constant, NA))) {
     return(typed(node_index(vapply(options, .subset2, 1, "data"), place), type))
   }
   if (place$op == "constant") {

@@ -25,6 +25,7 @@ first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), s
 # - `states`, and for each a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
 # - `sound`: nodes that are NaN in the last cycle if anything was invalid;
 # - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
+# In continuous time a step is not a cycle, and `steps`, `until`, `bin` and `present` relate the two.
 build_strategy <- function(strategy, scope) UseMethod("build_strategy")
 
 #' @export
@@ -64,10 +65,13 @@ add_totals <- function(strategy, scope, values) {
     if (is.null(formula)) {
       return(zero)
     }
-    if (rlang::quo_is_symbol(formula)) check_known(rlang::as_name(formula), values, "value", i = sprintf("It is given as `%s`.", name))
+    if (rlang::quo_is_symbol(formula)) {
+      check_known(rlang::as_name(formula), values, "value", i = sprintf("It is given as `%s`.", name))
+    }
     scope$formula <- formula
     add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
   })
+  strategy$present <- strategy$present %||% strategy$size
   strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
   strategy
 }

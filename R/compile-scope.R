@@ -51,7 +51,8 @@ warn_once <- function(scope, message, key = message[1]) {
   graph <- scope$graph
   if (!key %in% graph$warned) {
     graph$warned <- c(graph$warned, key)
-    warn_hecate(c(message, i = sprintf("In %s: `%s`.", scope$where, show_formula(scope$formula))), "hecate_formula_warning")
+    warn_hecate(c(message, i = sprintf("In %s: `%s`.", scope$where, show_formula(scope$formula))),
+                "hecate_formula_warning")
   }
 }
 
@@ -109,7 +110,8 @@ is_sibling <- function(name, scope) {
 
 stop_circle <- function(name, active, what, scope) {
   members <- c(active[match(name, active):length(active)], name)
-  stop_formula(scope, sprintf("These %s are defined in a circle: %s.", what, paste0("`", members, "`", collapse = " -> ")))
+  stop_formula(scope,
+               sprintf("These %s are defined in a circle: %s.", what, paste0("`", members, "`", collapse = " -> ")))
 }
 
 is_parameter <- function(name, scope) {
@@ -223,7 +225,11 @@ column_term <- function(name, column, scope) {
   if (scope$graph$lanes == 1 && !isTRUE(scope$batch$live)) {
     return(as_parameter(column[[1]], scope))
   }
-  if (is_plain_vector(column)) input_node(scope$graph, name, column) else structure(as.list(column), class = "hecate_varied")
+  if (is_plain_vector(column)) {
+    input_node(scope$graph, name, column)
+  } else {
+    structure(as.list(column), class = "hecate_varied")
+  }
 }
 
 variant_term <- function(name, variant, scope) {

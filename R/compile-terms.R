@@ -67,7 +67,8 @@ stop_not_single <- function(x, scope) {
   if (is_varied(x)) x <- x[[which(!vapply(x, fits_node, NA, scope))[1]]]
   cycles <- scope$graph$cycles
   stop_formula(scope, c(
-    sprintf("One value%s is needed, not %s.", if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "",
+    sprintf("One value%s is needed, not %s.",
+            if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "",
             show_value(if (is_vector_term(x)) seq_along(x) else x)),
     i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`."
   ))
@@ -80,7 +81,7 @@ table_node <- function(by_lanes, scope, axes) {
   cycles <- if (bitwAnd(axes, by_cycle)) graph$cycles else 1
   size <- slots * cycles
   values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
-  place <- if (slots > 1) clock_node(graph) else constant_node(graph, 1)
+  place <- if (slots > 1) scope_leaf(scope, "state_time") else constant_node(graph, 1)
   if (cycles > 1) place <- (model_time(scope) - 1) * slots + place
   if (length(by_lanes) == 1) {
     return(node_index(values, place))

@@ -20,7 +20,7 @@ check_formula_names <- function(formulas, what) {
     stop_hecate(c(
       sprintf("`%s` cannot be the name of a %s.", taken[1], what),
       i = sprintf("%s have a meaning of their own, as do names that begin with a dot.", enumerate(reserved_names)),
-      i = if (taken[1] == "cycle_length") "Give it as `run_model(cycle_length = )`, or call the parameter something else."
+      i = if (taken[1] == "cycle_length") "Give it as `run_model(cycle_length = )`, or choose another name."
     ))
   }
   formulas
@@ -28,7 +28,8 @@ check_formula_names <- function(formulas, what) {
 
 cat_formulas <- function(formulas, indent = 2) {
   if (length(formulas)) {
-    cat(sprintf("%s%s = %s\n", strrep(" ", indent), format(names(formulas)), vapply(formulas, show_formula, "")), sep = "")
+    cat(sprintf("%s%s = %s\n", strrep(" ", indent), format(names(formulas)), vapply(formulas, show_formula, "")),
+        sep = "")
   }
 }
 

@@ -17,7 +17,8 @@
 define_state <- function(..., starting_values = define_starting_values()) {
   values <- check_formula_names(capture_formulas(...), "value")
   if (!length(values)) {
-    stop_hecate(c("A state needs at least one value.", i = "For a state that accrues nothing, write `define_state(cost = 0, qaly = 0)`."))
+    stop_hecate(c("A state needs at least one value.",
+                  i = "For a state that accrues nothing, write `define_state(cost = 0, qaly = 0)`."))
   }
   check_starting_values(starting_values, names(values))
   new_object(list(values = values, starting_values = starting_values), "hecate_state")
@@ -25,7 +26,8 @@ define_state <- function(..., starting_values = define_starting_values()) {
 
 check_starting_values <- function(starting_values, values) {
   check_class(starting_values, "hecate_starting_values", "made by `define_starting_values()`")
-  check_known(names(starting_values), values, "value", i = "A starting value adds to the states' value of the same name.")
+  check_known(names(starting_values), values, "value",
+              i = "A starting value adds to the states' value of the same name.")
 }
 
 #' @export
@@ -80,7 +82,9 @@ define_starting_values <- function(...) {
 #' @export
 define_transition_values <- function(from = NULL, to = NULL, ...) {
   for (ends in list(from, to)) {
-    if (!is.null(ends) && (!is.character(ends) || !length(ends) || anyNA(ends))) stop_argument("from` and `to", "names of states", ends)
+    if (!is.null(ends) && (!is.character(ends) || !length(ends) || anyNA(ends))) {
+      stop_argument("from` and `to", "names of states", ends)
+    }
   }
   values <- check_formula_names(capture_formulas(...), "value")
   if (!length(values)) stop_hecate("Transition values need at least one value, such as `cost = 100`.")

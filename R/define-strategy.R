@@ -25,9 +25,12 @@ define_strategy <- function(..., transition = define_transition(), starting_valu
     name <- if (nzchar(rlang::names2(states)[i])) names(states)[i] else sprintf("state %d", i)
     check_class(states[[i]], "hecate_state", "a state from `define_state()`", name)
   }
-  if (!any(nzchar(rlang::names2(states))) && length(states) == length(transition$states)) names(states) <- transition$states
+  if (!any(nzchar(rlang::names2(states))) && length(states) == length(transition$states)) {
+    names(states) <- transition$states
+  }
   check_names(states, "state")
-  if (isFALSE(transition$named) && length(states) == length(transition$states) && !any(names(states) %in% transition$states)) {
+  if (isFALSE(transition$named) && length(states) == length(transition$states) &&
+        !any(names(states) %in% transition$states)) {
     transition$states <- names(states)
   }
   check_known(names(states), transition$states, "state", i = "The states of a strategy are those of its transition.")
@@ -68,7 +71,8 @@ check_transition_values <- function(transition_values, states, values) {
   for (paid in Filter(Negate(is.null), transition_values)) {
     check_class(paid, "hecate_transition_values", "made by `define_transition_values()`", "transition_values")
     check_known(c(paid$from, paid$to), states, "state", i = "It is named in `transition_values`.")
-    check_known(names(paid$values), values, "value", i = "A transition value adds to the states' value of the same name.")
+    check_known(names(paid$values), values, "value",
+                i = "A transition value adds to the states' value of the same name.")
   }
   unname(Filter(Negate(is.null), transition_values))
 }

@@ -52,7 +52,9 @@ new_transition <- function(cells, states, class) {
       i = if (length(named)) sprintf("Is `%s` meant to be `state_names`?", named[1])
     ))
   }
-  if (size > limits$states) stop_hecate(sprintf("A model may have at most %s states, not %d.", show_number(limits$states), size))
+  if (size > limits$states) {
+    stop_hecate(sprintf("A model may have at most %s states, not %d.", show_number(limits$states), size))
+  }
   transition <- list(states = check_state_names(states, size), cells = unname(cells), named = !is.null(states))
   check_complements(new_object(transition, class))
 }
@@ -61,9 +63,12 @@ check_state_names <- function(states, size) {
   if (is.null(states)) {
     return(default_state_names(size))
   }
-  if (!is.atomic(states) || anyNA(states) || !all(nzchar(as.character(states)))) stop_argument("state_names", "names", states)
+  if (!is.atomic(states) || anyNA(states) || !all(nzchar(as.character(states)))) {
+    stop_argument("state_names", "names", states)
+  }
   if (length(states) != size) {
-    stop_hecate(sprintf("The matrix has %s, but `state_names` has %s.", count_of(size, "row"), count_of(length(states), "name")))
+    stop_hecate(sprintf("The matrix has %s, but `state_names` has %s.", count_of(size, "row"),
+                        count_of(length(states), "name")))
   }
   names(check_names(setNames(nm = as.character(states)), "state"))
 }
@@ -99,8 +104,10 @@ modify.hecate_transition <- function(.OBJECT, ...) {
 #' @export
 print.hecate_transition <- function(x, ...) {
   size <- length(x$states)
-  cat(if (inherits(x, "hecate_rates")) "Yearly rates" else "Transition probabilities", " between ", count_of(size, "state"), "\n\n", sep = "")
+  cat(if (inherits(x, "hecate_rates")) "Yearly rates" else "Transition probabilities", " between ",
+      count_of(size, "state"), "\n\n", sep = "")
   cells <- vapply(x$cells, show_formula, "", width = 40)
-  print(matrix(replace(cells, cells == "0", "."), size, byrow = TRUE, dimnames = list(from = x$states, to = x$states)), quote = FALSE)
+  print(matrix(replace(cells, cells == "0", "."), size, byrow = TRUE, dimnames = list(from = x$states, to = x$states)),
+        quote = FALSE)
   invisible(x)
 }

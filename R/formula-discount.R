@@ -27,7 +27,9 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
   check_spans(period)
   if (missing(time)) {
     size <- max(length(x), length(r))
-    if (!all(c(length(x), length(r)) %in% c(1, size))) stop_hecate("`r` must be one rate, or one for each element of `x`.")
+    if (!all(c(length(x), length(r)) %in% c(1, size))) {
+      stop_hecate("`r` must be one rate, or one for each element of `x`.")
+    }
     return(x * discount_factors(seq_len(size), r, first, period, linear))
   }
   x * (1 + r)^-whole_periods(check_numbers(time) - 1 + first, period, linear)
@@ -52,5 +54,6 @@ discount_in_run <- function(model_time, cycle_length) {
 #' @rdname discount
 #' @export
 rescale_discount_rate <- function(x, from, to) {
-  builtin_functions$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from), check_amounts(to))
+  builtin_functions$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from),
+                                          check_amounts(to))
 }

@@ -49,7 +49,11 @@ dispatch_strategy <- function(.strategy, ...) {
   choices <- check_names(rlang::enquos(...), "strategy")
   check_known(.strategy, names(choices), "strategy")
   chosen <- lapply(choices[unique(.strategy)], rlang::eval_tidy)
-  if (length(chosen) == 1) chosen[[1]] else unlist(lapply(seq_along(.strategy), function(i) rep_len(chosen[[.strategy[i]]], i)[i]))
+  if (length(chosen) == 1) {
+    chosen[[1]]
+  } else {
+    unlist(lapply(seq_along(.strategy), function(i) rep_len(chosen[[.strategy[i]]], i)[i]))
+  }
 }
 
 #' @rdname formulas

@@ -14,7 +14,9 @@ look_up <- function(data, ..., bin = FALSE, value = "value") {
   keys <- list(...)
   binned <- check_look_up(data, lapply(keys, type_of), bin, check_string(unique(value), "value"))
   size <- max(lengths(keys))
-  if (!all(lengths(keys) %in% c(1, size))) stop_hecate("The values to look up must have the same length, or length one.")
+  if (!all(lengths(keys) %in% c(1, size))) {
+    stop_hecate("The values to look up must have the same length, or length one.")
+  }
   keys <- lapply(keys, rep_len, size)
   rows <- look_up_rows(data, keys, binned)
   if (anyNA(rows)) {
@@ -32,11 +34,14 @@ check_look_up <- function(data, key_types, bin, value) {
   numeric <- keys[vapply(data[keys], is.numeric, NA)]
   binned <- if (is.character(bin)) check_known(bin, keys, "key") else if (check_flag(as.logical(bin), "bin")) numeric
   for (name in binned) {
-    if (!name %in% numeric || key_types[[name]] == "text") stop_hecate(sprintf("`%s` must be numeric to have bands.", name))
+    if (!name %in% numeric || key_types[[name]] == "text") {
+      stop_hecate(sprintf("`%s` must be numeric to have bands.", name))
+    }
   }
   repeated <- anyDuplicated(row_keys(data[keys], data[keys]))
   if (repeated) {
-    stop_hecate(c(sprintf("The table has more than one row for %s.", show_inputs(as.list(data[repeated, keys, drop = FALSE]))),
+    stop_hecate(c(sprintf("The table has more than one row for %s.",
+                          show_inputs(as.list(data[repeated, keys, drop = FALSE]))),
                   i = "Name enough columns to pick out one row."))
   }
   binned

@@ -5,6 +5,7 @@ limits <- list(
   chain_states = 2000,
   draws = 1e7,
   patients = 1e8,
+  events = 1e5,
   thresholds = 1e5,
   coefficients = 1000,
   switches = 1000,

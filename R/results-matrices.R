@@ -4,7 +4,9 @@
 markov_strategy <- function(spec, strategy) {
   if (is.null(strategy) && length(spec$strategies) == 1) strategy <- 1
   if (is.numeric(strategy)) strategy <- names(spec$strategies)[check_number(strategy, 1, length(spec$strategies), TRUE)]
-  if (is.null(strategy)) stop_hecate(sprintf("Say which `strategy`: %s.", enumerate(names(spec$strategies), "\"", last = "or")))
+  if (is.null(strategy)) {
+    stop_hecate(sprintf("Say which `strategy`: %s.", enumerate(names(spec$strategies), "\"", last = "or")))
+  }
   check_known(check_string(strategy), names(spec$strategies), "strategy")
   if (!inherits(spec$strategies[[strategy]]$transition, "hecate_transition") || !is.null(spec$patients)) {
     stop_hecate(sprintf("The strategy \"%s\" is not a Markov cohort, so it has no transition matrix.", strategy))
@@ -74,6 +76,8 @@ expand_tunnels <- function(model, strategy = NULL, cycle = 1) {
   }, rep(states, lengths(cells)), names(values), values)
   entries <- do.call(rbind, entries)
   entries <- entries[!entries[, 3] %in% 0, , drop = FALSE]
-  names <- ifelse(rep(states %in% built$clocked, slots), sprintf("%s[%d]", rep(states, slots), sequence(slots)), rep(states, slots))
-  Matrix::sparseMatrix(entries[, 1], entries[, 2], x = entries[, 3], dims = rep(sum(slots), 2), dimnames = list(names, names))
+  names <- ifelse(rep(states %in% built$clocked, slots), sprintf("%s[%d]", rep(states, slots), sequence(slots)),
+                  rep(states, slots))
+  Matrix::sparseMatrix(entries[, 1], entries[, 2], x = entries[, 3], dims = rep(sum(slots), 2),
+                       dimnames = list(names, names))
 }

@@ -24,14 +24,17 @@ batch_lanes <- function(batch, lanes) {
 }
 
 # Consecutive ranges of at most `size`.
-split_lanes <- function(count, size) lapply(seq(1, count, by = size), function(first) first:min(first + size - 1, count))
+split_lanes <- function(count, size) {
+  lapply(seq(1, count, by = size), function(first) first:min(first + size - 1, count))
+}
 
 # Returns `totals`: for each strategy, a vector over lanes for each value and for .n_indiv, .cost and .effect. With
 # `record`, also `history`: for each strategy, the tables that record_nodes() names, summed over the lanes.
 run_batch <- function(spec, batch, record = NULL) {
   said <- character()
   withCallingHandlers(
-    with_progress(if (is.null(spec$patients)) run_lanes(spec, batch, record) else run_patient_batch(spec, batch, record)),
+    with_progress(if (is.null(spec$patients)) run_lanes(spec, batch, record) else run_patient_batch(spec, batch,
+                                                                                                    record)),
     hecate_formula_warning = function(w) {
       if (w$message %in% said) invokeRestart("muffleWarning")
       said <<- c(said, w$message)
@@ -49,12 +52,16 @@ run_lanes <- function(spec, batch, record = NULL) {
   if (!is.null(plan$graph)) {
     return(run_plan(plan, record))
   }
-  join_results(map_parts(split_lanes(batch$size, plan$size), function(lanes) run_lanes(spec, batch_lanes(batch, lanes), record)))
+  join_results(map_parts(split_lanes(batch$size, plan$size), function(lanes) {
+    run_lanes(spec, batch_lanes(batch, lanes), record)
+  }))
 }
 
 stop_in_lane <- function(error, batch) {
   lane <- describe_lane(batch, 1)
-  if (!is.null(lane) && !any(grepl(lane, c(error$message, error$body), fixed = TRUE))) error$body <- c(error$body, i = lane)
+  if (!is.null(lane) && !any(grepl(lane, c(error$message, error$body), fixed = TRUE))) {
+    error$body <- c(error$body, i = lane)
+  }
   stop(error)
 }
 
@@ -63,7 +70,9 @@ combine_leaves <- function(parts, combine) {
   if (!is.list(parts[[1]])) {
     return(combine(parts))
   }
-  lapply(setNames(seq_along(parts[[1]]), names(parts[[1]])), function(i) combine_leaves(lapply(parts, .subset2, i), combine))
+  lapply(setNames(seq_along(parts[[1]]), names(parts[[1]])), function(i) {
+    combine_leaves(lapply(parts, .subset2, i), combine)
+  })
 }
 
 join_histories <- function(results) {
@@ -79,15 +88,19 @@ join_results <- function(results) {
 totals_table <- function(totals, columns = list()) {
   stacked <- combine_leaves(totals, function(x) unlist(x, use.names = FALSE))
   outcomes <- c(".cost", ".effect")
-  # A value may share its name with a parameter. The value keeps the name.
-  clashes <- names(columns) %in% names(stacked)
-  names(columns)[clashes] <- paste0(names(columns)[clashes], ".parameter")
   list2DF(c(
     stacked[setdiff(names(stacked), outcomes)],
     list(.strategy_names = rep(names(totals), each = length(totals[[1]][[1]]))),
     stacked[outcomes],
-    lapply(columns, rep, times = length(totals))
+    lapply(apart_from(columns, names(stacked)), rep, times = length(totals))
   ))
+}
+
+# A value may share its name with a parameter. The value keeps the name.
+apart_from <- function(columns, taken) {
+  clashes <- names(columns) %in% taken
+  names(columns)[clashes] <- paste0(names(columns)[clashes], ".parameter")
+  columns
 }
 
 # Weighted sums of neighbouring lanes: each run of length(weights) lanes becomes one.

@@ -32,7 +32,8 @@ stop_at_step <- function(checks, strategy, step, plan) {
     in_slots <- !is.null(check$tunnel) && depends_on(check$node, by_clock)
     (check$only_if %||% always) & (if (in_slots) check$tunnel$slots > check$tunnel$dust else always)
   })
-  found <- evaluate_at_step(c(lapply(checks, .subset2, "node"), applies, list(strategy$size, model_cycle(strategy))), step)
+  found <- evaluate_at_step(c(lapply(checks, .subset2, "node"), applies, list(strategy$size, model_cycle(strategy))),
+                            step)
   cycle <- found[[length(found)]]
   for (i in seq_along(checks)) {
     bounds <- check_kinds[[checks[[i]]$kind]]
@@ -41,7 +42,8 @@ stop_at_step <- function(checks, strategy, step, plan) {
     if (!is.na(slot)) stop_check(checks[[i]], x[slot], step, cycle, slot, plan)
   }
   stop_hecate(c(
-    if (identical(found[[length(found) - 1]], 0)) "The model has no people in it: `init` and `inflow` are all zero." else
+    if (identical(found[[length(found) - 1]],
+                  0)) "The model has no people in it: `init` and `inflow` are all zero." else
       "The model gave a result that is too large or not a number.",
     i = sprintf("Strategy \"%s\".", strategy$scope$strategy), i = describe_lane(plan$batch, 1)
   ))
@@ -73,7 +75,8 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
   }
   inputs <- value_of(formula_inputs(scope))
   place <- c(
-    sprintf("Strategy \"%s\"", scope$strategy), if (!is.na(cycle) && is_node(scope$leaves$model_time)) paste("cycle", cycle),
+    sprintf("Strategy \"%s\"", scope$strategy),
+    if (!is.na(cycle) && is_node(scope$leaves$model_time)) paste("cycle", cycle),
     if (depends_on(check$node, by_clock)) paste("state_time", slot)
   )
   formula <- if (!is.null(scope$formula)) show_formula(scope$formula)
@@ -81,7 +84,8 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
     check$message %||% sprintf("%s is %s.", check$what, describe_fault(check$kind, x)),
     i = if (length(place)) paste0(toString(place), "."),
     i = describe_lane(plan$batch, 1),
-    i = if (!is.null(formula)) sprintf("It is `%s`%s.", formula, if (length(inputs)) paste(", with", show_inputs(inputs)) else ""),
+    i = if (!is.null(formula)) sprintf("It is `%s`%s.", formula,
+                                       if (length(inputs)) paste(", with", show_inputs(inputs)) else ""),
     if (is.na(x)) explain_missing(check$node, value_of),
     i = if (check$kind == "probability" && isTRUE(x > 1) && any(grepl("*", formula, fixed = TRUE))) {
       "To apply a hazard ratio `hr` to a probability `p`, use `1 - (1 - p)^hr`."
@@ -94,8 +98,10 @@ formula_inputs <- function(scope) {
   direct <- all.vars(scope$formula)
   names <- direct
   repeat {
-    behind <- unlist(lapply(scope$spec$parameters[intersect(setdiff(names, names(scope$batch$columns)), names(scope$terms))], all.vars))
-    behind <- c(behind, unlist(lapply(scope$siblings$formulas[intersect(names, names(scope$siblings$formulas))], all.vars)))
+    behind <- unlist(lapply(scope$spec$parameters[intersect(setdiff(names, names(scope$batch$columns)),
+                                                            names(scope$terms))], all.vars))
+    behind <- c(behind,
+                unlist(lapply(scope$siblings$formulas[intersect(names, names(scope$siblings$formulas))], all.vars)))
     if (all(behind %in% names)) break
     names <- union(names, behind)
   }

@@ -22,12 +22,15 @@ run_dsa <- function(model, dsa) {
   bounds <- capture_outside(dsa, names(spec$parameters))
   lanes <- list(.par_names = rep(variables, each = 2), .bound = rep(c("low", "high"), length(variables)))
   lanes$.par_value <- vapply(unlist(bounds, use.names = FALSE), show_formula, "")
-  variants <- Map(function(formulas, name) list(formulas = formulas, pick = (lanes$.par_names == name) * 1:2), bounds, variables)
+  variants <- Map(function(formulas, name) list(formulas = formulas, pick = (lanes$.par_names == name) * 1:2), bounds,
+                  variables)
   batch <- new_batch(2 * length(variables), variants = variants, describe = function(lane) {
-    sprintf("In the DSA, with `%s` at its %s value, %s.", lanes$.par_names[lane], lanes$.bound[lane], lanes$.par_value[lane])
+    sprintf("In the DSA, with `%s` at its %s value, %s.", lanes$.par_names[lane], lanes$.bound[lane],
+            lanes$.par_value[lane])
   })
   totals <- run_batch(spec, batch)$totals
-  lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)), use.names = FALSE)
+  lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)),
+                                  use.names = FALSE)
   table <- totals_table(totals, lanes)
   table <- table[order(rep(seq_len(batch$size), length(totals))), ]
   rownames(table) <- NULL
@@ -50,7 +53,8 @@ bound_value <- function(name, formula, spec) {
 define_dsa <- function(...) {
   formulas <- unname(capture_formulas(...))
   if (!length(formulas) || length(formulas) %% 3 != 0) {
-    stop_hecate(sprintf("A DSA is given in threes, as parameter, low, high; this has %s.", count_of(length(formulas), "argument")))
+    stop_hecate(sprintf("A DSA is given in threes, as parameter, low, high; this has %s.",
+                        count_of(length(formulas), "argument")))
   }
   firsts <- seq(1, length(formulas), by = 3)
   names <- vapply(formulas[firsts], function(formula) {

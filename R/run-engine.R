@@ -26,10 +26,10 @@ as_program <- function(graph, slots = graph$slots) {
 
 # `finals`, `histories` and `sums` are node ids; see src/core/batch.h.
 run_engine <- function(program, lanes, steps, finals = integer(), histories = integer(), sums = integer(), until = 0L,
-                       all_slots = FALSE, progress = function(done) NULL) {
+                       bin = 0L, bins = steps, all_slots = FALSE, progress = function(done) NULL) {
   request <- list(
-    lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until,
-    all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
+    lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until, bin = bin,
+    bins = bins, all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
   )
   # R's distribution functions warn of lost precision, also in branches that are not taken.
   withCallingHandlers(

@@ -54,13 +54,13 @@ settle_horizon <- function(spec) {
 }
 
 absorbed_shares <- function(spec) {
-  history <- run_batch(spec, new_batch(1), c("absorbed", "size"))$history
+  history <- run_batch(spec, new_batch(1), c("absorbed", "present"))$history
   for (name in names(history)) {
     if (length(strategy_states(spec$strategies[[name]])) && !length(history[[name]]$absorbed)) {
       stop_hecate(sprintf("The strategy \"%s\" has no absorbing state, so its cohort is never absorbed.", name))
     }
   }
-  lapply(Filter(function(x) length(x$absorbed), history), function(x) Reduce(`+`, x$absorbed) / x$size)
+  lapply(Filter(function(x) length(x$absorbed), history), function(x) Reduce(`+`, x$absorbed) / x$present)
 }
 
 stop_never_absorbed <- function(shares, wanted) {

@@ -1,20 +1,34 @@
 # Runs a compiled plan, and refuses any result that is not a finite number.
 
-# A program, and where in the engine's output each result will be. The graph can still grow afterwards.
+# A program, and the passes through it: one for all strategies that go by cycles, and one for each that goes by events.
 prepare_run <- function(plan, record = NULL) {
   graph <- plan$graph
-  totals <- lapply(plan$strategies, .subset2, "totals")
-  faults <- lapply(plan$strategies, function(strategy) {
+  ends <- vapply(plan$strategies, function(strategy) strategy$until$id %||% 0L, 1L)
+  passes <- lapply(unname(split(plan$strategies, ends)), prepare_pass, plan, record)
+  list(passes = passes, program = as_program(graph, graph$longest_tunnel %||% 1))
+}
+
+# The ids of the nodes to be read, in the shape of the result.
+prepare_pass <- function(strategies, plan, record) {
+  graph <- plan$graph
+  faults <- lapply(strategies, function(strategy) {
     parts <- c(strategy$sound, strategy$totals, list(1 / strategy$size))
     new_node(graph, "dot", interleave(unname(parts), list(constant_node(graph, 0))))
   })
-  alerts <- lapply(graph$alerts, function(alert) running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition)))
+  alerts <- Filter(function(alert) alert$strategy %in% names(strategies), graph$alerts)
   weight <- if (is.null(plan$batch$weights)) 1 else input_node(graph, ".weights", plan$batch$weights)
-  tables <- if (!is.null(record)) lapply(plan$strategies, record_nodes, record)
   as_ids <- function(x, by = 1) if (is_node(x)) (x * by)$id else lapply(x, as_ids, by)
-  job <- list(totals = as_ids(totals), fault = node_sum(graph, faults)$id, alerts = node_ids(alerts), tables = as_ids(tables, weight))
-  job$program <- as_program(graph, graph$longest_tunnel %||% 1)
-  job
+  list(
+    totals = as_ids(lapply(strategies, .subset2, "totals")), fault = node_sum(graph, faults)$id,
+    tables = as_ids(if (!is.null(record)) lapply(strategies, record_nodes, record), weight),
+    alerts = alerts, alert_counts = node_ids(lapply(alerts, function(alert) {
+      running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
+    })),
+    request = list(
+      steps = strategies[[1]]$steps %||% plan$spec$cycles, until = strategies[[1]]$until$id %||% 0L,
+      bin = strategies[[1]]$bin$id %||% 0L, bins = plan$spec$cycles
+    )
+  )
 }
 
 # `record` names the tables wanted, each a (nested) list of nodes.
@@ -23,32 +37,46 @@ record_nodes <- function(strategy, record) {
 }
 
 run_plan <- function(plan, record = NULL, job = prepare_run(plan, record)) {
-  finals <- unique(c(unlist(job$totals, use.names = FALSE), job$fault, job$alerts))
-  sums <- as.integer(unique(unlist(job$tables, use.names = FALSE)))
-  found <- run_program(job$program, plan, finals, sums)
-  final <- function(id) found$finals[[match(id, finals)]]
-  if (anyNA(final(job$fault))) diagnose_lane(plan$spec, batch_lanes(plan$batch, which(is.na(final(job$fault)))[1]))
-  raise_alerts(plan, lapply(job$alerts, final))
+  results <- lapply(job$passes, run_pass, job$program, plan)
+  gather <- function(part) do.call(c, lapply(results, .subset2, part))[names(plan$strategies)]
+  list(totals = gather("totals"), history = if (!is.null(record)) gather("history"))
+}
+
+run_pass <- function(pass, program, plan) {
+  lanes <- plan$batch$size
+  request <- pass$request
+  refuse_faults <- function(faults) {
+    if (anyNA(faults)) diagnose_lane(plan$spec, batch_lanes(plan$batch, which(is.na(faults))[1]))
+  }
+  # An endless loop of events is slow to show, so a few patients go first.
+  if (request$until && lanes > 64) {
+    refuse_faults(do.call(run_engine, c(list(program, 64, finals = pass$fault), request))$finals[[1]])
+  }
+  request$finals <- unique(c(unlist(pass$totals, use.names = FALSE), pass$fault, pass$alert_counts))
+  request$sums <- as.integer(unique(unlist(pass$tables, use.names = FALSE)))
+  found <- run_program(program, plan, request)
+  final <- function(id) found$finals[[match(id, request$finals)]]
+  refuse_faults(final(pass$fault))
+  Map(raise_alert, pass$alerts, lapply(pass$alert_counts, final), list(plan$batch))
   list(
-    totals = rapply(job$totals, final, how = "list"),
-    history = if (!is.null(record)) rapply(job$tables, function(id) found$sums[[match(id, sums)]], how = "list")
+    totals = rapply(pass$totals, final, how = "list"),
+    history = rapply(pass$tables, function(id) found$sums[[match(id, request$sums)]], how = "list")
   )
 }
 
-run_program <- function(program, plan, finals, sums) {
+run_program <- function(program, plan, request) {
   lanes <- plan$batch$size
-  steps <- plan$spec$cycles
-  check_cells(steps * length(sums), "The tables by cycle", "Use fewer cycles or states.")
-  if (lanes >= 256) program <- tabulate_shared(program, steps)
+  check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
+  if (lanes >= 256 && !request$until) program <- tabulate_shared(program, request$steps)
   # Parts begin at a multiple of the engine's widest block, so that they give the very same numbers as the whole.
   blocks <- lanes %/% 64
-  count <- if (length(sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 16)
+  count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 16)
   if (count <= 1) {
-    return(run_engine(program, lanes, steps, finals, sums = sums, progress = report_progress))
+    return(do.call(run_engine, c(list(program, lanes, progress = report_progress), request)))
   }
   firsts <- 64 * floor(blocks * (seq_len(count) - 1) / count)
   parts <- Map(function(first, last) program_part(program, (first + 1):last), firsts, c(firsts[-1], lanes))
-  list(finals = combine_leaves(map_parts(parts, part_runner(steps, finals)), unlist))
+  list(finals = combine_leaves(map_parts(parts, part_runner(request)), unlist))
 }
 
 program_part <- function(program, lanes) {
@@ -58,20 +86,16 @@ program_part <- function(program, lanes) {
 }
 
 # Made here so that it carries nothing else to a worker.
-part_runner <- function(steps, finals) {
-  force(steps)
-  force(finals)
-  function(part) run_engine(part$program, part$lanes, steps, finals)$finals
+part_runner <- function(request) {
+  force(request)
+  function(part) do.call(run_engine, c(part, request))$finals
 }
 
-raise_alerts <- function(plan, counts) {
-  for (i in seq_along(counts)) {
-    alert <- plan$graph$alerts[[i]]
-    lanes <- which(counts[[i]] > 0)
-    if (length(lanes)) {
-      warn_hecate(c(alert$message, i = sprintf("Strategy \"%s\".", alert$strategy), i = describe_lane(plan$batch, lanes[1])),
-                  "hecate_formula_warning")
-    }
+raise_alert <- function(alert, counts, batch) {
+  lanes <- which(counts > 0)
+  if (length(lanes)) {
+    warn_hecate(c(alert$message, i = sprintf("Strategy \"%s\".", alert$strategy), i = describe_lane(batch, lanes[1])),
+                "hecate_formula_warning")
   }
 }
 
@@ -83,7 +107,8 @@ model_runner <- function(model, names) {
     columns <- as.list(setNames(as.double(values), names))
     spec$parameters[names] <- lapply(columns, rlang::new_quosure, baseenv())
     if (is.null(kept)) {
-      plan <- if (is.null(spec$patients)) tryCatch(compile_plan(spec, new_batch(1, columns, live = TRUE)), hecate_error = function(e) NULL)
+      plan <- if (is.null(spec$patients)) tryCatch(compile_plan(spec, new_batch(1, columns, live = TRUE)),
+                                                   hecate_error = function(e) NULL)
       reusable <- !is.null(plan) && !isTRUE(plan$graph$holds_lanes)
       kept <<- if (reusable) list(plan = plan, job = prepare_run(plan, history_tables)) else list()
     }

@@ -17,13 +17,15 @@
 #' summary(run_psa(model, psa, N = 1000))
 #' @export
 run_psa <- function(model, psa, N, keep = FALSE) {
-  check_class(model, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`")
+  check_class(model, c("hecate_model", "hecate_subgroups"),
+              "the result of `run_model()`, `run_microsim()` or `update()`")
   check_class(psa, c("hecate_psa_definition", "data.frame"), "made by `define_psa()`, or a data frame of draws")
   check_flag(keep)
   groups <- if (inherits(model, "hecate_subgroups")) model
   spec <- (groups$model %||% model)$spec
   if (missing(N) && is.data.frame(psa)) N <- max(1, nrow(psa))
-  check_number(N, min = 1, max = if (is.data.frame(psa)) min(max(1, nrow(psa)), limits$draws) else limits$draws, whole = TRUE)
+  check_number(N, min = 1, max = if (is.data.frame(psa)) min(max(1, nrow(psa)), limits$draws) else limits$draws,
+               whole = TRUE)
   width <- length(value_names(model)) + 5 + if (is.data.frame(psa)) ncol(psa) else length(psa_term_names(psa$terms))
   check_cells(N * width * length(spec$strategies) * max(1, length(groups$weights)), "The PSA", "Use fewer draws.")
 
@@ -54,7 +56,9 @@ run_draws <- function(spec, drawn, count, groups) {
   batch <- batch_lanes(batch, rep(seq_len(count), each = size))
   batch$origin <- NULL
   batch$columns <- c(batch$columns, lapply(groups$newdata, rep, times = count))
-  batch$describe <- function(lane) sprintf("In draw %.0f, subgroup %.0f.", (lane - 1) %/% size + 1, (lane - 1) %% size + 1)
+  batch$describe <- function(lane) {
+    sprintf("In draw %.0f, subgroup %.0f.", (lane - 1) %/% size + 1, (lane - 1) %% size + 1)
+  }
   weigh_totals(run_batch(spec, batch)$totals, groups$weights)
 }
 

@@ -45,7 +45,8 @@ check_strategies <- function(strategies) {
     if (!inherits(strategy, c("hecate_strategy", "hecate_tree"))) {
       arguments <- setdiff(names(formals(run_model)), "...")
       stop_hecate(c(
-        sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name, show_value(strategy)),
+        sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name,
+                show_value(strategy)),
         i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments)
       ))
     }
@@ -79,11 +80,14 @@ counts_formulas <- function(x, class, strategies, name) {
   states <- first_states(strategies)
   if (any(nzchar(rlang::names2(x)))) {
     check_names(x, sprintf("count in `%s`", name))
-    if (length(states)) check_known(names(x), all_states(strategies), "state", i = sprintf("It is named in `%s`.", name))
+    if (length(states)) {
+      check_known(names(x), all_states(strategies), "state", i = sprintf("It is named in `%s`.", name))
+    }
     return(x)
   }
   if (length(states) && length(x) != length(states)) {
-    stop_hecate(c(sprintf("`%s` has %s, but there are %s.", name, count_of(length(x), "count"), count_of(length(states), "state")),
+    stop_hecate(c(sprintf("`%s` has %s, but there are %s.", name, count_of(length(x), "count"),
+                          count_of(length(states), "state")),
                   i = sprintf("The states are %s.", enumerate(states, "\""))))
   }
   setNames(x, states %||% seq_along(x))
@@ -109,7 +113,8 @@ limits_by_strategy <- function(state_time_limit, strategies) {
     return(lapply(strategies, function(strategy) check_limits(state_time_limit, strategies)))
   }
   check_names(state_time_limit, "strategy in `state_time_limit`")
-  check_known(names(state_time_limit), names(strategies), "strategy", i = "A list in `state_time_limit` is named by strategy.")
+  check_known(names(state_time_limit), names(strategies), "strategy",
+              i = "A list in `state_time_limit` is named by strategy.")
   Map(function(limit, name) check_limits(limit, strategies[name]), state_time_limit, names(state_time_limit))
 }
 

@@ -64,6 +64,8 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
   batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
   batch.steps = request["steps"];
   batch.until = node_index(request["until"]);
+  batch.bin = node_index(request["bin"]);
+  batch.bins = batch.bin == hecate::kNoNode ? batch.steps : request["bins"];
   batch.all_slots = request["all_slots"];
   batch.threads = request["threads"];
   batch.instruction_set = Rcpp::as<std::string>(request["instruction_set"]);
@@ -79,7 +81,7 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
   const Rcpp::List finals = add_outputs(batch.finals, graph, request["finals"], batch.lanes);
   const Rcpp::List histories =
       add_outputs(batch.histories, graph, request["histories"], batch.lanes * batch.steps);
-  const Rcpp::List sums = add_outputs(batch.sums, graph, request["sums"], batch.steps);
+  const Rcpp::List sums = add_outputs(batch.sums, graph, request["sums"], batch.bins);
   for (const Rcpp::List& by_step : {histories, sums}) {
     for (SEXP column : by_step) std::fill_n(REAL(column), XLENGTH(column), 0.0);
   }

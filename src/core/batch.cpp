@@ -22,6 +22,7 @@ Results result_nodes(const Batch& batch) {
   for (const Output& output : batch.histories) results.each_step.push_back(output.node);
   for (const Output& output : batch.sums) results.each_step.push_back(output.node);
   if (batch.until != kNoNode) results.each_step.push_back(batch.until);
+  if (batch.bin != kNoNode && !batch.sums.empty()) results.each_step.push_back(batch.bin);
   return results;
 }
 
@@ -71,7 +72,7 @@ class Run {
   void work(bool calling_thread) {
     Machine machine(graph_, program_, batch_.all_slots);
     for (std::ptrdiff_t slice = next_slice_++; slice < slices_; slice = next_slice_++) {
-      sums_[slice].resize(batch_.sums.size() * batch_.steps);
+      sums_[slice].resize(batch_.sums.size() * batch_.bins);
       const std::ptrdiff_t end = (slice + 1) * blocks_ / slices_;
       for (std::ptrdiff_t block = slice * blocks_ / slices_; block < end; ++block) {
         if (!run_block(machine, block, sums_[slice].data(), calling_thread)) return;
@@ -92,7 +93,7 @@ class Run {
       for (const Output& output : batch_.histories) {
         copy_out(machine, output, first, count, step, batch_.steps);
       }
-      for (const Output& output : batch_.sums) *sums++ += sum(machine.value(output.node), count);
+      if (!batch_.sums.empty()) add_sums(machine, sums, step, count);
       ended = ++step == batch_.steps ||
               (batch_.until != kNoNode && holds(machine.value(batch_.until), count));
     }
@@ -101,6 +102,22 @@ class Run {
     for (int most = most_steps_; step > most && !most_steps_.compare_exchange_weak(most, step);) {
     }
     return true;
+  }
+
+  void add_sums(const Machine& machine, double* sums, int step, std::ptrdiff_t count) const {
+    for (const Output& output : batch_.sums) {
+      const Operand x = machine.value(output.node);
+      if (batch_.bin == kNoNode) {
+        sums[step] += sum(x, count);
+      } else {
+        const Operand bins = machine.value(batch_.bin);
+        for (std::ptrdiff_t i = 0; i < count; ++i) {
+          const double bin = bins.lane(i);
+          if (bin >= 1 && bin <= batch_.bins) sums[static_cast<int>(bin) - 1] += x.lane(i);
+        }
+      }
+      sums += batch_.bins;
+    }
   }
 
   static double sum(const Operand& x, std::ptrdiff_t count) {
@@ -142,8 +159,8 @@ class Run {
   void add_slices() const {
     for (const std::vector<double>& slice : sums_) {
       const double* from = slice.data();
-      for (int step = 0; step < batch_.steps; ++step) {
-        for (const Output& output : batch_.sums) output.values[step] += *from++;
+      for (const Output& output : batch_.sums) {
+        for (int bin = 0; bin < batch_.bins; ++bin) output.values[bin] += *from++;
       }
     }
   }

@@ -24,6 +24,9 @@ struct Batch {
   int until = kNoNode;
   // In the last step; in every step; and in every step summed over the lanes, starting from zero.
   std::vector<Output> finals, histories, sums;
+  // Sums go by step, or by this node's value in each lane, from 1 to `bins`.
+  int bin = kNoNode;
+  int bins = 1;
   bool all_slots = false;
   int threads = 1;
   std::string instruction_set;

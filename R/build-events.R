@@ -1,0 +1,130 @@
+# A patient in continuous time. A step goes to the next event, or to the next moment at which a value may change, so
+# that within a step everything but discounting is constant. Time is counted in cycles.
+
+step_to_event <- function(patient, strategy, scope) {
+  graph <- scope$graph
+  horizon <- scope$spec$cycles
+  time <- variable_node(graph, 0)
+  entered <- variable_node(graph, 0)
+  cycle <- node_min(floor(time) + 1, horizon)
+  destinations <- lapply(strategy$transition$events, function(events) as.character(names(events)))
+  scope_for <- function(who, discount) patient_scope(who, scope, model_time = cycle, discount = discount)
+  now <- scope_for(patient, function(growth, ...) growth)
+
+  event <- next_event(patient, strategy$transition, time, now)
+  stops <- step_stops(strategy, now, destinations)
+  until <- node_min(event$time, if (stops[["model_time"]]) cycle else horizon)
+  if (stops[["state_time"]]) until <- node_min(until, entered + patient$clock)
+  running <- time < horizon
+  moved <- running & event$time <= until
+  span <- until - time
+  after <- move_patient(patient, node_ifelse(moved, event$state, patient$state), moved,
+                        ticks = if (stops[["state_time"]]) until >= entered + patient$clock else 0)
+  set_next(event$is_new, moved)
+  set_next(entered, node_ifelse(moved, until, entered))
+  reached <- set_next(time, until + loop_guard(moved, span, now))
+  ends_cycle <- running & until == cycle & span > 0
+  Map(function(tracker, value) set_next(tracker, node_ifelse(ends_cycle, value, tracker)), patient$trackers,
+      compile_trackers(now))
+
+  at <- function(who, moment) scope_for(who, continuous_discount(time, span, moment))
+  paid_moves <- compile_move_values(strategy, at(patient, "end"), destinations)
+  after$state <- after$state + 0 * reached
+  list(
+    scope = now, after = after, destinations = destinations, ends_cycle = ends_cycle, counts_flows = moved,
+    counted = function(i) span * (patient$state == i),
+    moves = list(moved = moved, from = patient$state, to = after$state, time = until),
+    engine = list(steps = limits$events + 2 * horizon + 2, until = reached >= horizon, bin = cycle,
+                  present = ends_cycle),
+    payments = c(
+      starting_payments(strategy, patient, at(patient, "start")),
+      payment(compile_state_values(strategy, at(patient, "mean")), patient, span * scope$spec$cycle_length, span > 0),
+      payment(compile_entry_values(strategy, at(after, "end")), after, 1, moved),
+      move_payments(paid_moves, patient, after, moved)
+    )
+  )
+}
+
+# Times are drawn on entering a state, and kept until the patient leaves it.
+next_event <- function(patient, transition, time, scope) {
+  graph <- scope$graph
+  is_new <- variable_node(graph, 1)
+  drawn <- lapply(patient$states, function(from) {
+    earliest <- list(time = constant_node(graph, Inf), state = constant_node(graph, match(from, patient$states)))
+    for (to in names(transition$events[[from]])) {
+      when <- draw_event_time(patient, transition, from, to, time, is_new, scope)
+      earliest <- list(
+        time = if (is_constant(earliest$time)) when else node_min(when, earliest$time),
+        state = node_ifelse(when < earliest$time, match(to, patient$states), earliest$state)
+      )
+    }
+    earliest
+  })
+  kept <- function(part) {
+    held <- variable_node(graph, 0)
+    set_next(held, node_ifelse(is_new, node_choose(patient$state, lapply(drawn, .subset2, part)), held))
+  }
+  list(time = kept("time"), state = kept("state"), is_new = is_new)
+}
+
+draw_event_time <- function(patient, transition, from, to, time, is_new, scope) {
+  scope$formula <- transition$events[[from]][[to]]
+  scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
+  curve <- compile_curve(compile_expr(scope$formula, scope), scope)
+  years <- scope$spec$cycle_length
+  # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
+  stream <- 2 + strtoi(substr(rlang::hash(enc2utf8(c(from, to))), 1, 7), 16)
+  hazard <- -log(patient$uniform(patient$visits[[from]], stream))
+  when <- if (transition$clock == "reset") {
+    time + curve_time(curve, hazard) / years
+  } else {
+    node_max(time, curve_time(curve, curve_hazard(curve, time * years) + hazard) / years)
+  }
+  draws_it <- is_new & patient$state == match(from, patient$states)
+  add_check(scope, "value", node_min(when, 0), as_sentence(scope$where), only_if = draws_it)
+  when
+}
+
+# Whether a step must end with each cycle of the model, and with each cycle in the state.
+step_stops <- function(strategy, scope, destinations) {
+  values <- c(unlist(compile_state_values(strategy, scope), recursive = FALSE),
+              unlist(lapply(compile_move_values(strategy, scope, destinations), .subset2, "values"), recursive = FALSE))
+  trackers <- compile_trackers(scope)
+  one_off <- unlist(compile_entry_values(strategy, scope), recursive = FALSE)
+  used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers))
+  # A one-off value needs no stop of its own, but it needs to know its cycle.
+  dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
+  c(model_time = isTRUE(scope$batch$by_cycle) || length(trackers) > 0 || scope$leaves$model_time$id %in% dated,
+    state_time = scope$leaves$state_time$id %in% used)
+}
+
+# What discount() multiplies by: at the start or the end of the step, or on average over it.
+continuous_discount <- function(time, span, moment) {
+  function(growth, per_cycle, scope) {
+    force_of_interest <- log(growth) * per_cycle
+    during <- force_of_interest * span
+    before <- force_of_interest * time
+    if (depends_on(growth, by_time)) {
+      before <- variable_node(scope$graph, 0)
+      set_next(before, before + during)
+    }
+    switch(moment,
+      start = exp(-before), end = exp(-before - during),
+      mean = exp(-before) * node_ifelse(during == 0, 1, expm1(-during) / -during)
+    )
+  }
+}
+
+# Zero, or NaN for a patient who goes round and round.
+loop_guard <- function(moved, span, scope) {
+  instant <- variable_node(scope$graph, 0)
+  in_a_row <- set_next(instant, node_ifelse(span > 0, 0, instant + moved))
+  guard <- function(broken, message) {
+    add_check(scope, "value", node_ifelse(broken, NaN, 0), only_if = broken, message = message)
+  }
+  guard(in_a_row > limits$states, "Events follow one another in a loop that takes no time.") +
+    guard(running_total(moved) > limits$events, sprintf(
+      "A patient has more than %s events, in a loop that takes almost no time. Are the curves in years?",
+      show_number(limits$events)
+    ))
+}

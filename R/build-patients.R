@@ -1,0 +1,161 @@
+# Patients as part of the graph: a lane is a patient, whose state and past are variables.
+
+# `initial` has a node for each state, in proportion to the patients who start there. See build_strategy().
+build_patients <- function(strategy, scope, initial) {
+  patient <- new_patient(names(strategy$states), initial, scope)
+  step <- if (inherits(strategy$transition, "hecate_event_times")) step_to_event else step_one_cycle
+  step <- step(patient, strategy, scope)
+  graph <- scope$graph
+  states <- patient$states
+  value_names <- for_each_name(names(strategy$states[[1]]$values), identity)
+  sum_payments <- function(amount_of) {
+    lapply(value_names, function(name) {
+      node_dot(graph, unlist(lapply(step$payments, function(paid) list(paid$weight, amount_of(paid, name))), FALSE))
+    })
+  }
+  amount_of <- function(paid, name) paid$amounts[[name]] %||% 0
+  each_state <- function(make) Map(function(state, place) make(place), setNames(nm = states), seq_along(states))
+  at_end <- function() each_state(function(i) step$ends_cycle & step$after$state == i)
+  c(step$engine, list(
+    scope = step$scope, states = states, size = constant_node(graph, 1), values = sum_payments(amount_of),
+    sound = list(step$after$state), moves = step$moves,
+    initial = function() each_state(function(i) cycle_node(graph) == 1 & patient$state == i),
+    end = at_end, absorbed = function() at_end()[lengths(Map(setdiff, step$destinations, states)) == 0],
+    counted = function() each_state(step$counted),
+    by_state = function() {
+      each_state(function(i) sum_payments(function(paid, name) node_ifelse(paid$state == i, amount_of(paid, name), 0)))
+    },
+    flows = function() {
+      Map(function(ends, from) {
+        for_each_name(ends, function(to) makes_move(patient, step$after, from, to) & step$counts_flows)
+      }, step$destinations, states)
+    }
+  ))
+}
+
+# The variables of a patient. `clock` is the time in state before any limit; `previous` is 0 before any move.
+new_patient <- function(states, initial, scope) {
+  graph <- scope$graph
+  key <- input_node(graph, ".patient", scope$batch$columns$.patient)
+  # Strategies that ask for the same stream and counter get the same number.
+  uniform <- function(counter, stream) {
+    new_node(graph, "random", list(key, in_graph(counter, graph)), c(scope$spec$seed, stream))
+  }
+  shares <- Filter(Negate(is_zero), initial)
+  if (!length(shares)) stop_formula(scope, "`init` puts no one in any state.")
+  total <- node_sum(graph, shares)
+  add_check(scope, "value", 1 / total, message = "`init` puts no one in any state.")
+  first <- sample_state(uniform(0, 0), lapply(shares, `/`, total), states)
+  list(
+    states = states, uniform = uniform, state = variable_node(graph, first), clock = variable_node(graph, 1),
+    previous = variable_node(graph, 0),
+    visits = lapply(setNames(seq_along(states), states), function(i) variable_node(graph, first == i)),
+    trackers = lapply(scope$spec$trackers, function(formula) variable_node(graph, 0))
+  )
+}
+
+sample_state <- function(uniform, chances, states) {
+  places <- as.double(match(names(chances), states))
+  if (length(chances) == 1) {
+    return(places + 0 * chances[[1]])
+  }
+  new_node(uniform$graph, "sample", c(list(uniform), unname(chances)), places)
+}
+
+# The patient after a step, which also becomes the next value of each variable.
+move_patient <- function(patient, state, moved, ticks = 1) {
+  after <- patient
+  after$state <- set_next(patient$state, state)
+  after$moved <- moved
+  after$clock <- set_next(patient$clock, node_ifelse(moved, 1, patient$clock + ticks))
+  after$previous <- set_next(patient$previous, node_ifelse(moved, patient$state, patient$previous))
+  after$visits <- Map(function(visits, i) set_next(visits, visits + (moved & state == i)), patient$visits,
+                      seq_along(patient$states))
+  after
+}
+
+makes_move <- function(patient, after, from, to) {
+  patient$state == match(from, patient$states) & after$state == match(to, patient$states)
+}
+
+# The scope in which formulas speak of this patient. `...` are further leaves.
+patient_scope <- function(patient, scope, ...) {
+  states <- patient$states
+  slots <- require_slots(vapply(states, state_slots, 1, scope), scope$graph)
+  limited <- any(slots <= scope$spec$cycles)
+  scope$extras <- c(patient$trackers, list(current_state = node_index(states, patient$state)))
+  with_leaves(
+    scope, visits = patient$visits, previous_state = node_index(c("", states), patient$previous + 1),
+    state_time = if (limited) node_min(patient$clock, node_choose(patient$state, as.list(slots))) else patient$clock,
+    counts = c("`state_count()` needs a cohort, and patients are simulated one by one.", i = "Use `run_model()`."), ...
+  )
+}
+
+# A payment adds `weight` times each of its `amounts` to the values, on behalf of `state`. A formula is checked, and
+# may be undefined, only for a patient who pays it.
+payment <- function(values_by_state, patient, weight, when = NULL) {
+  names <- unique(unlist(lapply(values_by_state, names), use.names = FALSE))
+  amounts <- for_each_name(names, function(name) {
+    amount <- node_choose(patient$state, Map(function(values, i) {
+      if (is.null(values[[name]])) 0 else checked_value(values[[name]], only_if = patient$state == i & (when %||% TRUE))
+    }, values_by_state, seq_along(values_by_state)))
+    if (is.null(when)) amount else node_ifelse(when, amount, 0)
+  })
+  list(list(state = patient$state, weight = weight, amounts = amounts))
+}
+
+# What everyone pays at the start, in the first step.
+starting_payments <- function(strategy, patient, scope) {
+  everyone <- compile_starting_values(strategy$starting_values, scope, "the strategy")
+  first_step <- cycle_node(scope$graph) == 1
+  c(payment(lapply(strategy$states, function(state) everyone), patient, 1, first_step),
+    payment(compile_entry_values(strategy, scope), patient, 1, first_step))
+}
+
+move_payments <- function(paid_moves, patient, after, happens = TRUE) {
+  lapply(paid_moves, function(move) {
+    pays <- makes_move(patient, after, move$from, move$to) & happens
+    amounts <- lapply(move$values, function(value) node_ifelse(pays, checked_value(value, only_if = pays), 0))
+    list(state = patient$state, weight = 1, amounts = amounts)
+  })
+}
+
+compile_trackers <- function(scope) {
+  for_each_name(names(scope$spec$trackers), function(name) {
+    scope$formula <- scope$spec$trackers[[name]]
+    compile_number(scope$formula, scope, sprintf("the tracker `%s`", name))
+  })
+}
+
+step_one_cycle <- function(patient, strategy, scope) {
+  states <- patient$states
+  now <- patient_scope(patient, scope)
+  rows <- compile_transition(strategy$transition, now)[states]
+  chance <- patient$uniform(cycle_node(scope$graph), 1)
+  state <- node_choose(patient$state, lapply(seq_along(states), function(i) {
+    rows[[i]]$register(only_if = patient$state == i)
+    sample_state(chance, checked_row(rows[[i]], states[i]), states)
+  }))
+  after <- move_patient(patient, state, state != patient$state)
+  Map(set_next, patient$trackers, compile_trackers(now))
+
+  destinations <- lapply(rows, function(row) names(row$cells))
+  weights <- counting_weights(scope$spec$method)
+  counted_payments <- function(who, scope, weight, entered) {
+    if (weight > 0) {
+      c(payment(compile_state_values(strategy, scope), who, weight),
+        payment(compile_entry_values(strategy, scope), who, weight, entered))
+    }
+  }
+  list(
+    scope = now, after = after, destinations = destinations, ends_cycle = TRUE, counts_flows = TRUE,
+    counted = function(i) weights[1] * (patient$state == i) + weights[2] * (state == i),
+    moves = list(moved = after$moved, from = patient$state, to = state, time = cycle_node(scope$graph)),
+    payments = c(
+      starting_payments(strategy, patient, now),
+      counted_payments(patient, now, weights[1], patient$clock == 1 & patient$previous > 0),
+      counted_payments(after, patient_scope(after, scope), weights[2], after$moved),
+      move_payments(compile_move_values(strategy, now, destinations), patient, after)
+    )
+  )
+}
