@@ -2,6 +2,7 @@
 
 # `arrivals` is as from model_arrivals(). See build_strategy() for the result.
 build_cohort <- function(strategy, scope, arrivals) {
+  check_arrivals(strategy$transition, arrivals, scope)
   graph <- scope$graph
   states <- names(strategy$states)
   carried <- lapply(arrivals$initial, function(count) variable_node(graph, count))

@@ -18,6 +18,9 @@ stop_r_call <- function(name, error, scope, lane = NULL) {
 # With `repeat_singles`, a parameter that does not change is given once for each cycle, as heemod gives it.
 # Strategies that reach the same `site` with the same arguments share its result.
 call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
+  unpacked <- unpack_curves(name, fun, args, scope)
+  fun <- unpacked$fun
+  args <- unpacked$args
   if (all(vapply(args, is_known, NA)) && !repeat_singles && is.null(site)) {
     return(fold_call(name, fun, args, scope))
   }

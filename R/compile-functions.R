@@ -17,7 +17,8 @@ compile_r_call <- function(call, callee, scope) {
   if (!is.function(callee$fun)) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(callee$fun), args), outer))
   }
-  if (any(vapply(args, is_node, NA)) && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
+  from_model <- vapply(args, function(arg) is_node(arg) || is_curve(arg), NA)
+  if (any(from_model) && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
     term <- tryCatch(inline_call(callee$fun, args, outer), hecate_error = function(e) NULL)
     if (!is.null(term)) {
       return(term)
@@ -53,6 +54,7 @@ compile_in_r <- function(expr, scope) {
   expr <- resolve_dispatch(expr, scope)
   discounts <- "discount" %in% all.names(expr) && !is.null(find_callee(quote(discount), scope)$builtin)
   names <- Filter(function(name) is_model_name(name, scope) && !identical(name, scope$defining), free_names(expr))
+  names <- union(names, outside_curve_names(expr, scope))
   terms <- for_each_name(union(names, if (discounts) "model_time"), function(name) compile_name(name, scope))
   env <- scope$env
   years <- if (scope$spec$yearly_rates) scope$spec$cycle_length
@@ -116,7 +118,7 @@ is_elementwise_function <- function(name, call, caller, depth) {
   if (!is.null(fun) && is_user_function(fun)) {
     return(can_be_inlined(fun, depth + 1))
   }
-  !is.null(builtin_functions[[name]]) ||
+  !is.null(builtin_functions[[name]]) || name %in% compiled_survival_functions ||
     name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy")
 }
 

@@ -52,6 +52,9 @@ place_along <- function(place, size, names) {
 }
 
 index_in_engine <- function(x, places, name, scope) {
+  if (name == "[[" && length(places) == 1 && is_list_with_curves(x) && is_choice_of_curves(x)) {
+    return(choice_of_curves(place_along(places[[1]], length(x), names(x)), x, scope))
+  }
   if (is.data.frame(x) && length(places) == 2) {
     x <- data_frame_cells(x, places[[2]])
     if (identical(ncol(x), 1L) && is_constant(places[[2]])) places[[2]] <- constant_node(scope$graph, 1)

@@ -100,6 +100,9 @@ choose_term <- function(place, options, scope) {
 }
 
 choose_objects <- function(place, options, scope) {
+  if (is_choice_of_curves(options)) {
+    return(choice_of_curves(place, options, scope))
+  }
   if (!depends_on(place, by_time)) split_batch(scope, 1)
   stop_formula(scope, "A choice that changes during the run must be between single values, not tables or vectors.")
 }

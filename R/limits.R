@@ -11,6 +11,9 @@ limits <- list(
   switches = 1000,
   incremental_analyses = 1e4,
   workers = 120,
+  # A survival curve: its layers, and the curves, people or steps of waning in one layer.
+  curve_depth = 50,
+  curve_parts = 5000,
   formula_depth = 200,
   formula_terms = 1e5,
   # A tree: nodes on one path, branches with a shared subtree counted once, and a list of its paths and their branches.

@@ -1,0 +1,224 @@
+# Curves in formulas. A curve is a term like any other R value, except that its arguments may be nodes.
+
+# The settled curve of a term, for curve_hazard() and curve_time(). `deps` is what its arguments change with.
+compile_curve <- function(term, scope) {
+  curve <- bind_curve(term, scope)
+  found <- with_curve_notes(as_formula_error(scope, settle_curve(curve, list(scope = scope))), scope)
+  found$deps <- joint_dependence(unlist(lapply(live_terms(curve), nodes_in_term), recursive = FALSE))
+  if (any(vapply(curve_sources(curve), function(source) source$kind == "steps" || length(source$parts) > 0, NA))) {
+    found$at_horizon <- function() {
+      horizon <- constant_node(scope$graph, as.double(scope$spec$cycles * scope$spec$cycle_length))
+      with_curve_notes(curve_hazard(found, horizon), scope)
+    }
+  }
+  found
+}
+
+nodes_in_term <- function(term) if (!is_varied(term)) Filter(is_node, vector_elements(term))
+
+# As in_formula(), but an error that names its formula already is left alone.
+as_formula_error <- function(scope, code) {
+  tryCatch(code, hecate_error = function(e) {
+    if (any(startsWith(as.character(e$body), "In "))) stop(e)
+    stop_formula(scope, c(e$message, e$body))
+  })
+}
+
+# The curve with the model's meaning for each name in it, and with this draw's deviations if it is resampled.
+bind_curve <- function(term, scope) {
+  if (is_varied(term)) term <- stack_curves(term, scope)
+  if (!is_curve_like(term)) {
+    shown <- if (is_known(term)) show_value(known_value(term)) else "a number"
+    stop_formula(scope, c(
+      sprintf("A survival curve is needed, not %s.", shown),
+      i = "Make one with `define_surv_dist()`, `define_surv_fit()` or `define_surv_table()`."
+    ))
+  }
+  curve <- as_formula_error(scope, as_curve(term, "dist"))
+  if (isTRUE(curve$bound)) {
+    return(curve)
+  }
+  scope$layers <- (scope$layers %||% 0) + 1
+  if (scope$layers > limits$curve_depth) stop_formula(scope, "The curve is built on itself, or in too many layers.")
+  curve$parts <- lapply(curve$parts, function(part) bind_curve(bind_lazy(part, scope), scope))
+  curve$args <- lapply(curve$args, function(arg) if (is_lazy(arg)) as_curve_term(bind_lazy(arg, scope), scope) else arg)
+  for (name in resampled_columns(curve$id, scope$batch)) {
+    term <- parameter_term(name, scope)
+    curve$args[[resampled_argument(name)]] <- if (is_constant(term)) term$value else term
+  }
+  curve$bound <- TRUE
+  curve
+}
+
+bind_lazy <- function(x, scope) {
+  if (!is_lazy(x)) {
+    return(x)
+  }
+  scope[c("siblings", "locals", "in_function", "allow_function")] <- NULL
+  scope$env <- rlang::quo_get_env(x$formula)
+  names <- setdiff(free_names(rlang::quo_squash(x$formula)), scope$defining)
+  if (!is.null(x$value) && !any(vapply(names, is_model_name, NA, scope))) {
+    return(x$value)
+  }
+  compile_formula(x$formula, scope, "a survival curve")
+}
+
+as_curve_term <- function(term, scope) {
+  if (!is_varied(term)) {
+    return(if (is_constant(term)) term$value else term)
+  }
+  if (is_curve_like(term[[1]])) {
+    return(stack_curves(term, scope))
+  }
+  size <- unique(lengths(term))
+  if (length(size) != 1 || !all(vapply(term, is_plain_vector, NA))) {
+    split_batch(scope, 1)
+    return(term[[1]])
+  }
+  vector_term(lapply(seq_len(size), function(i) table_node(lapply(term, `[`, i), scope, 0L)))
+}
+
+# Curves that R made, one for each lane, as one curve.
+stack_curves <- function(curves, scope) {
+  if (!all(vapply(curves, is_curve_like, NA))) {
+    return(Find(Negate(is_curve_like), curves))
+  }
+  distinct <- unique(unclass(curves))
+  if (length(distinct) <= 8) {
+    places <- lapply(curves, function(curve) Position(function(other) identical(curve, other), distinct))
+    return(choice_of_curves(table_node(places, scope, 0L), distinct, scope))
+  }
+  stack <- function(curves) {
+    first <- curves[[1]]
+    outline <- function(curve) {
+      numbers <- lapply(curve$args, function(arg) if (is_plain_vector(arg)) length(arg) else arg)
+      c(curve[setdiff(names(curve), c("args", "parts", "id"))], numbers, length(curve$parts))
+    }
+    if (!all(vapply(curves, is_curve, NA)) || length(unique(lapply(curves, outline))) > 1) split_batch(scope, 1)
+    for (name in names(first$args)) {
+      values <- lapply(curves, function(curve) curve$args[[name]])
+      if (length(unique(values)) == 1) next
+      varied <- structure(values, class = "hecate_varied")
+      first$args[[name]] <- if (name == "hazards") varied else as_curve_term(varied, scope)
+    }
+    for (i in seq_along(first$parts)) first$parts[[i]] <- stack(lapply(curves, function(curve) curve$parts[[i]]))
+    first
+  }
+  stack(unclass(curves))
+}
+
+# The curve at `place`, a node. An option that is missing leaves the choice without a value.
+choice_of_curves <- function(place, options, scope) {
+  given <- which(vapply(options, holds_curve, NA))
+  place <- node_match(place, given)
+  add_cause(place, list(), explain_as("No survival curve is given for this case."))
+  parts <- lapply(unname(options[given]), bind_curve, scope)
+  new_object(list(kind = "choice", parts = parts, args = list(place = place), bound = TRUE), "hecate_curve")
+}
+
+holds_curve <- function(term) is_curve_like(if (is_varied(term)) term[[1]] else term)
+
+is_choice_of_curves <- function(options) {
+  curves <- vapply(options, holds_curve, NA)
+  any(curves) && all(vapply(options[!curves], identical, NA, NA))
+}
+
+# These say how a curve is built, and so cannot differ between lanes.
+structural_arguments <- c("distribution", "knots", "timescale", "steps", "log_hr", "log_af", "log_or", "data")
+
+# The exported function is called with terms in place of its arguments.
+compile_curve_maker <- function(call, scope) {
+  name <- call_name(call)
+  maker <- get(name, topenv())
+  structural <- c(structural_arguments, if (name == "define_surv_spline") "scale")
+  exprs <- match_arguments(call, maker, scope)
+  args <- Map(function(expr, name) {
+    if (name %in% structural) {
+      return(compile_known(expr, scope, sprintf("`%s`", name)))
+    }
+    as_curve_term(compile_expr(expr, scope), scope)
+  }, exprs, rlang::names2(exprs))
+  curve <- withCallingHandlers(as_formula_error(scope, call_with(maker, args)), hecate_warning = function(w) {
+    warn_once(scope, conditionMessage(w))
+    invokeRestart("muffleWarning")
+  })
+  if (!is.null(curve$id)) curve$id <- rlang::hash(list(scope$defining, show_formula(call, Inf)))
+  bind_curve(curve, scope)
+}
+
+compiled_survival_functions <- c(
+  "define_surv_dist", "define_surv_spline", "set_covariates", "apply_hr", "apply_af", "apply_or", "apply_shift",
+  "apply_cure", "apply_waning", "join", "mix", "add_hazards", "compute_surv", "get_mortality"
+)
+
+compile_form_define_surv_dist <- compile_curve_maker
+compile_form_define_surv_spline <- compile_curve_maker
+compile_form_set_covariates <- compile_curve_maker
+compile_form_apply_hr <- compile_curve_maker
+compile_form_apply_af <- compile_curve_maker
+compile_form_apply_or <- compile_curve_maker
+compile_form_apply_shift <- compile_curve_maker
+compile_form_apply_cure <- compile_curve_maker
+compile_form_apply_waning <- compile_curve_maker
+compile_form_join <- compile_curve_maker
+compile_form_mix <- compile_curve_maker
+compile_form_add_hazards <- compile_curve_maker
+
+# Applies `fun` to each argument of a bound curve, or of the curves in a list, that is not known yet.
+map_live_terms <- function(x, fun) {
+  if (is_curve(x)) {
+    x$args <- lapply(x$args, function(arg) if (is_known(arg)) arg else fun(arg))
+    x$parts <- lapply(x$parts, map_live_terms, fun)
+  } else if (is_list_with_curves(x)) {
+    x[] <- lapply(x, map_live_terms, fun)
+  }
+  x
+}
+
+live_terms <- function(x) {
+  terms <- list()
+  map_live_terms(x, function(term) terms[[length(terms) + 1]] <<- term)
+  terms
+}
+
+is_list_with_curves <- function(x) {
+  is.list(x) && !is.object(x) && any(vapply(x, function(item) is_curve_like(item) || is_list_with_curves(item), NA))
+}
+
+outside_curve_names <- function(expr, scope) {
+  holds <- function(name) {
+    value <- tryCatch(get0(name, scope$env), error = function(e) NULL)
+    is_curve_like(value) || is_list_with_curves(value)
+  }
+  Filter(holds, free_names(expr))
+}
+
+# R cannot compute with nodes, so a curve's nodes are passed beside it and put back as numbers. The result is
+# call_r()'s `fun` and `args`. What only picks from a list leaves the curves as they are.
+unpack_curves <- function(name, fun, args, scope) {
+  bind <- function(x) {
+    # A fit stays a fit, for functions such as coef().
+    if (is_curve(x)) x <- bind_curve(x, scope)
+    if (is_list_with_curves(x)) x[] <- lapply(x, bind)
+    x
+  }
+  if (name %in% c("list", "[", "[[", "$")) {
+    return(list(fun = fun, args = args))
+  }
+  check_curves_reach(name, fun, args, scope)
+  args <- lapply(args, bind)
+  terms <- live_terms(args)
+  if (!length(terms)) {
+    return(list(fun = fun, args = args))
+  }
+  own <- seq_along(args)
+  list(args = c(args, terms), fun = function(...) {
+    values <- list(...)
+    used <- length(own)
+    call_with(fun, map_live_terms(values[own], function(term) {
+      used <<- used + 1
+      value <- values[[used]]
+      if (is_node(term) && length(unique(value)) == 1) value[1] else value
+    }))
+  })
+}

@@ -1,0 +1,261 @@
+#' A survival curve from a fitted model
+#'
+#' `define_surv_fit()` keeps the numbers of a fit, so a model that uses the curve needs neither the fit nor its package.
+#' `set_covariates()` says whom the curve is for.
+#'
+#' A fit with covariates that are not set stands for the people it was fitted to: the mean of their curves, with a
+#' message. To average like that it keeps their distinct covariate values, but no times. Several values of a covariate,
+#' or several rows of `data`, also give the mean of their curves.
+#'
+#' A Kaplan-Meier or Cox curve is unknown after its last observed time, unless it has reached 0. Using it there is an
+#' error; extend it with [join()]. Events at time 0 count in the first cycle.
+#'
+#' @param x The result of `flexsurv::flexsurvreg()`, `flexsurv::flexsurvspline()`, `survival::survreg()`,
+#'   `survival::survfit()` or `survival::coxph()`, or a quoted call of one.
+#' @param dist A fit, or a curve that is built on fits. It is those whose covariates are not yet set that get them.
+#' @param ... A value for each covariate, which may be a formula of a model's parameters or of a patient's
+#'   characteristics.
+#' @param data A data frame with a row for each person. `...` adds the columns that it lacks, or else more rows.
+#' @return A `hecate_curve`.
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' library(survival)
+#' weibull <- define_surv_fit(survreg(Surv(time, status) ~ age + sex, data = lung))
+#' compute_surv(set_covariates(weibull, age = 60, sex = 2), time = 1:3, cycle_length = 365.25)
+#'
+#' observed <- define_surv_fit(survfit(Surv(time, status) ~ sex, data = lung))
+#' join(observed, weibull, at = 500) |> set_covariates(age = 60, sex = 2)
+#' @export
+define_surv_fit <- function(x) {
+  check_given(x)
+  if (is.language(x)) x <- evaluate_argument(rlang::as_quosure(x, parent.frame()), "x")
+  if (!is_curve_like(x)) {
+    stop_argument("x", "a fit from `flexsurvreg()`, `flexsurvspline()`, `survreg()`, `survfit()` or `coxph()`", x)
+  }
+  as_curve(x, "x")
+}
+
+compile_form_define_surv_fit <- function(call, scope) {
+  term <- compile_expr(match_arguments(call, define_surv_fit, scope, "x")$x, scope)
+  bind_curve(if (is.language(term)) compile_expr(term, scope) else term, scope)
+}
+
+# A fit has
+# - `coefficients` and their `covariance`, on the scales on which they were estimated;
+# - `intercepts`: for each parameter, the coefficient that it starts from; `effects`: see column_effects();
+# - `variables`: see model_variables(); `sample`: their distinct `rows` in the data, with `weights`;
+# - for Kaplan-Meier and Cox, a part for each stratum, and in `strata` the levels that each stands for.
+curve_from_fit <- function(fit) {
+  fields <- if (inherits(fit, "flexsurvreg")) {
+    flexsurv_fields(fit)
+  } else if (inherits(fit, "survreg")) {
+    survreg_fields(fit)
+  } else if (inherits(fit, "coxph")) {
+    cox_fields(fit)
+  } else {
+    survfit_fields(fit)
+  }
+  fields$coefficients[is.na(fields$coefficients)] <- 0
+  # The same numbers are the same fit, with one uncertainty, however often a curve is made of it.
+  id <- rlang::hash(as.double(unlist(c(
+    fields[c("coefficients", "covariance")], lapply(fields$parts, `[`, c("times", "hazards"))
+  ))))
+  for (i in seq_along(fields$parts)) fields$parts[[i]]$id <- paste0(id, "-", i)
+  new_object(c(list(kind = "fit", args = list(), id = id), fields), "hecate_curve")
+}
+
+stop_unsupported_fit <- function(what) {
+  stop_hecate(c(
+    sprintf("A curve cannot be made from %s.", what),
+    i = "Give its predicted survival to `define_surv_table()`."
+  ))
+}
+
+fit_frame <- function(fit) {
+  check_suggested("survival", "to read this fit")
+  frame <- tryCatch(model.frame(fit), error = function(e) {
+    stop_hecate(c("The data of the fit cannot be found.", i = conditionMessage(e), i = "Fit it with `model = TRUE`."))
+  })
+  if (nrow(frame) != length(fit$linear.predictors)) {
+    stop_hecate(c("The data of the fit have changed since it was made.", i = "Fit it with `model = TRUE`."))
+  }
+  frame
+}
+
+flexsurv_fields <- function(fit) {
+  name <- fit$dlist$name
+  family <- switch(name, weibull.quiet = "weibull", exponential = "exp", lognormal = "lnorm", name)
+  parameters <- fit$dlist$pars
+  spline <- name == "survspline"
+  if (spline && !identical(fit$aux$spline %||% "rp", "rp")) stop_unsupported_fit("a spline basis other than \"rp\"")
+  if (!spline && !identical(parameters, names(survival_families[[family]]$rules))) {
+    stop_unsupported_fit(sprintf("the custom distribution \"%s\"", name))
+  }
+  on_log_scale <- vapply(fit$dlist$inv.transforms, function(inverse) inverse(2), 1, USE.NAMES = FALSE) != 2
+  if (!spline && any(on_log_scale != (survival_families[[family]]$rules != "finite"))) {
+    stop_unsupported_fit("a distribution with its own transforms")
+  }
+  coefficients <- fit$res.t[, "est"]
+  covariance <- diag(0, length(coefficients))
+  if (length(fit$optpars)) covariance[fit$optpars, fit$optpars] <- fit$cov %||% NA
+  frame <- fit$data$m
+  variables <- model_variables(frame, environment(fit$all.formulae[[1]]))
+  effects <- lapply(names(Filter(length, fit$mx)), function(parameter) {
+    design <- fit$data$mml[[parameter]]
+    columns <- setNames(fit$covpars[fit$mx[[parameter]]], colnames(design)[-1])
+    formula <- terms(fit$all.formulae[[parameter]], data = frame[names(variables)])
+    column_effects(parameter, columns, formula, variables, attr(design, "contrasts"))
+  })
+  list(
+    source = "flexsurv", family = if (!spline) family, coefficients = setNames(coefficients, rownames(fit$res.t)),
+    covariance = covariance, intercepts = setNames(fit$basepars, parameters), effects = do.call(c, effects),
+    variables = variables, sample = sample_rows(frame, variables), parts = list(),
+    knots = unname(fit$aux$knots), scale = fit$aux$scale, timescale = fit$aux$timescale %||% "log"
+  )
+}
+
+survreg_fields <- function(fit) {
+  families <- c(
+    weibull = "weibull", exponential = "weibull", rayleigh = "weibull", lognormal = "lnorm", loggaussian = "lnorm",
+    loglogistic = "llogis"
+  )
+  if (!rlang::is_string(fit$dist) || !fit$dist %in% names(families)) {
+    stop_unsupported_fit("a `survreg()` distribution that is not for positive times")
+  }
+  if (length(fit$scale) > 1) stop_unsupported_fit("a `survreg()` fit with strata")
+  family <- families[[fit$dist]]
+  frame <- fit_frame(fit)
+  variables <- model_variables(frame, environment(fit$terms))
+  # survreg's scale is the sdlog of a lognormal and the reciprocal of a shape. The 0 serves a fit with no intercept.
+  sign <- c(rep(1, length(fit$coefficients)), if (family == "lnorm") 1 else -1, 1)
+  coefficients <- c(fit$coefficients, spread = log(unname(fit$scale)), none = 0) * sign
+  covariance <- diag(0, length(coefficients))
+  covariance[seq_len(nrow(fit$var)), seq_len(nrow(fit$var))] <- fit$var
+  parameters <- if (family == "lnorm") c("meanlog", "sdlog") else c("scale", "shape")
+  columns <- setNames(seq_along(fit$coefficients), names(fit$coefficients))
+  intercepts <- c(match("(Intercept)", names(columns), length(coefficients)), length(columns) + 1)
+  list(
+    source = "survreg", family = family, coefficients = coefficients, covariance = covariance * outer(sign, sign),
+    intercepts = setNames(intercepts, parameters), variables = variables, sample = sample_rows(frame, variables),
+    effects = column_effects(parameters[1], columns[names(columns) != "(Intercept)"], fit$terms, variables, fit$contrasts),
+    parts = list()
+  )
+}
+
+survfit_fields <- function(fit) {
+  if (is.null(fit$surv)) stop_unsupported_fit("a multi-state fit")
+  if (NCOL(fit$surv) > 1) stop_unsupported_fit("several predicted curves at once; give the `coxph()` fit itself")
+  predicted <- inherits(fit, "survfitcox")
+  source <- if (predicted) "predicted Cox" else "Kaplan-Meier"
+  parts <- lapply(stratum_rows(fit), function(rows) {
+    steps_curve(fit$time[rows], -log(fit$surv[rows]), source, events = fit$n.event[rows], at_risk = fit$n.risk[rows])
+  })
+  fields <- list(source = source, coefficients = numeric(), parts = parts)
+  if (length(fit$strata) < 2) {
+    return(fields)
+  }
+  written <- fit$call$formula
+  labels <- if (rlang::is_call(written, "~") && !"." %in% all.vars(written)) labels(terms(as.formula(written)))
+  fields <- c(fields, read_strata(names(fit$strata), labels, globalenv()))
+  fields$sample <- list(rows = .mapply(list, fields$strata, NULL), weights = fit$n)
+  fields
+}
+
+stratum_rows <- function(fit) unname(split(seq_along(fit$time), rep(seq_along(fit$strata %||% 1), fit$strata %||% length(fit$time))))
+
+# From labels such as "sex=1, group=Good". `known` are the variables, where the fit says which they are.
+read_strata <- function(labels, known, env) {
+  pieces <- strsplit(labels, ", (?=[^,]+=)", perl = TRUE)
+  if (length(known) == 1) pieces <- as.list(labels)
+  if (length(known) > 1 && all(lengths(pieces) == 1)) pieces <- strsplit(labels, ", ", fixed = TRUE)
+  if (length(known) != length(pieces[[1]])) known <- sub("=.*", "", pieces[[1]])
+  if (any(lengths(pieces) != length(known)) || !all(grepl("=", labels)) && identical(known, pieces[[1]])) {
+    stop_unsupported_fit("a fit whose strata are not named by their variables")
+  }
+  strata <- lapply(setNames(seq_along(known), known), function(i) {
+    text <- vapply(pieces, `[`, "", i)
+    prefix <- paste0(known[i], "=")
+    trimws(ifelse(startsWith(text, prefix), substring(text, nchar(prefix) + 1), text))
+  })
+  variables <- Map(function(name, values) {
+    expr <- tryCatch(str2lang(name), error = function(e) as.symbol(name))
+    new_variable(expr, env, levels = unique(values))
+  }, known, strata)
+  list(variables = variables, strata = strata)
+}
+
+cox_fields <- function(fit) {
+  if (inherits(fit, c("coxphms", "coxph.penal")) || length(attr(fit$terms, "specials")$tt)) {
+    stop_unsupported_fit("a multi-state, penalised or time-transformed Cox fit")
+  }
+  frame <- fit_frame(fit)
+  stratified <- startsWith(names(frame), "strata(") | startsWith(names(frame), "survival::strata(")
+  stratified <- stratified & seq_along(frame) %in% attr(fit$terms, "specials")$strata
+  if (sum(stratified) > 1) stop_unsupported_fit("a Cox fit with several `strata()` terms; write them as one")
+  variables <- model_variables(frame, environment(fit$terms), names(frame)[stratified])
+  coefficients <- c(fit$coefficients, numeric())
+  columns <- setNames(seq_along(coefficients), names(coefficients))
+  fields <- list(
+    source = "Cox", coefficients = coefficients, covariance = fit$var, centre = unname(fit$means), variables = variables,
+    effects = column_effects("log_hr", columns, fit$terms, variables, fit$contrasts)
+  )
+  # The curve at the means of the covariates is only a reference here, which survfit() cannot know.
+  baseline <- suppressWarnings(survival::survfit(fit, se.fit = FALSE))
+  stratum <- if (any(stratified)) match(as.character(frame[[which(stratified)]]), names(baseline$strata)) else 1
+  if (any(stratified)) {
+    written <- as.list(str2lang(names(frame)[stratified]))[-1]
+    known <- vapply(written[!nzchar(rlang::names2(written))], deparse1, "", USE.NAMES = FALSE)
+    strata <- read_strata(names(baseline$strata), known, environment(fit$terms))
+    fields$strata <- strata$strata
+    fields$variables[names(strata$variables)] <- strata$variables
+    frame[names(strata$strata)] <- lapply(strata$strata, `[`, stratum)
+  }
+  fields$parts <- Map(function(rows, own) {
+    steps_curve(
+      baseline$time[rows], baseline$cumhaz[rows], "Cox",
+      events = baseline$n.event[rows], drift = risk_set_means(fit, frame, stratum == own, baseline$time[rows])
+    )
+  }, stratum_rows(baseline), seq_along(baseline$strata %||% 1))
+  fields$sample <- sample_rows(frame, fields$variables)
+  fields
+}
+
+# How the log of each step of the baseline falls as a coefficient rises: the covariate's mean among those at risk.
+risk_set_means <- function(fit, frame, members, times) {
+  if (!length(fit$coefficients)) {
+    return(matrix(0, length(times), 0))
+  }
+  y <- unclass(fit$y %||% model.response(frame))
+  risk <- (fit$weights %||% 1) * exp(fit$linear.predictors) * members
+  weighted <- cbind(1, sweep(model.matrix(fit), 2, fit$means)) * risk
+  from <- function(limit) {
+    sums <- apply(rbind(0, weighted[order(limit, decreasing = TRUE), , drop = FALSE]), 2, cumsum)
+    sums[1 + length(limit) - findInterval(times, sort(limit), left.open = TRUE), , drop = FALSE]
+  }
+  sums <- if (ncol(y) == 3) from(y[, 2]) - from(y[, 1]) else from(y[, 1])
+  unname(sums[, -1, drop = FALSE] / sums[, 1])
+}
+
+settle_fit <- function(fit, args, parts, context) {
+  coefficients <- as.list(fit$coefficients)
+  for (i in seq_along(coefficients)) coefficients[[i]] <- coefficients[[i]] + (args[[paste0("deviation", i)]] %||% 0)
+  people <- people_of_fit(fit, context)
+  curves <- lapply(people$rows, function(row) {
+    linear <- lapply(fit$intercepts, function(place) coefficients[[place]])
+    for (effect in fit$effects) {
+      x <- effect_column(effect, row, fit$variables) - (fit$centre[effect$coefficient] %||% 0)
+      if (!identical(x, 0)) {
+        linear[[effect$parameter]] <- (linear[[effect$parameter]] %||% 0) + coefficients[[effect$coefficient]] * x
+      }
+    }
+    if (length(parts)) {
+      baseline <- settle_choice(parts, stratum_of(fit, row))
+      return(if (is.null(linear$log_hr)) baseline else settle_hr(baseline, exp(linear$log_hr)))
+    }
+    if (is.null(fit$family)) {
+      return(settle_parametric(fit, list(gamma = linear)))
+    }
+    logged <- names(which(survival_families[[fit$family]]$rules != "finite"))
+    settle_parametric(fit, replace(linear, logged, lapply(linear[logged], exp)))
+  })
+  settle_mix(curves, as.list(people$weights))
+}

@@ -1,0 +1,159 @@
+#' Background mortality
+#'
+#' The probability of dying within a year, from a rate table of the survival package or from your own life table. In a
+#' formula it is compiled, so `age`, `sex` and `year` may follow parameters, time and patients. For another length of
+#' cycle use [rescale_prob()].
+#'
+#' A life table is a data frame with the columns
+#'
+#' * `age`: in years, where each age band begins;
+#' * `sex` and `year`, if it has more than one;
+#' * the yearly probability of death, named `qx`, `prob` or `probability`; or else the yearly rate, named `mx`, `rate`
+#'   or `hazard`.
+#'
+#' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
+#' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
+#' people take its value too, with a warning unless that is a probability of 1.
+#'
+#' `get_who_mr()` is heemod's source of mortality. hecate ships no such data and fetches none, so it only stops and
+#' points here.
+#'
+#' @param age Age in years.
+#' @param sex As in the table. `"female"`, `"F"` and `"FMLE"` are the same, as are `"male"`, `"M"` and `"MLE"`, in any
+#'   case. Numbers serve only if the table has them, since 1 means either sex in common codings.
+#' @param table A rate table such as `survival::survexp.us`, or a life table.
+#' @param year The calendar year. By default the table's last.
+#' @param region Not used.
+#' @return Probabilities.
+#' @examples
+#' life_table <- data.frame(age = c(60, 70, 80, 90), qx = c(0.01, 0.03, 0.08, 0.22))
+#' get_mortality(c(65, 82.5), table = life_table)
+#'
+#' define_parameters(age = 60 + model_time - 1, p_die = get_mortality(age, table = life_table))
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' get_mortality(70:72, "female", table = survival::survexp.us, year = 2010)
+#' @export
+get_mortality <- function(age, sex = NULL, table, year = NULL) {
+  check_numbers(age)
+  check_given(table)
+  if (!is.null(year)) check_numbers(year)
+  if (!is.null(sex) && (!is_plain_vector(sex) || !length(sex))) stop_argument("sex", "text or numbers", sex)
+  sizes <- lengths(list(age, sex, year))
+  if (!all(sizes %in% c(0, 1, max(sizes)))) stop_hecate("`age`, `sex` and `year` need one value, or as many as the others.")
+  with_curve_notes(mortality_at(read_life_table(table), as.vector(age), as.vector(sex), as.vector(year)))
+}
+
+#' @rdname get_mortality
+#' @export
+get_who_mr <- function(age, sex = NULL, region = NULL, year = "latest") {
+  stop_hecate(c(
+    "hecate has no WHO mortality data.",
+    i = "Use `get_mortality(age, sex, table)` with a national life table, or a rate table such as `survival::survexp.us`."
+  ))
+}
+
+# `ages`, `sexes` and `years`, and `risks`, an array by all three.
+read_life_table <- function(table) {
+  if (inherits(table, "ratetable")) {
+    return(read_rate_table(table))
+  }
+  if (!is.data.frame(table)) stop_argument("table", "a rate table or a data frame", table)
+  table <- setNames(as.list(table), tolower(names(table)))
+  probability <- intersect(c("qx", "prob", "probability"), names(table))[1]
+  rate <- intersect(c("mx", "rate", "hazard"), names(table))[1]
+  if (is.null(table[["age"]]) || is.na(probability) && is.na(rate)) {
+    stop_hecate(c(
+      "A life table needs the column `age`, and a probability `qx` or a rate `mx`.",
+      i = sprintf("This one has %s.", enumerate(names(table)))
+    ))
+  }
+  column <- function(name, ...) check_numbers(table[[name]], ..., name = paste0("table$", name))
+  risk <- if (is.na(probability)) -expm1(-column(rate, min = 0)) else column(probability, min = 0, max = 1)
+  keys <- list(ages = column("age", min = 0), sexes = as.vector(table[["sex"]]), years = if (!is.null(table[["year"]])) column("year"))
+  if (anyNA(keys$sexes)) stop_argument("table$sex", "given in every row", NA)
+  levels <- lapply(keys, function(key) sort(unique(key)))
+  sizes <- pmax(lengths(levels), 1)
+  if (prod(sizes) > limits$table_cells) stop_hecate("The life table has too many different ages, sexes and years.")
+  places <- do.call(cbind, Map(function(key, level) if (is.null(key)) 1 else match(key, level), keys, levels))
+  for (row in which(duplicated(places))) {
+    stop_hecate(c(
+      sprintf("The life table has two rows for age %s.", show_number(keys$ages[row])),
+      i = "Rows may differ only by `age`, `sex` and `year`."
+    ))
+  }
+  risks <- array(NA_real_, sizes)
+  risks[places] <- risk
+  c(levels, list(risks = risks))
+}
+
+read_rate_table <- function(table) {
+  names <- tolower(names(dimnames(table)) %||% attr(table, "dimid"))
+  places <- match(c("age", "sex", "year"), names)
+  if (is.na(places[1]) || !all(names %in% c("age", "sex", "year"))) {
+    stop_hecate(c(
+      sprintf("A rate table must be by age, sex and year, and this one is by %s.", enumerate(names)),
+      i = "Take the part that you need, as in `survexp.usr[, , \"white\", ]`."
+    ))
+  }
+  cuts <- attr(table, "cutpoints")
+  # Ages are held in days, of a year whose length differs a little between tables.
+  ages <- cuts[[places[1]]] / 365.25
+  ages <- ifelse(abs(ages - round(ages)) < 0.01 & ages > 0.5, round(ages), ages)
+  years <- if (!is.na(places[3])) as.double(dimnames(table)[[places[3]]])
+  sexes <- if (!is.na(places[2])) dimnames(table)[[places[2]]]
+  daily <- aperm(array(as.double(unclass(table)), dim(table)), places[!is.na(places)])
+  risks <- array(-expm1(-365.25 * daily), pmax(lengths(list(ages, sexes, years)), 1))
+  list(ages = ages, sexes = sexes, years = years, risks = risks)
+}
+
+# So that 60 + 12 * (1 / 12) has reached 61.
+age_rounding <- 1e-9
+
+# Of plain values or nodes.
+mortality_at <- function(table, age, sex, year) {
+  band <- function(x, starts, what) {
+    x <- checked_number(x, what, "finite")
+    place <- node_interval(x + age_rounding, starts)
+    require_that(place, place > 0, list(x), function(at) {
+      sprintf("The %s %s is before the life table's first, %s.", what, at[[1]], starts[1])
+    })
+  }
+  size <- dim(table$risks)
+  period <- if (is.null(year) || is.null(table$years)) size[3] else band(year, table$years, "year")
+  place <- band(age, table$ages, "age") + size[1] * (sex_place(sex, table$sexes) - 1 + size[2] * (period - 1))
+  risk <- node_index(table$risks, place)
+  end <- table$ages[size[1]] + if (size[1] > 1) diff(tail(table$ages, 2)) else 1
+  note_when(age + age_rounding >= end & risk < 1, sprintf(
+    "The life table ends at age %s, so older people are given the mortality of age %s.", end, table$ages[size[1]]
+  ))
+  undefined_because(risk, Filter(length, list(age = age, sex = sex, year = year, place = place)), function(at) {
+    sprintf("The life table has no row for %s.", show_inputs(at[names(at) != "place"]))
+  })
+}
+
+sex_place <- function(sex, sexes) {
+  if (is.null(sexes) || is.null(sex) && length(sexes) == 1) {
+    return(1)
+  }
+  if (is.null(sex)) stop_hecate(sprintf("`sex` is needed, as the life table has %s.", enumerate(sexes, "\"")))
+  spellings <- lapply(sexes, function(name) {
+    same <- Find(function(words) tolower(name) %in% words, list(
+      c("female", "f", "fmle", "females", "women", "woman"), c("male", "m", "mle", "males", "men", "man")
+    ))
+    unique(c(name, same, toupper(same), as_sentence(same)))
+  })
+  place <- node_index(rep(seq_along(sexes), lengths(spellings)), node_match(sex, unlist(spellings)))
+  require_that(place, !node_is_na(place), list(sex), function(at) {
+    sprintf("The life table has no `sex` of %s. It has %s.", show_value(at[[1]]), enumerate(sexes, "\""))
+  })
+}
+
+compile_form_get_mortality <- function(call, scope) {
+  args <- match_arguments(call, get_mortality, scope, c("age", "table"))
+  table <- compile_known(args[["table"]], scope, "The life table")
+  table <- in_formula(scope, read_life_table(table))
+  terms <- Filter(Negate(is.null), lapply(args[names(args) != "table"], compile_expr, scope))
+  at <- function(age, sex = NULL, year = NULL) with_curve_notes(in_formula(scope, mortality_at(table, age, sex, year)), scope)
+  map_elements(at, terms, scope, "get_mortality") %||%
+    call_r("get_mortality", get_mortality, c(terms, list(table = compile_expr(args[["table"]], scope))), scope, FALSE)
+}

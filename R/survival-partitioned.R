@@ -1,0 +1,113 @@
+#' Define a partitioned survival model
+#'
+#' Stands in place of a transition in [define_strategy()]. At the end of each cycle the share who are free of
+#' progression is read from `pfs`, the share who have died is 1 minus `os`, and the rest have progressed. Where `pfs`
+#' rises above `os` it is capped at `os`, with a warning.
+#'
+#' With a terminal state, those who die in a cycle spend that one cycle in it, to carry the costs of the end of life.
+#'
+#' Everyone starts free of progression at time 0, so `init` in another state, `inflow` and a delayed start are refused.
+#' If an argument of a curve changes over time, each cycle adds the hazard of that cycle's curve.
+#'
+#' # Who moves where
+#'
+#' The curves give the number in each state and the number of deaths, but not whether those who die had progressed.
+#' hecate assumes that **everyone alive has the same risk of death in a cycle**, as far as the curves allow; if fewer
+#' leave the first state than that would need, the other deaths are among the progressed. Counts and the values of
+#' states do not rest on this. These do: [get_flows()], transition values from or to a particular living state, the
+#' starting values of the progressed state, `state_time` there, and the histories of simulated patients. If they matter
+#' to the result, model the moves themselves with [define_transition()] and [compute_surv()].
+#'
+#' @param pfs,os Curves of progression-free and overall survival. They are formulas, so they may name parameters.
+#' @param state_names The states, named `progression_free`, `progression`, `death` and, if there is one, `terminal`.
+#'   Without those names they are recognised by the words "free", "terminal" and "dead" or "death", or else are taken in
+#'   the order progression-free, progressed, terminal, dead. By default they are A, B, C and D in that order, or take
+#'   the names of the strategy's states.
+#' @param terminal_state Whether there is a terminal state, if `state_names` is not given.
+#' @param cycle_length The length of a cycle in the curves' unit of time: one number, or one for `pfs` and one for `os`.
+#' @return A `hecate_partitioned` transition.
+#' @examples
+#' care <- define_strategy(
+#'   transition = define_part_surv(
+#'     pfs = define_surv_dist("weibull", shape = 1.3, scale = 9),
+#'     os = apply_hr(define_surv_dist("weibull", shape = 1.3, scale = 24), hr),
+#'     state_names = c(progression_free = "stable", progression = "progressed", death = "dead")
+#'   ),
+#'   stable = define_state(cost = 600, qaly = 0.8 / 12),
+#'   progressed = define_state(cost = 1500, qaly = 0.55 / 12),
+#'   dead = define_state(cost = 0, qaly = 0)
+#' )
+#' model <- run_model(
+#'   usual = care, new = care,
+#'   parameters = define_parameters(hr = dispatch_strategy(usual = 1, new = 0.75)),
+#'   cycles = 120, cost = cost, effect = qaly
+#' )
+#' summary(model)
+#' @export
+define_part_surv <- function(pfs, os, state_names, terminal_state = FALSE, cycle_length = 1) {
+  check_flag(terminal_state)
+  named <- !missing(state_names)
+  if (!named) state_names <- LETTERS[seq_len(3 + terminal_state)]
+  roles <- partition_roles(state_names)
+  if (terminal_state && length(roles) == 3) stop_hecate("A terminal state needs a fourth name in `state_names`.")
+  cycle_length <- curve_argument(rlang::enquo(cycle_length), "cycle_length")
+  known <- if (is_lazy(cycle_length)) cycle_length$value else cycle_length
+  if (!is.null(known)) partition_cycle_lengths(known)
+  new_object(
+    list(
+      states = unname(state_names), roles = roles, named = named, cycle_length = cycle_length,
+      pfs = partition_curve(rlang::enquo(pfs), "pfs"), os = partition_curve(rlang::enquo(os), "os")
+    ),
+    "hecate_partitioned"
+  )
+}
+
+# As in any formula, a parameter of the curve's name takes its place.
+partition_curve <- function(formula, name) {
+  curve <- curve_part(formula, name)
+  if (is_lazy(curve) || !rlang::quo_is_symbol(formula)) curve else lazy_argument(rlang::quo_set_env(formula, baseenv()), curve)
+}
+
+partition_cycle_lengths <- function(x) {
+  if (is_known(x) && !(is.numeric(x) && length(x) %in% 1:2) || is_vector_term(x) && length(x) > 2) {
+    stop_argument("cycle_length", "one number or two", x)
+  }
+  lengths <- lapply(vector_elements(x), checked_number, "cycle_length", "positive")
+  if (setequal(names(lengths), c("pfs", "os"))) lengths[c("pfs", "os")] else rep_len(lengths, 2)
+}
+
+# The place of each role among the states.
+partition_roles <- function(states) {
+  if (!is.character(states) || !length(states) %in% 3:4 || anyNA(states) || !all(nzchar(states))) {
+    stop_argument("state_names", "three or four names", states)
+  }
+  check_names(setNames(nm = states), "state")
+  roles <- c("progression_free", "progression", if (length(states) == 4) "terminal", "death")
+  if (!is.null(names(states))) {
+    check_names(states, "element of `state_names`")
+    check_known(names(states), roles, "role in `state_names` called")
+    return(setNames(match(roles, names(states)), roles))
+  }
+  words <- c(progression_free = "free", terminal = "terminal", death = "dead|death")
+  places <- vapply(roles, function(role) {
+    found <- if (role %in% names(words)) grep(words[[role]], states, ignore.case = TRUE)
+    if (length(found) == 1) found else NA_integer_
+  }, 1L)
+  places[duplicated(places)] <- NA
+  places[is.na(places)] <- setdiff(seq_along(states), places)
+  places
+}
+
+#' @export
+as_transition.hecate_partitioned <- function(x) check_class(x, "hecate_partitioned", "made by `define_part_surv()`")
+
+#' @export
+print.hecate_partitioned <- function(x, ...) {
+  cat("A partitioned survival model\n\n")
+  cat(sprintf("  %s \"%s\"\n", format(paste0(names(x$roles), ":")), x$states[x$roles]), sep = "")
+  cat("\nProgression-free survival\n", paste0("  ", curve_lines(x$pfs), "\n"), sep = "")
+  cat("Overall survival\n", paste0("  ", curve_lines(x$os), "\n"), sep = "")
+  cat("\nA cycle is", show_curve_argument(x$cycle_length), "in the curves' time.\n")
+  cat("Moves between states assume that everyone alive has the same risk of death.\n")
+  invisible(x)
+}

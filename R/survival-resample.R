@@ -1,0 +1,285 @@
+#' Uncertainty in a survival curve
+#'
+#' In [define_psa()], `curve ~ resample_surv()` draws the curve anew in each run. `curve` is a variable or a parameter.
+#' Whatever is built on the same fit or distribution gets the same draw, so treatment arms that share a baseline stay
+#' correlated. Different fits are drawn independently, also those of progression-free and overall survival.
+#'
+#' Nothing is refitted:
+#'
+#' * A parametric fit's coefficients are drawn from the normal distribution with their estimated covariance, on the
+#'   scales on which they were estimated.
+#' * Each step of a Kaplan-Meier curve is drawn from a beta distribution of its events and its survivors. This is the
+#'   Bayesian bootstrap, whose mean is the curve itself.
+#' * A Cox fit's coefficients are drawn as a parametric fit's, and its baseline hazard with them.
+#' * A distribution, spline or table has no data, so it is drawn only if `n` is given. It then has the uncertainty that
+#'   a fit to `n` uncensored times would have.
+#'
+#' @param n The number of people whose times the curve is thought to rest on. Fits do not use it.
+#' @return An object for the right of `~` in [define_psa()].
+#' @examples
+#' curve <- define_surv_dist("gamma", shape = 2, rate = 0.1)
+#' psa <- define_psa(curve ~ resample_surv(n = 100))
+#' plot(curve, times = 0:60, psa = psa)
+#' @export
+resample_surv <- function(n) {
+  n <- if (!missing(n)) check_number(n, min = 2)
+  # `env` is where the name on the left of `~` is looked for.
+  new_object(list(n = n, env = parent.frame()), "hecate_resampling")
+}
+
+#' @export
+print.hecate_resampling <- function(x, ...) {
+  cat("A survival curve resampled", if (is.null(x$n)) "from its fit\n" else sprintf("as if fitted to %s people\n", x$n))
+  invisible(x)
+}
+
+# The draws are hidden columns named by the id of a curve and by the argument that bind_curve() gives it.
+resampled_columns <- function(id, batch) {
+  names <- as.character(names(batch$columns))
+  if (!is.null(id)) unique(names[startsWith(names, paste0(".resampled ", id, " "))])
+}
+
+resampled_argument <- function(column) sub("^.* ", "", column)
+
+as_resampled_columns <- function(id, columns) setNames(columns, sprintf(".resampled %s %s", id, names(columns)))
+
+#' @export
+draw_term.hecate_resampling <- function(term, n, name, spec = NULL, ...) {
+  sources <- resampled_sources(name, term$env, spec)
+  fitted <- vapply(sources, function(curve) curve$kind == "fit", NA)
+  if (is.null(term$n) && !any(fitted)) {
+    stop_hecate(c(
+      sprintf("`%s` was not fitted to data, so its uncertainty is not known.", name),
+      i = "Say how many people it rests on, as in `resample_surv(n = 200)`."
+    ))
+  }
+  if (!is.null(term$n) && all(fitted)) {
+    warn_hecate(sprintf("`%s` is drawn from its fit's own uncertainty, so `n` is not used.", name))
+  }
+  columns <- lapply(sources[fitted | !is.null(term$n)], function(curve) {
+    if (curve$kind == "fit") draw_fit(curve, n, name) else as_resampled_columns(curve$id, draw_unfitted(curve, n, term$n, name))
+  })
+  list(columns = do.call(c, unname(columns)), targets = character(), variants = list())
+}
+
+# The fits, distributions and tables that `name` is built on.
+resampled_sources <- function(name, env, spec) {
+  if (!is.null(spec$parameters[[name]])) {
+    return(parameter_sources(name, spec))
+  }
+  in_model <- curves_within(spec)
+  candidates <- Filter(is_curve_like, c(list(get0(name, env)), in_model[names(in_model) == name]))
+  if (!length(candidates)) {
+    stop_hecate(c(
+      sprintf("`%s` is not a survival curve, so it cannot be resampled.", name),
+      i = if (!exists(name, env)) suggest_name(name, setdiff(c(names(in_model), names(spec$parameters)), ""))
+    ))
+  }
+  used <- names(sources_of(in_model))
+  for (candidate in candidates) {
+    sources <- sources_of(list(candidate))
+    if (!is.null(spec)) sources <- sources[names(sources) %in% used]
+    if (length(sources)) {
+      return(if (is.null(spec)) sources else lapply(sources, at_base_case, spec))
+    }
+  }
+  stop_hecate(c(
+    sprintf("The model does not use the curve `%s`.", name),
+    i = "If the curve was defined again after the model was run, run the model again."
+  ))
+}
+
+sources_of <- function(curves) {
+  sources <- do.call(c, lapply(unname(curves), function(curve) curve_sources(as_curve(curve, "curve"))))
+  ids <- vapply(sources, .subset2, "", "id")
+  setNames(as.list(sources), ids)[!duplicated(ids)]
+}
+
+# What `make(scope)` gives in each strategy in which it has a meaning.
+in_each_strategy <- function(spec, make) {
+  graph <- new_graph(spec$cycles)
+  graph$warned <- spec$warned
+  found <- lapply(names(spec$strategies), function(strategy) {
+    tryCatch(make(new_scope(graph, spec, new_batch(1), strategy)), hecate_error = identity)
+  })
+  failed <- vapply(found, inherits, NA, "condition")
+  if (all(failed)) stop(found[[1]])
+  found[!failed]
+}
+
+at_base_case <- function(curve, spec) {
+  if (!any(vapply(curve$args, is_lazy, NA))) {
+    return(curve)
+  }
+  one_base_case(in_each_strategy(spec, function(scope) bind_curve(curve, scope)))
+}
+
+one_base_case <- function(versions) {
+  numbers <- lapply(versions, function(curve) lapply(curve$args, function(arg) if (is_known(arg)) arg))
+  if (length(unique(numbers)) > 1 || length(live_terms(versions[[1]]))) {
+    stop_hecate(c(
+      "A distribution whose numbers differ between strategies or cycles cannot be resampled.",
+      i = "Define a curve for each strategy, or draw its parameters."
+    ))
+  }
+  versions[[1]]
+}
+
+parameter_sources <- function(name, spec) {
+  curves <- in_each_strategy(spec, function(scope) {
+    scope[c("formula", "where")] <- list(spec$parameters[[name]], sprintf("the parameter `%s`, which is resampled", name))
+    bind_curve(parameter_term(name, scope), scope)
+  })
+  sources <- do.call(c, lapply(curves, curve_sources))
+  ids <- vapply(sources, .subset2, "", "id")
+  lapply(split(sources, in_order(ids)), one_base_case)
+}
+
+# The curves and fits that `x` holds or that its formulas and functions name, named by their variables if they have any.
+curves_within <- function(x) {
+  found <- list()
+  seen <- hashtab("address")
+  follow <- function(expr, env) {
+    for (name in setdiff(c(free_names(expr), called_names(expr)), "...")) {
+      visit(tryCatch(get0(name, env), error = function(e) NULL), name)
+    }
+  }
+  visit <- function(x, name = "") {
+    if (is_curve_like(x)) found <<- c(found, setNames(list(x), name))
+    if (is.atomic(x) || is_node(x) || !is.null(gethash(seen, x))) {
+      return()
+    }
+    sethash(seen, x, TRUE)
+    if (rlang::is_quosure(x)) {
+      visit(rlang::quo_get_expr(x))
+      follow(rlang::quo_squash(x), rlang::quo_get_env(x))
+    } else if (is.function(x)) {
+      if (is_user_function(x)) follow(call("{", call("function", formals(x), body(x))), environment(x))
+    } else if (is.call(x) || is.list(x) && (!is.object(x) || any(startsWith(class(x), "hecate_")))) {
+      lapply(Filter(Negate(rlang::is_missing), as.list(unclass(x))), visit)
+    }
+  }
+  visit(x)
+  found
+}
+
+# R would use such a curve as it was defined, and the model's draws and parameters would silently pass it by.
+check_curves_reach <- function(name, fun, args, scope) {
+  if (!is.function(fun) || !is_user_function(fun)) {
+    return()
+  }
+  is_drawn <- function(curve) {
+    any(lengths(lapply(names(sources_of(list(curve))), resampled_columns, scope$batch)))
+  }
+  names_parameter <- function(curve) {
+    lazy <- if (is_curve(curve)) Filter(is_lazy, c(curve$args, curve$parts))
+    used <- unlist(lapply(lazy, function(arg) free_names(rlang::quo_squash(arg$formula))))
+    any(vapply(as.character(used), is_parameter, NA, scope))
+  }
+  drawing <- any(startsWith(as.character(names(scope$batch$columns)), ".resampled "))
+  hidden <- c(curves_within(fun), Filter(is_surv_fit, args))
+  if (any(vapply(hidden, function(curve) names_parameter(curve) || drawing && is_drawn(curve), NA))) {
+    stop_formula(scope, c(
+      sprintf("`%s()` uses a survival curve that changes with the model, and would not see it change.", name),
+      i = "Pass the curve to the function as an argument; for a fit, pass `define_surv_fit(fit)`."
+    ))
+  }
+}
+
+# A matrix with a row for each draw. A coefficient that was held fixed stays so.
+draw_deviations <- function(covariance, count, name) {
+  deviations <- matrix(0, count, NROW(covariance))
+  free <- if (length(covariance)) which(is.na(diag(covariance)) | diag(covariance) != 0)
+  if (length(free)) {
+    root <- if (!anyNA(covariance)) tryCatch(chol(covariance[free, free]), error = function(e) NULL)
+    if (is.null(root)) {
+      stop_hecate(c(
+        sprintf("The coefficients of `%s` have no valid covariance, so it cannot be resampled.", name),
+        i = "The fit may not have converged, or a parameter may be at the edge of its range."
+      ))
+    }
+    deviations[, free] <- matrix(rnorm(count * length(free)), count) %*% root
+  }
+  deviations
+}
+
+deviation_columns <- function(deviations) {
+  places <- seq_len(ncol(deviations))
+  setNames(lapply(places, function(i) deviations[, i]), sprintf("deviation%d", places))
+}
+
+draw_fit <- function(fit, count, name) {
+  if (fit$source == "predicted Cox") {
+    stop_hecate(c(sprintf("`%s` is a prediction, and cannot be resampled.", name), i = "Use the `coxph()` fit itself."))
+  }
+  deviations <- draw_deviations(fit$covariance, count, name)
+  baselines <- lapply(fit$parts, function(steps) {
+    size <- length(steps$hazards)
+    check_cells(size * count, sprintf("The draws of `%s`", name), "Use fewer draws, or round the times.")
+    rises <- diff(c(0, steps$hazards))
+    hazards <- if (fit$source == "Cox") {
+      cumulate_draws(rises * rgamma(size * count, steps$events, steps$events) * exp(-steps$drift %*% t(deviations)), count)
+    } else {
+      draw_steps(rises, steps$at_risk, count)
+    }
+    as_resampled_columns(steps$id, list(hazards = hazards))
+  })
+  c(as_resampled_columns(fit$id, deviation_columns(deviations)), do.call(c, baselines))
+}
+
+cumulate_draws <- function(rises, count) {
+  size <- length(rises) / count
+  lapply(seq_len(count) - 1, function(draw) cumsum(rises[draw * size + seq_len(size)]))
+}
+
+draw_steps <- function(rises, at_risk, count) {
+  risks <- rbeta(length(rises) * count, at_risk * -expm1(-rises), at_risk * exp(-rises))
+  cumulate_draws(-log1p(-risks), count)
+}
+
+draw_unfitted <- function(curve, count, people, name) {
+  if (curve$kind == "steps") {
+    check_cells(length(curve$hazards) * count, sprintf("The draws of `%s`", name), "Use fewer draws.")
+    before <- c(0, head(curve$hazards, -1))
+    return(list(hazards = draw_steps(curve$hazards - before, people * exp(-before), count)))
+  }
+  information <- people * information_per_person(curve)
+  scale <- 1 / sqrt(diag(information))
+  inverse <- tryCatch(solve(information * outer(scale, scale)), error = function(e) information * NA)
+  deviation_columns(draw_deviations(inverse * outer(scale, scale), count, name))
+}
+
+# Fisher's information in one time, from the chances of falling in each of many narrow intervals.
+information_per_person <- function(curve) {
+  base <- settle_curve(curve)
+  times <- curve_time(base, -plogis(seq(16, -16, length.out = 4000), log.p = TRUE))
+  times <- unique(times[is.finite(times) & times > 0])
+  chances <- function(place = 1, step = 0) {
+    curve$args[[paste0("deviation", place)]] <- step
+    -diff(c(1, exp(-curve_hazard(settle_curve(curve), times)), 0))
+  }
+  size <- if (curve$kind == "spline") length(curve$knots) else length(curve$args)
+  centre <- chances()
+  slopes <- vapply(seq_len(size), function(place) {
+    # The step is fitted to the parameter's own scale, which for a Gompertz shape is that of time.
+    step <- 1e-7
+    moved <- sum(abs(chances(place, step) - centre))
+    if (isTRUE(moved > 0)) step <- step * 1e-5 / moved
+    (chances(place, step) - chances(place, -step)) / (2 * step)
+  }, centre)
+  kept <- which(centre > 1e-13)
+  crossprod(slopes[kept, , drop = FALSE] / sqrt(centre[kept]))
+}
+
+# A parameter that must be positive deviates on the log scale.
+deviated_parameters <- function(curve, args) {
+  deviation <- function(place) args[[paste0("deviation", place)]]
+  if (curve$kind == "spline") {
+    return(list(gamma = Map(function(x, place) x + (deviation(place) %||% 0), args$gamma, seq_along(args$gamma))))
+  }
+  rules <- rules_of_curve(curve)
+  parameters <- args[!startsWith(names(args), "deviation")]
+  Map(function(x, name, place) {
+    if (is.null(deviation(place))) x else if (rules[[name]] == "finite") x + deviation(place) else x * exp(deviation(place))
+  }, parameters, names(parameters), seq_along(parameters))
+}

@@ -1,0 +1,98 @@
+#' A survival curve from a table
+#'
+#' Survival keeps each row's value until the time of the next row. After the last row it stays level, so no one has the
+#' event any more; a warning says so. To go on with another curve, use [join()].
+#'
+#' @param x A data frame with the columns `time` and `survival`, or the path of a CSV or Excel file that holds one. The
+#'   rows may come in any order. A first row of survival 1 at time 0 is implied.
+#' @return A `hecate_curve`.
+#' @examples
+#' curve <- define_surv_table(data.frame(time = c(0, 1, 5, 10), survival = c(1, 0.9, 0.7, 0.5)))
+#' compute_surv(curve, time = 1:6, type = "survival")
+#' @export
+define_surv_table <- function(x) {
+  check_given(x)
+  if (rlang::is_string(x)) x <- read_table_file(x, numbers = c("time", "survival"))
+  if (!is.data.frame(x)) stop_argument("x", "a data frame or the path of a file", x)
+  for (name in setdiff(c("time", "survival"), names(x))) {
+    stop_hecate(c(sprintf("The survival table has no column `%s`.", name), i = suggest_name(name, names(x))))
+  }
+  time <- check_numbers(x[["time"]], min = 0, name = "time")
+  survival <- check_numbers(x[["survival"]], min = 0, max = 1, name = "survival")[order(time)]
+  time <- sort(time)
+  if (anyDuplicated(time)) {
+    stop_hecate(sprintf("The survival table has two rows for time %s.", show_number(time[anyDuplicated(time)])))
+  }
+  if (time[1] == 0 && survival[1] != 1) stop_argument("survival", "1 at time 0", survival[1])
+  for (row in which(diff(survival) > 0)) {
+    stop_hecate(sprintf(
+      "Survival cannot rise, but the table has %s at time %s and %s at time %s.",
+      show_number(survival[row]), show_number(time[row]), show_number(survival[row + 1]), show_number(time[row + 1])
+    ))
+  }
+  with_curve_id(steps_curve(time, -log(survival), source = "table"))
+}
+
+# `hazards` are cumulative. `...` are more columns with an element for each time.
+steps_curve <- function(times, hazards, source, ...) {
+  kept <- which(hazards > c(0, head(hazards, -1)))
+  # An event at time 0 falls in the first cycle.
+  fields <- list(
+    kind = "steps", parts = list(), args = list(), source = source, last = max(times),
+    times = pmax(as.double(times[kept]), .Machine$double.xmin), hazards = as.double(hazards[kept])
+  )
+  more <- lapply(list(...), function(column) if (is.matrix(column)) column[kept, , drop = FALSE] else column[kept])
+  new_object(c(fields, more), "hecate_curve")
+}
+
+# So that 3 * 0.7 has reached 2.1.
+time_rounding <- 1e-12
+
+settle_steps <- function(curve, hazards, scope) {
+  times <- c(0, curve$times)
+  drawn <- is_varied(hazards)
+  values <- if (drawn) unlist(lapply(hazards, function(x) c(0, x)), use.names = FALSE) else c(0, hazards)
+  at_place <- function(place) {
+    if (!drawn) {
+      return(node_index(values, place))
+    }
+    graph <- scope$graph
+    graph$holds_lanes <- TRUE
+    args <- lapply(list(place, as.double(length(times))), in_graph, graph)
+    new_node(graph, "lane_index", args, values, deps = bitwOr(args[[1]]$deps, by_lane), key = NULL)
+  }
+  hazard <- function(t) {
+    found <- at_place(node_interval(t * (1 + time_rounding), times))
+    if (any(curve$hazards == Inf)) found else past_last_step(found, t, curve)
+  }
+  if (drawn) {
+    # A search of the steps, as their heights differ between lanes.
+    return(settled(hazard, function(h) {
+      passed <- 1
+      for (stride in 2^(ceiling(log2(length(times))):0)) {
+        height <- at_place(passed + stride)
+        passed <- passed + node_ifelse(node_is_na(height) | height >= h, 0, stride)
+      }
+      node_index(c(times, Inf), passed + 1)
+    }))
+  }
+  settled(hazard, function(h) node_index(c(times, Inf), node_interval(h * (1 - time_rounding), values) + 1))
+}
+
+past_last_step <- function(hazard, t, curve) {
+  past <- t > curve$last * (1 + time_rounding)
+  advice <- "Use `join()` to go on with another curve."
+  if (curve$source == "table") {
+    note_when(past, c(
+      sprintf("The survival table ends at time %s, and survival is held level after it.", show_number(curve$last)),
+      i = advice
+    ))
+    return(hazard)
+  }
+  undefined_because(node_ifelse(past, NaN, hazard), list(t), function(at) {
+    sprintf(
+      "Time %s is past the end of the %s curve, at %s. %s",
+      show_number(at[[1]]), curve$source, show_number(curve$last), advice
+    )
+  })
+}

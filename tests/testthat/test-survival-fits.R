@@ -1,0 +1,90 @@
+skip_if_not_installed("survival")
+Surv <- survival::Surv
+strata <- survival::strata
+lung <- na.omit(survival::lung[c("time", "status", "age", "sex", "ph.ecog")])
+lung$ecog <- c("good", "fair", "poor", "poor")[lung$ph.ecog + 1]
+person <- data.frame(age = 67, sex = 2, ecog = "poor")
+days <- c(30, 300, 500)
+
+test_that("flexsurv's fits are reproduced, with covariates on any parameter", {
+  skip_if_not_installed("flexsurv")
+  fits <- list(
+    flexsurv::flexsurvreg(Surv(time, status) ~ log(age) * factor(sex), anc = list(shape = ~ecog), data = lung, dist = "weibull"),
+    flexsurv::flexsurvreg(Surv(time, status) ~ sex + I(age > 60), data = lung, dist = "gompertz"),
+    flexsurv::flexsurvreg(Surv(time, status) ~ ecog, data = lung, dist = "lognormal"),
+    flexsurv::flexsurvspline(Surv(time, status) ~ sex + gamma1(sex), data = lung, k = 1, scale = "odds")
+  )
+  for (fit in fits) {
+    theirs <- summary(fit, newdata = person, t = days, ci = FALSE, tidy = TRUE)$est
+    expect_near(survival_at(set_covariates(fit, data = person), days), theirs)
+  }
+})
+
+test_that("survreg's fits are reproduced, whatever the coding", {
+  formulas <- list(
+    Surv(time, status) ~ poly(age, 2) + ecog * sex, Surv(time, status) ~ 0 + ecog + age,
+    Surv(time, status) ~ ecog:age + cut(age, c(0, 60, 70, 99), ordered_result = TRUE)
+  )
+  for (dist in c("weibull", "exponential", "lognormal", "loglogistic")) {
+    for (formula in formulas) {
+      fit <- survival::survreg(formula, data = lung, dist = dist, model = TRUE)
+      quantiles <- predict(fit, person, type = "quantile", p = c(0.1, 0.8))
+      expect_near(survival_at(set_covariates(fit, data = person), quantiles), c(0.9, 0.2))
+    }
+  }
+})
+
+test_that("Kaplan-Meier and Cox curves are reproduced", {
+  km <- survival::survfit(Surv(time, status) ~ sex + ecog, data = lung)
+  own <- survival::survfit(Surv(time, status) ~ 1, data = lung[lung$sex == 2 & lung$ecog == "poor", ])
+  expect_near(survival_at(set_covariates(km, sex = 2, ecog = "poor"), days), summary(own, times = days)$surv)
+  for (formula in list(Surv(time, status) ~ age + ecog + sex, Surv(time, status) ~ age + strata(sex, ecog))) {
+    cox <- survival::coxph(formula, data = lung, model = TRUE)
+    predicted <- survival::survfit(cox, newdata = person)
+    expect_near(survival_at(set_covariates(cox, data = person), days), summary(predicted, times = days)$surv)
+    expect_near(survival_at(define_surv_fit(predicted), days), summary(predicted, times = days)$surv)
+  }
+  quoted <- define_surv_fit(quote(survival::survfit(Surv(c(0, 2, 3), c(1, 1, 0)) ~ 1)))
+  expect_near(compute_surv(quoted, 1:3), c(1 / 3, 1 / 2, 0))
+})
+
+fit <- survival::survreg(Surv(time, status) ~ log(age) + factor(sex) + ecog, data = lung)
+fitted_survival <- function(people, time) 1 - survival::psurvreg(time, predict(fit, people, type = "lp"), fit$scale)
+
+test_that("several people give the mean of their curves", {
+  expect_message(everyone <- survival_at(fit, 300), "`age`, `sex` and `ecog` are not set")
+  expect_near(everyone, mean(fitted_survival(lung, 300)))
+  expect_near(survival_at(set_covariates(fit, data = lung[1:9, ]), 300), mean(fitted_survival(lung[1:9, ], 300)))
+  treated <- set_covariates(fit, sex = 2, data = lung[1:9, ])
+  expect_near(survival_at(treated, 300), mean(fitted_survival(transform(lung[1:9, ], sex = 2), 300)))
+  expect_near(survival_at(set_covariates(treated, data = person), 300), fitted_survival(person, 300))
+})
+
+test_that("covariates may be parameters, and are compiled", {
+  curve <- set_covariates(apply_hr(fit, 2), age = years_old, sex = gender, ecog = c("good", "poor")[grade])
+  model <- curve_model(years_old = 60, gender = 1, grade = 1, p = compute_surv(curve, model_time, 300), cycles = 1)
+  draws <- data.frame(years_old = c(50, 61, 80), gender = c(1, 2, 2), grade = c(2, 1, 2))
+  people <- data.frame(age = draws$years_old, sex = draws$gender, ecog = c("poor", "good", "poor"))
+  expect_near(compiled_years(model, draws), fitted_survival(people, 300)^2)
+  expect_refusal(run_psa(model, data.frame(gender = c(1, 3))), "sex", "3", "draw 2")
+})
+
+test_that("a Kaplan-Meier curve is unknown past its end", {
+  km <- define_surv_fit(survival::survfit(Surv(time, status) ~ 1, data = lung))
+  expect_refusal(survival_at(km, 1023), "1,023", "1,022", "join()")
+  expect_refusal(curve_model(p = compute_surv(km, model_time, 365)), "cycle 3", "1,022")
+  expect_refusal(curve_model(p = compute_surv(km, state_time, 365)), "state_time 3", "1,022")
+  expect_silent(curve_model(p = compute_surv(km, state_time, 511), cycles = 2))
+  expect_silent(curve_model(p = ifelse(model_time < 3, compute_surv(km, model_time, 365), 0.5)))
+  expect_near(compute_surv(join(km, exponential(0.001), at = 730), 5, 365), 1 - exp(-0.365))
+})
+
+test_that("missing and wrong covariates are named", {
+  expect_refusal(set_covariates(fit, age = 60, sex = 1), "`ecog` is missing")
+  expect_refusal(set_covariates(fit, aeg = 60), "`aeg`", "`age`")
+  expect_refusal(set_covariates(fit, age = 60, sex = 1, ecog = "bad"), "\"bad\"", "\"poor\"")
+  expect_refusal(set_covariates(fit, age = NA, sex = 1, ecog = "poor"), "`age` is NA")
+  expect_refusal(set_covariates(exponential(1), age = 60), "no covariates")
+  expect_refusal(define_surv_fit(lm(time ~ 1, lung)), "<lm>")
+  expect_refusal(define_surv_fit(survival::survreg(Surv(time, status) ~ 1, lung, dist = "gaussian")), "survreg")
+})

@@ -1,0 +1,77 @@
+drawn_survival <- function(model, psa, count = 4000) {
+  set.seed(1)
+  expect_silent(run_psa(model, psa, count))$psa$.effect
+}
+
+test_that("a distribution has the uncertainty of a fit to n times", {
+  curve <- exponential(0.1)
+  model <- curve_model(p = compute_surv(curve, model_time), cycles = 1)
+  log_rate <- log(-log(drawn_survival(model, define_psa(curve ~ resample_surv(n = 100)))))
+  expect_near(c(mean(log_rate), sd(log_rate)), c(log(0.1), 0.1), 0.005)
+  # For the normal distribution the information is diag(1, 2) / sigma^2, and so diag(1 / sigma^2, 2) for log sigma.
+  expect_near(information_per_person(define_surv_dist("lnorm", meanlog = 3, sdlog = 0.5)), diag(c(4, 2)), 1e-3)
+})
+
+test_that("curves that share a source share its draw, and others do not", {
+  curve <- exponential(0.1)
+  twin <- exponential(0.1)
+  doubled <- (function(x) apply_hr(x, 2))(curve)
+  hazard <- function(x) -log(compute_surv(x, 1, type = "survival"))
+  psa <- define_psa(curve ~ resample_surv(50), twin ~ resample_surv(50))
+  model <- curve_model(p = hazard(curve) / hazard(doubled), unused = twin, cycles = 1)
+  expect_near(drawn_survival(model, psa, 20), rep(0.5, 20))
+  model <- curve_model(p = hazard(twin) / hazard(doubled) / 10, cycles = 1)
+  expect_near(sd(log(1 - drawn_survival(model, psa))), sqrt(2 / 50), 0.01)
+})
+
+test_that("a curve in a parameter is resampled", {
+  model <- curve_model(
+    rate = 0.1, own = define_surv_dist("exp", rate = rate), p = compute_surv(own, model_time), cycles = 1
+  )
+  expect_near(sd(log(-log(drawn_survival(model, define_psa(own ~ resample_surv(25)))))), 0.2, 0.01)
+})
+
+test_that("a table is drawn as a binomial share", {
+  curve <- define_surv_table(data.frame(time = 1:3, survival = c(0.9, 0.6, 0.5)))
+  model <- curve_model(p = compute_surv(curve, model_time, 2), cycles = 1)
+  drawn <- drawn_survival(model, define_psa(curve ~ resample_surv(99)))
+  expect_near(c(mean(drawn), sd(drawn)), c(0.6, sqrt(0.24 / 100)), 0.003)
+  steps <- list(c(1, 2, 3), c(0.5, 0.6, 0.7), c(2, 2, Inf))
+  columns <- as_resampled_columns(curve$id, list(hazards = steps))
+  expect_identical(in_engine(curve, curve_time, c(1.5, 0.8, 9), columns), c(2, Inf, 3))
+})
+
+test_that("fits have the standard errors that survival reports", {
+  skip_if_not_installed("survival")
+  lung <- survival::lung
+  km <- survival::survfit(survival::Surv(time, status) ~ 1, data = lung)
+  drawn <- drawn_survival(curve_model(p = compute_surv(km, 1, 400), cycles = 1), define_psa(km ~ resample_surv()))
+  expect_near(c(mean(drawn), sd(drawn)), unlist(summary(km, times = 400)[c("surv", "std.err")]), 0.002)
+
+  person <- data.frame(age = 80, sex = 2)
+  cox <- survival::coxph(survival::Surv(time, status) ~ age + sex, data = lung, model = TRUE)
+  model <- curve_model(p = compute_surv(set_covariates(cox, data = person), 1, 400), cycles = 1)
+  theirs <- summary(survival::survfit(cox, person), times = 400)
+  expect_relative(sd(drawn_survival(model, define_psa(cox ~ resample_surv()))), theirs$std.err, 0.06)
+
+  fit <- survival::survreg(survival::Surv(time, status) ~ age + sex, data = lung)
+  # The log cumulative hazard is (log t - lp) / scale, whose variance follows by the delta method.
+  z <- (log(100) - predict(fit, person, type = "lp")) / fit$scale
+  gradient <- c(c(1, 80, 2) / fit$scale, z)
+  model <- curve_model(p = compute_surv(set_covariates(define_surv_fit(fit), data = person), 1, 100), cycles = 1)
+  drawn <- drawn_survival(model, define_psa(fit ~ resample_surv()))
+  expect_relative(sd(log(-log(drawn))), sqrt(drop(gradient %*% vcov(fit) %*% gradient)), 0.04)
+})
+
+test_that("a resampling that could have no effect is refused", {
+  curve <- exponential(0.1)
+  unused <- exponential(0.2)
+  model <- curve_model(rate = 1, p = compute_surv(curve, model_time))
+  expect_refusal(run_psa(model, define_psa(curve ~ resample_surv()), 5), "`curve`", "n = ")
+  expect_refusal(run_psa(model, define_psa(unused ~ resample_surv(9)), 5), "does not use the curve `unused`")
+  expect_refusal(run_psa(model, define_psa(curev ~ resample_surv(9)), 5), "`curev`", "`curve`")
+  expect_refusal(run_psa(model, define_psa(rate ~ resample_surv(9)), 5), "survival curve is needed", "`rate`")
+  expect_refusal(define_psa(curve ~ resample_surv(0)), "`n`")
+  hidden <- function(time) vapply(time, function(t) compute_surv(curve, t), 1)
+  expect_refusal(run_psa(curve_model(p = hidden(model_time)), define_psa(curve ~ resample_surv(9)), 5), "`hidden()`")
+})
