@@ -96,6 +96,9 @@ describe_run <- function(spec) {
   if (is_tree_only(spec)) {
     return(sprintf("A decision tree with %s.", strategies))
   }
+  if (all(vapply(spec$strategies, function(x) inherits(x[["transition"]], "hecate_event_times"), TRUE))) {
+    return(sprintf("%s run in continuous time, for %s.", strategies, count_of(spec$cycles * spec$cycle_length, "year")))
+  }
   counted <- c(
     "life-table" = "with the half-cycle correction", beginning = "at the beginning of each cycle",
     end = "at the end of each cycle"

@@ -24,3 +24,18 @@ test_that("what a model lacks is not shown", {
   expect_printed(suppressWarnings(run_model(a = a, b = b)), "Per person: cost qaly a 7 2 b 9 5")
   expect_false(grepl("ICER|frontier", printed_text(run_model(a = a, cost = cost, effect = qaly))))
 })
+
+test_that("a tree or a model in continuous time has no counting method", {
+  tree <- function(p) define_tree(cured = define_branch(p, cost = 10, qaly = 1), ill = define_branch(C, cost = 50))
+  model <- run_model(a = tree(0.5), b = tree(0.75), cost = cost, effect = qaly)
+  expect_printed(model, "A decision tree with 2 strategies", "b dominates a: it costs 10 less")
+  expect_false(grepl("cycle|method", printed_text(model)))
+  expect_refusal(plot(model, type = "counts"), "no counts")
+
+  care <- define_strategy(
+    transition = define_event_times(alive = list(dead = define_surv_dist("exp", rate = 0.2))),
+    alive = define_state(qaly = 1), dead = define_state(qaly = 0)
+  )
+  timed <- list(strategies = list(care = care), cycles = 10, cycle_length = 0.5, method = "end")
+  expect_equal(describe_run(timed), "1 strategy run in continuous time, for 5 years.")
+})

@@ -27,3 +27,15 @@ test_that("net benefit names the best strategy at each threshold", {
   expect_refusal(summary(five_options(), threshold = -1), "threshold")
   expect_warning(summary(five_options(), wtp = 1), "`wtp`", class = "hecate_warning")
 })
+
+test_that("the errors of a microsimulation's differences come from paired patients", {
+  model <- coin_patients()
+  found <- summary(model, threshold = 100)
+  patients <- split(model$patients, model$patients$.strategy_names)
+  gained <- patients$new$.effect - patients$old$.effect
+  benefit <- 100 * gained - (patients$new$.cost - patients$old$.cost)
+  expect_equal(found$differences$value_names, c(".dcost", ".deffect", ".dnmb"))
+  expect_equal(found$differences$mc_error[2:3], c(sd(gained), sd(benefit)) / 20)
+  expect_lt(found$differences$mc_error[2], min(found$standard_errors$.effect))
+  expect_printed(found, "400 patients", "Monte Carlo standard error", "new against old")
+})
