@@ -41,7 +41,7 @@ plot.hecate_model <- function(x, type = c("counts", "ce", "values", "tree", "con
     counts = plot_counts(x, strategies, states, panels, free_y, bw),
     values = plot_values(x, strategies, values, panels, free_y, bw),
     ce = plot_plane(x, strategies, wtp, bw),
-    tree = plot_tree(x, strategy = if (!is.null(strategy)) strategies, bw = bw, ...),
+    tree = plot_tree(x, strategy = if (!is.null(strategy)) strategies, bw = bw, wtp = wtp, ...),
     convergence = plot_convergence(x, strategies, wtp, bw)
   )
 }
