@@ -87,7 +87,8 @@ accumulate_until_exit <- function(p, inside, rewards) {
 #' @family chain functions
 #' @examples
 #' states <- c("stable", "manic", "depressed")
-#' p <- matrix(c(0.8, 0.05, 0.15, 0.6, 0.3, 0.1, 0.4, 0.1, 0.5), 3, byrow = TRUE, dimnames = list(states, states))
+#' p <- rbind(c(0.8, 0.05, 0.15), c(0.6, 0.3, 0.1), c(0.4, 0.1, 0.5))
+#' dimnames(p) <- list(states, states)
 #' first_passage_time(p)
 #' @export
 first_passage_time <- function(x) {

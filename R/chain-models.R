@@ -107,7 +107,8 @@ transition_of_matrix <- function(x, define, named = TRUE) {
 #'   `as.matrix()` gives the rates.
 #' @examplesIf requireNamespace("msm", quietly = TRUE)
 #' guess <- rbind(c(0, 0.25, 0, 0.25), c(0.2, 0, 0.2, 0.2), c(0, 0.25, 0, 0.25), c(0, 0, 0, 0))
-#' fit <- msm::msm(state ~ years, subject = PTNUM, data = msm::cav[1:600, ], qmatrix = guess, deathexact = 4)
+#' visits <- msm::cav[1:600, ]
+#' fit <- msm::msm(state ~ years, subject = PTNUM, data = visits, qmatrix = guess, deathexact = 4)
 #' rates <- as_rates(fit, state_names = c("well", "mild", "severe", "dead"))
 #' rates_to_probs(rates, to = 5)
 #' absorption_time(rates)

@@ -16,7 +16,8 @@
 #' @family chain functions
 #' @examples
 #' states <- c("dead", "well", "ill")
-#' p <- matrix(c(1, 0, 0, 0.05, 0.8, 0.15, 0.3, 0.1, 0.6), 3, byrow = TRUE, dimnames = list(states, states))
+#' p <- rbind(c(1, 0, 0), c(0.05, 0.8, 0.15), c(0.3, 0.1, 0.6))
+#' dimnames(p) <- list(states, states)
 #' classify_states(p)
 #' canonical_form(p)
 #' @export
@@ -72,7 +73,8 @@ describe_classes <- function(members, states) {
 #' @family chain functions
 #' @examples
 #' states <- c("stable", "manic", "depressed")
-#' p <- matrix(c(0.8, 0.05, 0.15, 0.6, 0.3, 0.1, 0.4, 0.1, 0.5), 3, byrow = TRUE, dimnames = list(states, states))
+#' p <- rbind(c(0.8, 0.05, 0.15), c(0.6, 0.3, 0.1), c(0.4, 0.1, 0.5))
+#' dimnames(p) <- list(states, states)
 #' n_step(p, 4)
 #' n_step(p, 4, init = c(manic = 300, depressed = 700))
 #' stationary_distribution(p)

@@ -27,7 +27,8 @@ rates are the point estimates; they do not vary in a PSA.
 \examples{
 \dontshow{if (requireNamespace("msm", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 guess <- rbind(c(0, 0.25, 0, 0.25), c(0.2, 0, 0.2, 0.2), c(0, 0.25, 0, 0.25), c(0, 0, 0, 0))
-fit <- msm::msm(state ~ years, subject = PTNUM, data = msm::cav[1:600, ], qmatrix = guess, deathexact = 4)
+visits <- msm::cav[1:600, ]
+fit <- msm::msm(state ~ years, subject = PTNUM, data = visits, qmatrix = guess, deathexact = 4)
 rates <- as_rates(fit, state_names = c("well", "mild", "severe", "dead"))
 rates_to_probs(rates, to = 5)
 absorption_time(rates)

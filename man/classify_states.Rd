@@ -31,7 +31,8 @@ A state is \code{"absorbing"} if it is a closed class by itself, \code{"recurren
 }
 \examples{
 states <- c("dead", "well", "ill")
-p <- matrix(c(1, 0, 0, 0.05, 0.8, 0.15, 0.3, 0.1, 0.6), 3, byrow = TRUE, dimnames = list(states, states))
+p <- rbind(c(1, 0, 0), c(0.05, 0.8, 0.15), c(0.3, 0.1, 0.6))
+dimnames(p) <- list(states, states)
 classify_states(p)
 canonical_form(p)
 }

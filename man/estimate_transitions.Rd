@@ -46,9 +46,13 @@ Otherwise the commonest first state comes first, since a model starts there, and
 visits <- data.frame(
   patient = rep(1:3, each = 4),
   year = rep(0:3, 3),
-  health = c("well", "well", "ill", "dead", "well", "ill", "well", "well", "ill", "ill", "ill", "dead")
+  health = c(
+    "well", "well", "ill", "dead",
+    "well", "ill", "well", "well",
+    "ill", "ill", "ill", "dead"
+  )
 )
-estimate <- estimate_transitions(visits, id = "patient", time = "year", state = "health", prefix = "p")
+estimate <- estimate_transitions(visits, "patient", "year", "health", prefix = "p")
 estimate
 
 care <- define_strategy(

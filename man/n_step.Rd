@@ -32,7 +32,8 @@ but its shares of time do.
 }
 \examples{
 states <- c("stable", "manic", "depressed")
-p <- matrix(c(0.8, 0.05, 0.15, 0.6, 0.3, 0.1, 0.4, 0.1, 0.5), 3, byrow = TRUE, dimnames = list(states, states))
+p <- rbind(c(0.8, 0.05, 0.15), c(0.6, 0.3, 0.1), c(0.4, 0.1, 0.5))
+dimnames(p) <- list(states, states)
 n_step(p, 4)
 n_step(p, 4, init = c(manic = 300, depressed = 700))
 stationary_distribution(p)

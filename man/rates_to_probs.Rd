@@ -49,7 +49,8 @@ eigenvalue.
 }
 \examples{
 states <- c("well", "ill", "dead")
-rates <- matrix(c(NA, 0.3, 0.1, 0, NA, 0.5, 0, 0, NA), 3, byrow = TRUE, dimnames = list(states, states))
+rates <- rbind(c(NA, 0.3, 0.1), c(0, NA, 0.5), c(0, 0, NA))
+dimnames(rates) <- list(states, states)
 yearly <- rates_to_probs(rates)
 yearly
 probs_to_rates(yearly)
