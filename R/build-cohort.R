@@ -1,6 +1,7 @@
 # A Markov cohort as part of the graph: its counts are variables, and a cycle is a few sums of products.
 
-# `arrivals` is as from model_arrivals(). See build_strategy() for the result.
+# `arrivals` is as from model_arrivals(); its `counts`, if any, are what state_count() sees in place of the cohort's
+# own. See build_strategy() for the result.
 build_cohort <- function(strategy, scope, arrivals) {
   check_arrivals(strategy$transition, arrivals, scope)
   graph <- scope$graph
@@ -10,7 +11,7 @@ build_cohort <- function(strategy, scope, arrivals) {
   later <- if (!is.null(arrivals$later)) arrivals$later(with_leaves(scope, counts = carried))
   later <- for_each_name(states, function(state) later[[state]] %||% constant_node(graph, 0))
   start <- Map(`+`, carried, later)
-  scope <- with_leaves(scope, counts = start)
+  scope <- with_leaves(scope, counts = arrivals$counts %||% start)
   size <- node_sum(graph, arrivals$initial)
   if (!is.null(arrivals$later)) size <- size + running_total(node_sum(graph, later))
 

@@ -36,11 +36,7 @@ build_patients <- function(strategy, scope, initial) {
 # The variables of a patient. `clock` is the time in state before any limit; `previous` is 0 before any move.
 new_patient <- function(states, initial, scope) {
   graph <- scope$graph
-  key <- input_node(graph, ".patient", scope$batch$columns$.patient)
-  # Strategies that ask for the same stream and counter get the same number.
-  uniform <- function(counter, stream) {
-    new_node(graph, "random", list(key, in_graph(counter, graph)), c(scope$spec$seed, stream))
-  }
+  uniform <- patient_uniform(scope)
   shares <- Filter(Negate(is_zero), initial)
   if (!length(shares)) stop_formula(scope, "`init` puts no one in any state.")
   total <- node_sum(graph, shares)
@@ -52,6 +48,13 @@ new_patient <- function(states, initial, scope) {
     visits = lapply(setNames(seq_along(states), states), function(i) variable_node(graph, first == i)),
     trackers = lapply(scope$spec$trackers, function(formula) variable_node(graph, 0))
   )
+}
+
+# Strategies that ask for the same stream and counter get the same number.
+patient_uniform <- function(scope) {
+  graph <- scope$graph
+  key <- input_node(graph, ".patient", scope$batch$columns$.patient)
+  function(counter, stream) new_node(graph, "random", list(key, in_graph(counter, graph)), c(scope$spec$seed, stream))
 }
 
 sample_state <- function(uniform, chances, states) {

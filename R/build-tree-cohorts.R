@@ -8,22 +8,19 @@ branch_cohorts <- function(tree, shape) {
 }
 
 build_tree_cohorts <- function(strategy, tree, size, scope) {
-  if (length(strategy$markov) && !is.null(scope$spec$patients)) {
-    stop_formula(scope, c(
-      "`run_microsim()` cannot run a tree that leads into a Markov strategy.",
-      i = "Use `run_model()`, or write the tree's branches as the first transition of the strategy."
-    ))
-  }
   joins <- vapply(tree$branches, function(branch) branch$cohort %||% NA_integer_, 1L)
   lapply(seq_along(strategy$markov), function(cohort) {
     markov <- strategy$markov[[cohort]]
     joining <- tree$branches[which(joins == cohort)]
     place <- paste("the Markov strategy that follows", joining[[1]]$place)
     warn_lacking_values(markov, place, scope)
-    alert_late_arrivals(joining, scope)
-    arrivals <- tree_arrivals(joining, names(markov$states), size)
     earlier <- length(scope$graph$checks)
-    built <- with_place(build_cohort(markov, scope, arrivals), function() place, "It is in %s.")
+    built <- with_place(place = function() place, line = "It is in %s.", if (is.null(scope$spec$patients)) {
+      alert_late_arrivals(joining, scope)
+      build_cohort(markov, scope, tree_arrivals(joining, names(markov$states), size))
+    } else {
+      build_joined_patients(markov, joining, scope)
+    })
     if (length(strategy$markov) > 1) place_checks(scope$graph, earlier, place)
     built
   })
@@ -88,4 +85,35 @@ warn_lacking_values <- function(markov, place, scope) {
       "hecate_formula_warning"
     )
   }
+}
+
+# `built$tree`, where a branch into a Markov strategy also has the totals of one person who joins there. These nodes
+# hold in the last cycle.
+with_cohort_totals <- function(built) {
+  tree <- built$tree
+  if (!length(built$cohorts)) {
+    return(tree)
+  }
+  known <- hashtab()
+  for (i in which(vapply(tree$shape$branches, function(branch) is_start(branch$then), NA))) {
+    branch <- tree$branches[[i]]
+    key <- list(branch$cohort, branch$state, branch$delay$id)
+    if (is.null(gethash(known, key))) {
+      markov <- tree$shape$branches[[i]]$then$strategy
+      sethash(known, key, joining_totals(branch, markov, built$cohorts[[branch$cohort]]))
+    }
+    tree$branches[[i]]$values <- add_values(branch$values, gethash(known, key))
+  }
+  roll_back(tree)
+}
+
+joining_totals <- function(branch, markov, cohort) {
+  if (!is.null(cohort$joined)) {
+    here <- cohort$joined == 1
+    return(lapply(cohort$values, function(value) node_ifelse(here, running_total(value), NA_real_)))
+  }
+  one <- constant_node(branch$delay$graph, 1)
+  arrivals <- tree_arrivals(list(list(state = branch$state, delay = branch$delay, reach = one)), cohort$states, one)
+  # The person sees the whole cohort's counts, so the paths add up to the model's totals.
+  lapply(build_cohort(markov, cohort$scope, c(arrivals, list(counts = cohort$start)))$values, running_total)
 }

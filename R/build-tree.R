@@ -18,16 +18,20 @@ build_strategy.hecate_tree <- function(strategy, scope) {
       i = "Everyone goes through a tree once, at the start. Give their number as `init`."
     ))
   }
-  size <- node_sum(graph, initial_counts(NULL, scope))
-  tree <- roll_back(compile_tree(strategy, timeless_scope(scope)))
+  patients <- !is.null(scope$spec$patients)
+  drawn <- patients && length(strategy$markov) > 0
+  size <- if (patients) constant_node(graph, 1) else node_sum(graph, initial_counts(NULL, scope))
+  tree <- roll_back(compile_tree(strategy, timeless_scope(scope), drawn))
   cohorts <- build_tree_cohorts(strategy, tree, size, scope)
+  stepping <- if (drawn) tree_patient_parts(cohorts, strategy_states(strategy), scope)
   first_cycle <- model_time(scope) == 1
   own <- lapply(tree$forks[[1]]$rolled_back, function(value) node_ifelse(first_cycle, size * value, 0))
   parts <- function(name) lapply(cohorts, .subset2, name)
   summed <- function(tables) sum_by_name(tables, graph)
   ending <- vapply(tree$shape$branches, function(branch) is.null(branch$then), NA)
   ended <- if (length(cohorts)) size * node_sum(graph, lapply(tree$branches[ending], .subset2, "reach")) else size
-  list(
+  ended <- ended * (stepping$present %||% 1)
+  c(stepping, list(
     scope = if (length(cohorts)) cohorts[[1]]$scope else tree$scope, states = strategy_states(strategy), size = size,
     values = summed(c(list(own), parts("values"))), initial = summed(parts("initial")), end = summed(parts("end")),
     counted = summed(parts("counted")), absorbed = summed(c(list(list(`(tree)` = ended)), parts("absorbed"))),
@@ -36,7 +40,7 @@ build_strategy.hecate_tree <- function(strategy, scope) {
     by_state = function() summed(c(list(list(`(tree)` = own)), lapply(cohorts, function(cohort) cohort$by_state()))),
     flows = function() summed(lapply(cohorts, function(cohort) cohort$flows())),
     tree = tree, cohorts = cohorts
-  )
+  ))
 }
 
 # Adds up lists of nodes, or of such lists, by name.
@@ -59,7 +63,7 @@ timeless_scope <- function(scope) {
     scope,
     model_time = refusal("`model_time` or a value for each cycle"), state_time = refusal("`state_time`"),
     previous_state = refusal("`previous_state`"), visits = refusal("`visits()`"),
-    discount_time = constant_node(scope$graph, 1)
+    fixed_time = constant_node(scope$graph, 1)
   )
 }
 
@@ -73,7 +77,8 @@ with_place <- function(code, place, line) {
   })
 }
 
-compile_tree <- function(tree, scope) {
+# If `drawn`, a branch's probability is 1 or 0: whether the patient takes it.
+compile_tree <- function(tree, scope, drawn) {
   graph <- scope$graph
   shape <- tree_shape(tree)
   routes <- fork_routes(shape)
@@ -97,6 +102,7 @@ compile_tree <- function(tree, scope) {
     }
     place <- if (fork == 1) "the first node" else paste("the node after", paste(routes[[fork]], collapse = " > "))
     chances <- fork_probabilities(given, formulas, live, scope, place, places)
+    if (drawn) chances$each <- drawn_branches(chances$each, fork, scope)
     starting <- tree_values(shape$forks[[fork]]$starting_values, live, scope, place)
     forks[[fork]] <- list(starting_values = starting, reach = reach, sound = chances$sound)
     for (i in seq_along(own)) {
@@ -156,7 +162,8 @@ compile_branch <- function(branch, probability, fork_live, fork_reach, scope, pl
   whole <- round_delay(delay)
   sound <- node_ifelse(live, whole, 0)
   if (!is_finite_constant(sound)) {
-    add_check(scope, "value", whole, sprintf("The delay of %s, as a whole number of cycles,", place), only_if = live)
+    message <- sprintf("The delay of %s must be a whole number of cycles, 0 or more.", place)
+    add_check(scope, "value", whole, only_if = live, message = message)
   }
   c(compiled, list(state = branch$then$state, delay = whole, sound = if (!is_finite_constant(sound)) sound))
 }

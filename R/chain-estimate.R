@@ -198,6 +198,8 @@ draw_term.hecate_estimated_row <- function(term, n, name, spec = NULL, ...) {
 find_estimates <- function(x) {
   if (inherits(x, "hecate_strategy")) {
     Filter(function(transition) inherits(transition, "hecate_estimate"), list(x$transition))
+  } else if (is_tree(x)) {
+    find_estimates(x$markov)
   } else if (is.list(x) && !is.data.frame(x)) {
     do.call(c, lapply(unname(unclass(x)), find_estimates))
   }

@@ -63,17 +63,7 @@ markov_parts <- function(plan) {
   })))
 }
 
-strategies_within <- function(x) {
-  seen <- hashtab("address")
-  walk <- function(x) {
-    if (!is.list(x) || !is.null(gethash(seen, x))) {
-      return(NULL)
-    }
-    sethash(seen, x, TRUE)
-    if (inherits(x, "hecate_strategy")) list(x) else do.call(c, lapply(unname(unclass(x)), walk))
-  }
-  unique(walk(x))
-}
+strategies_within <- function(x) if (is_tree(x)) x$markov else list(x)
 
 find_unused_parameters <- function(facts) {
   unused <- setdiff(names(facts$model$spec$parameters), facts$used)

@@ -21,6 +21,9 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
   if (is.function(x)) {
     return(capture_function(x, copies))
   }
+  if (is_tree(x)) {
+    return(capture_tree(x, hidden, copies))
+  }
   if (!is.list(x) || is.object(x) && !any(startsWith(class(x), "hecate_"))) {
     return(x)
   }

@@ -11,8 +11,8 @@ compile_form_discount <- function(call, scope) {
   per_period <- if (scope$spec$yearly_rates) period * scope$spec$cycle_length else 1
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
   growth <- node_ifelse(rate > -1 & period > 0, 1 + rate, NaN)
-  factor <- if (!is.null(args[["time"]])) {
-    growth^-periods(number("time") - 1 + first)
+  factor <- if (!is.null(args[["time"]] %||% scope$leaves$fixed_time)) {
+    growth^-periods(number("time", scope$leaves$fixed_time) - 1 + first)
   } else if (!is.null(scope$leaves$discount)) {
     scope$leaves$discount(growth, per_period / period, scope)
   } else if (depends_on(rate, by_time)) {

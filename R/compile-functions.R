@@ -55,7 +55,8 @@ compile_in_r <- function(expr, scope) {
   discounts <- "discount" %in% all.names(expr) && !is.null(find_callee(quote(discount), scope)$builtin)
   names <- Filter(function(name) is_model_name(name, scope) && !identical(name, scope$defining), free_names(expr))
   names <- union(names, outside_curve_names(expr, scope))
-  terms <- for_each_name(union(names, if (discounts) "model_time"), function(name) compile_name(name, scope))
+  terms <- for_each_name(names, function(name) compile_name(name, scope))
+  if (discounts) terms$model_time <- scope$leaves$fixed_time %||% compile_name("model_time", scope)
   env <- scope$env
   years <- if (scope$spec$yearly_rates) scope$spec$cycle_length
   evaluate <- function(...) {

@@ -34,6 +34,12 @@
 #' in none of these tables, and count as absorbed for [until_absorbed()]. `get_values(by_state = TRUE)` lists the
 #' branches' values under `"(tree)"`.
 #'
+#' # Patients
+#'
+#' Under [run_microsim()] a plain tree gives each patient the expected values for their characteristics. A tree that
+#' leads into Markov strategies sends each patient down one path at random. It cannot have delays there, and a strategy
+#' with [define_event_times()] must be the only one that it leads into.
+#'
 #' @param ... For `define_tree()`, named branches. For `define_branch()`, the probability, without a name, and then
 #'   named values. These are [formulas], and the values of one branch may use one another.
 #' @param starting_values Paid by everyone who reaches this node, from [define_starting_values()].
@@ -103,9 +109,19 @@ new_tree <- function(branches, starting_values) {
     branches = branches, starting_values = starting_values, depth = depth,
     markov = unique(unlist(markov, recursive = FALSE))
   )
-  tree <- new_object(list2env(fields, parent = emptyenv(), hash = FALSE), "hecate_tree")
+  tree <- new_object(list2env(fields, parent = saving_order(following), hash = FALSE), "hecate_tree")
   lockEnvironment(tree, bindings = TRUE)
   tree
+}
+
+# R saves an environment's parent first, and each environment once. With every 50th level below listed there, lowest
+# first, saveRDS() and readRDS() do not recurse deep enough to overflow the C stack.
+saving_order <- function(following) {
+  below <- lapply(Filter(is_tree, following), function(then) {
+    c(parent.env(then)$levels, if (then$depth %% 50 == 0) list(then))
+  })
+  levels <- unique(unlist(below, recursive = FALSE))
+  if (is.null(levels)) emptyenv() else list2env(list(levels = levels), parent = emptyenv(), hash = FALSE)
 }
 
 is_tree <- function(x) inherits(x, "hecate_tree")
@@ -120,7 +136,7 @@ define_branch <- function(..., probability, then = NULL) {
   chances <- c(if (!missing(probability)) capture_formulas({{ probability }}), formulas[unnamed])
   if (length(chances) != 1) {
     stop_hecate(c(
-      if (length(chances)) "A branch has one probability, and all else needs a name." else "A branch needs a probability.",
+      if (length(chances)) "A branch has one probability; all else needs a name." else "A branch needs a probability.",
       i = "Write it first and without a name, as in `define_branch(0.3, cost = 100, then = next_tree)`."
     ))
   }
@@ -202,6 +218,14 @@ fork_routes <- function(shape) {
 
 branch_route <- function(shape, routes, branch) {
   paste(c(routes[[shape$from[branch]]], paste0("\"", shape$name[branch], "\"")), collapse = " > ")
+}
+
+# All the formulas of a tree, but for those of its Markov strategies.
+tree_formulas <- function(tree) {
+  shape <- tree_shape(tree)
+  own <- function(branch) c(list(branch$probability), branch$values, if (is_start(branch$then)) list(branch$then$delay))
+  starting <- lapply(shape$forks, function(fork) unclass(fork$starting_values))
+  unlist(c(lapply(shape$branches, own), starting), recursive = FALSE)
 }
 
 # capture_outside() for a tree, from the ends to the root so that depth costs no stack.

@@ -21,6 +21,7 @@ limits <- list(
   tree_branches = 1e5,
   tree_paths = 1e6,
   tree_steps = 2e7,
+  tree_drawn = 500,
   # A file of tables: on disk, a workbook unpacked, and rows times columns of one table.
   table_bytes = 2e7,
   workbook_bytes = 1e8,

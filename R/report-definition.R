@@ -175,6 +175,8 @@ outside_variables <- function(spec) {
         lapply(own, walk)
         env <- parent.env(env)
       }
+    } else if (is_tree(x)) {
+      lapply(c(tree_formulas(x), x$markov), walk)
     } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_")) && is.null(gethash(seen, x))) {
       sethash(seen, x, TRUE)
       lapply(unclass(x), walk)

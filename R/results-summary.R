@@ -109,7 +109,7 @@ describe_run <- function(spec) {
   )
 }
 
-is_tree_only <- function(spec) all(vapply(spec$strategies, inherits, TRUE, "hecate_tree"))
+is_tree_only <- function(spec) !length(all_states(spec$strategies))
 
 describe_mean <- function(x) list(mean = mean(x), mc_error = sd(x) / sqrt(length(x)))
 

@@ -66,6 +66,12 @@ in none of these tables, and count as absorbed for \code{\link[=until_absorbed]{
 branches' values under \code{"(tree)"}.
 }
 
+\section{Patients}{
+Under \code{\link[=run_microsim]{run_microsim()}} a plain tree gives each patient the expected values for their characteristics. A tree that
+leads into Markov strategies sends each patient down one path at random. It cannot have delays there, and a strategy
+with \code{\link[=define_event_times]{define_event_times()}} must be the only one that it leads into.
+}
+
 \examples{
 long_run <- define_strategy(
   transition = define_transition(state_names = c("well", "ill", "dead"), C, 0.05, 0.01, 0, C, 0.2, 0, 0, 1),

@@ -1,0 +1,51 @@
+# Under run_microsim(), a tree that leads into Markov strategies sends each patient down one path.
+
+# 1 for the branch that the patient takes at this fork, and 0 for the others.
+drawn_branches <- function(chances, fork, scope) {
+  names(chances) <- seq_along(chances)
+  # Stream 0 is where a patient starts, and counter 0 of it the first state.
+  taken <- sample_state(patient_uniform(scope)(fork, 0), chances, names(chances))
+  lapply(seq_along(chances), function(i) typed(taken == i, "number"))
+}
+
+# As build_cohort(). Every patient is simulated, and only those who take one of the branches `joining` are counted.
+build_joined_patients <- function(markov, joining, scope) {
+  for (branch in Filter(function(branch) !is_zero(branch$delay), joining)) {
+    stop_formula(scope, c(
+      sprintf("`run_microsim()` cannot run the delay of %s.", branch$place),
+      i = "Use `run_model()`, or start these patients in a state in which they wait."
+    ))
+  }
+  graph <- scope$graph
+  initial <- tree_arrivals(joining, names(markov$states), constant_node(graph, 1))$initial
+  joined <- node_sum(graph, initial)
+  initial[[joining[[1]]$state]] <- initial[[joining[[1]]$state]] + (1 - joined)
+  built <- build_patients(markov, scope, initial)
+  counted <- function(x) if (is_node(x)) joined * x else lapply(x, counted)
+  tables <- c("values", "initial", "end", "counted", "absorbed")
+  result <- replace(built, tables, counted(record_nodes(built, tables)))
+  result$by_state <- function() counted(built$by_state())
+  result$flows <- function() counted(built$flows())
+  result$joined <- joined
+  result
+}
+
+# What the engine and get_events() need of a tree's patients, besides what any tree has.
+tree_patient_parts <- function(cohorts, states, scope) {
+  by_events <- vapply(cohorts, function(cohort) !is.null(cohort$until), NA)
+  if (any(by_events) && length(cohorts) > 1) {
+    stop_formula(scope, c(
+      "A tree that leads into a strategy with `define_event_times()` cannot lead into another strategy too.",
+      i = "Put the states of both into one strategy."
+    ))
+  }
+  of_own_cohort <- function(pick) {
+    node_dot(scope$graph, unlist(lapply(cohorts, function(cohort) list(cohort$joined, pick(cohort))), FALSE))
+  }
+  state <- function(end) function(cohort) node_index(as.double(match(cohort$states, states)), cohort$moves[[end]])
+  moves <- list(
+    moved = of_own_cohort(function(cohort) cohort$moves$moved), from = of_own_cohort(state("from")),
+    to = of_own_cohort(state("to")), time = cohorts[[1]]$moves$time
+  )
+  c(list(moves = moves), if (by_events[1]) cohorts[[1]][c("steps", "until", "bin", "present")])
+}
