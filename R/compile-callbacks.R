@@ -26,7 +26,7 @@ call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
   }
   graph <- scope$graph
   leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
-  key <- list(site %||% name, rlang::obj_address(scope$env), map_nodes(args, `[`, c("id", "type")),
+  key <- list(site %||% name, rlang::obj_address(scope$env), map_nodes(args, `[`, c("id", "type", "unrepeated")),
               isTRUE(scope$guarded), node_ids(leaves))
   found <- gethash(graph$r_calls, key)
   if (is.null(found)) {
@@ -169,7 +169,7 @@ call_somehow <- function(call, arguments_at, size, lane, scope) {
 }
 
 call_repeated <- function(call, args, size, scope) {
-  steady <- vapply(call$args, function(arg) is_node(arg) && !depends_on(arg, by_time), NA)
+  steady <- vapply(call$args, function(arg) is_node(arg) && !depends_on(arg, by_time) && is.null(arg$unrepeated), NA)
   if (!call$repeat_singles || size == 1 || !any(steady)) {
     return(NULL)
   }

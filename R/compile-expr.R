@@ -1,11 +1,21 @@
 # From an R expression to a term: calls are special forms, built-in functions, inlined functions or calls to R.
 
 compile_expr <- function(expr, scope) {
+  if (!is.language(expr)) {
+    return(expr)
+  }
+  if (is.null(scope$stack)) {
+    return(compile_deep_end_first(expr, scope))
+  }
+  if (scope$stack >= 24 && is.null(scope$locals)) {
+    found <- deferred_term(expr, scope)
+    if (!is.null(found)) {
+      return(found[[1]])
+    }
+  }
+  scope$stack <- scope$stack + 1
   if (is.symbol(expr)) {
     return(compile_name(as.character(expr), scope))
-  }
-  if (!is.call(expr)) {
-    return(expr)
   }
   if (rlang::is_quosure(expr)) {
     scope$env <- rlang::quo_get_env(expr)
@@ -30,6 +40,31 @@ compile_expr <- function(expr, scope) {
     return(compile_chain(expr, scope))
   }
   apply_builtin(callee$builtin, compile_arguments(expr, scope), scope)
+}
+
+# A deep formula or a long chain of parameters would overflow R's stack. So whatever lies too deep is put off: it is
+# compiled by itself and remembered, and then what led to it is tried again.
+compile_deep_end_first <- function(expr, scope) {
+  pending <- list(list(expr = expr, scope = scope))
+  repeat {
+    deepest <- pending[[length(pending)]]
+    deepest$scope$stack <- 0
+    outcome <- tryCatch(list(compile_expr(deepest$expr, deepest$scope)), hecate_deferred = identity)
+    if (inherits(outcome, "hecate_deferred")) {
+      pending <- c(pending, list(outcome))
+    } else if (length(pending) == 1) {
+      return(outcome[[1]])
+    } else {
+      sethash(scope$graph$deferred, deepest$key, outcome)
+      pending[length(pending)] <- NULL
+    }
+  }
+}
+
+deferred_term <- function(expr, scope) {
+  key <- list(expr, scope$terms, scope$env, scope$siblings$terms, scope$where, scope$guarded, scope$in_variant)
+  gethash(scope$graph$deferred, key) %||%
+    signalCondition(structure(list(expr = expr, scope = scope, key = key), class = c("hecate_deferred", "condition")))
 }
 
 is_builtin <- function(name) !is.null(special_form(name)) || !is.null(builtin_functions[[name]])

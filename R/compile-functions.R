@@ -17,14 +17,16 @@ compile_r_call <- function(call, callee, scope) {
   if (!is.function(callee$fun)) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(callee$fun), args), outer))
   }
-  from_model <- vapply(args, function(arg) is_node(arg) || is_curve(arg), NA)
-  if (any(from_model) && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
+  contextual <- is_user_function(callee$fun) && needs_context(body(callee$fun), environment(callee$fun))
+  from_model <- contextual || any(vapply(args, function(arg) is_node(arg) || is_curve(arg), NA))
+  if (from_model && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
     term <- tryCatch(inline_call(callee$fun, args, outer), hecate_error = function(e) NULL)
     if (!is.null(term)) {
       return(term)
     }
   }
-  tryCatch(call_r(callee$name, callee$fun, args, outer, site = call), hecate_error = function(e) {
+  caller <- if (contextual) call_r_in_context else call_r
+  tryCatch(caller(callee$name, callee$fun, args, outer, site = call), hecate_error = function(e) {
     # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
     if (any(vapply(args, is.function, NA))) compile_arguments(call, outer)
     stop(e)
@@ -52,32 +54,48 @@ quotes_its_arguments <- function(call, callee) {
 compile_in_r <- function(expr, scope) {
   site <- expr
   expr <- resolve_dispatch(expr, scope)
-  discounts <- "discount" %in% all.names(expr) && !is.null(find_callee(quote(discount), scope)$builtin)
   names <- Filter(function(name) is_model_name(name, scope) && !identical(name, scope$defining), free_names(expr))
-  names <- union(names, outside_curve_names(expr, scope))
-  terms <- for_each_name(names, function(name) compile_name(name, scope))
-  if (discounts) terms$model_time <- scope$leaves$fixed_time %||% compile_name("model_time", scope)
+  terms <- for_each_name(union(names, outside_curve_names(expr, scope)), function(name) compile_name(name, scope))
   env <- scope$env
-  years <- if (scope$spec$yearly_rates) scope$spec$cycle_length
-  evaluate <- function(...) {
-    values <- list(...)
-    if (discounts) values$discount <- discount_in_run(values$model_time, years)
-    rlang::eval_tidy(expr, env = list2env(values, parent = env))
-  }
+  evaluate <- function(...) rlang::eval_tidy(expr, env = list2env(list(...), parent = env))
+  caller <- if (needs_context(expr, env)) call_r_in_context else call_r
   name <- if (rlang::is_call_simple(expr)) call_name(expr) else "R"
-  call_r(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy))
+  caller(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy))
 }
 
+# The other strategies' branches may name what this strategy cannot compile.
 resolve_dispatch <- function(expr, scope) {
   if (!is.call(expr) || !"dispatch_strategy" %in% all.names(expr)) {
     return(expr)
   }
-  if (rlang::is_call(expr, "dispatch_strategy")) {
-    if (!isTRUE(scope$strategy %in% names(expr))) compile_form_dispatch_strategy(expr, scope)
+  if (rlang::is_call(expr, "dispatch_strategy") && isTRUE(scope$strategy %in% names(expr))) {
     return(resolve_dispatch(expr[[scope$strategy]], scope))
   }
   for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- resolve_dispatch(expr[[i]], scope)
   expr
+}
+
+# While R runs part of a formula, discount() and dispatch_strategy() find the cycle and the strategy here.
+formula_context <- new.env(parent = emptyenv())
+
+needs_context <- function(expr, env, depth = 1) {
+  names <- all.names(expr, unique = TRUE)
+  functions <- Filter(is.function, lapply(names, get0, env, mode = "function"))
+  any(c("discount", "dispatch_strategy") %in% names) || depth < 4 && any(vapply(functions, function(fun) {
+    is_user_function(fun) && needs_context(body(fun), environment(fun), depth + 1)
+  }, NA))
+}
+
+call_r_in_context <- function(name, fun, args, scope, site, ...) {
+  context <- list(strategy = scope$strategy, years = if (scope$spec$yearly_rates) scope$spec$cycle_length)
+  in_context <- function(..., .time) {
+    before <- formula_context$now
+    on.exit(formula_context$now <- before)
+    formula_context$now <- c(context, list(time = .time))
+    fun(...)
+  }
+  time <- scope$leaves$fixed_time %||% if (is_node(scope$leaves$model_time)) model_time(scope) else 1
+  call_r(name, in_context, c(args, list(.time = time)), scope, site = list(site, scope$strategy), ...)
 }
 
 is_user_function <- function(fun) !is.primitive(fun) && !isNamespace(environment(fun)) && !is_package_made(fun)

@@ -19,6 +19,7 @@ new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1) {
   graph$words <- character()
   graph$inputs <- list()
   graph$r_calls <- hashtab()
+  graph$deferred <- hashtab()
   graph$causes <- list()
   graph$checks <- list()
   graph$alerts <- list()

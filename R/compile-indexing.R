@@ -37,11 +37,22 @@ compile_index <- function(call, scope) {
   x <- args[[1]]
   places <- args[-1]
   term <- if (is_node(x)) {
-    if (length(places) == 1 && is_node(places[[1]]) && places[[1]]$op == "cycle") replace(x, "whole_vector", NULL)
+    if (length(places) == 1) index_node(x, places[[1]])
   } else if (!is_varied(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
     index_in_engine(x, lapply(places, as_node, scope), name, scope)
   }
   term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x))
+}
+
+# To R a parameter is a vector over the cycles, so `x[model_time]` is `x`, and `x[1]` is a value that is not repeated.
+index_node <- function(x, place) {
+  if (is_node(place) && place$op == "cycle") {
+    x$whole_vector <- NULL
+    x
+  } else if (is.numeric(place) && identical(as.double(place), 1) && !depends_on(x, by_time)) {
+    x$unrepeated <- TRUE
+    x
+  }
 }
 
 is_place <- function(x) is_single(x) && (if (is_node(x)) x$type else type_of(x)) != "logical"

@@ -13,7 +13,8 @@ compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec)) 
       strategies <- Map(add_totals, built, scopes, list(values))
       list(graph = graph, spec = spec, batch = batch, strategies = strategies, values = values)
     },
-    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1)
+    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1),
+    stackOverflowError = function(e) stop_too_deep()
   )
 }
 

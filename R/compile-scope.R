@@ -17,7 +17,7 @@ new_scope <- function(graph, spec, batch, strategy) {
     ),
     # Names that are neither parameters nor reserved, such as trackers.
     extras = list(),
-    depth = 0, nesting = 0
+    depth = 0
   )
 }
 
@@ -169,33 +169,15 @@ outside_term <- function(name, scope, allow_function = isTRUE(scope$allow_functi
                class = "hecate_error_unknown_name")
 }
 
-# A long chain of parameters would overflow R's stack, so the deep end is compiled first and the rest tried again.
 parameter_term <- function(name, scope) {
-  if (!is.null(scope$terms[[name]])) {
-    return(scope$terms[[name]][[1]])
-  }
   if (name %in% scope$active) stop_circle(name, scope$active, "parameters", scope)
-  if (scope$nesting > 0) {
-    if (scope$nesting >= 10) {
-      signalCondition(structure(list(name = name, scope = scope), class = c("hecate_deferred", "condition")))
-    }
-    return(compile_parameter(name, scope)[[1]])
-  }
-  pending <- list(list(name = name, scope = scope))
-  while (length(pending)) {
-    deepest <- pending[[length(pending)]]
-    deepest$scope$nesting <- 0
-    outcome <- tryCatch(compile_parameter(deepest$name, deepest$scope), hecate_deferred = identity)
-    if (inherits(outcome, "hecate_deferred")) pending <- c(pending, list(outcome)) else pending[length(pending)] <- NULL
-  }
-  scope$terms[[name]][[1]]
+  (scope$terms[[name]] %||% compile_parameter(name, scope))[[1]]
 }
 
 compile_parameter <- function(name, scope) {
   scope[c("siblings", "locals", "in_variant", "allow_function")] <- NULL
   scope$active <- c(scope$active, name)
   scope$defining <- name
-  scope$nesting <- scope$nesting + 1
   scope$depth <- 0
   graph <- scope$graph
   graph$used <- c(graph$used, name)

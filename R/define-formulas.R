@@ -12,6 +12,10 @@ capture_formulas <- function(...) {
   formulas
 }
 
+stop_too_deep <- function() {
+  stop_hecate(c("A formula is nested too deeply for R's stack.", i = "Split it into several parameters."))
+}
+
 # Names that formulas will refer to, or that become columns of the results.
 check_formula_names <- function(formulas, what) {
   check_names(formulas, what)

@@ -22,33 +22,23 @@
 discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
   check_numbers(x, allow_na = TRUE)
   check_numbers(r, min = -1 + 1e-9)
-  check_flag(as.logical(first), "first")
-  check_flag(as.logical(linear), "linear")
+  first <- check_flag(as.logical(unique(first)), "first")
+  linear <- check_flag(as.logical(unique(linear)), "linear")
   check_spans(period)
-  if (missing(time)) {
-    size <- max(length(x), length(r))
-    if (!all(c(length(x), length(r)) %in% c(1, size))) {
-      stop_hecate("`r` must be one rate, or one for each element of `x`.")
-    }
-    return(x * discount_factors(seq_len(size), r, first, period, linear))
-  }
-  x * (1 + r)^-whole_periods(check_numbers(time) - 1 + first, period, linear)
-}
-
-discount_factors <- function(time, r, first, period, linear, per_period = 1) {
+  now <- formula_context$now
+  per_period <- if (is.null(now$years)) 1 else period * now$years
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
+  if (!missing(time)) {
+    return(x * (1 + r)^-periods(check_numbers(time) - 1 + first))
+  }
+  size <- max(length(x), length(r))
+  if (!all(c(length(x), length(r)) %in% c(1, size))) stop_hecate("`r` must be one rate, or one for each of `x`.")
+  time <- if (!is.null(now) && size %in% c(1, length(now$time))) now$time else seq_len(size)
   if (all(r == r[1])) {
-    return((1 + r[1])^-periods(time - 1 + first))
+    return(x * (1 + r[1])^-periods(time - 1 + first))
   }
   factors <- cumprod((1 + r)^-(periods(time) - periods(time - 1)))
-  if (all(first)) factors else c(1, head(factors, -1))
-}
-
-# discount() for a user's function that R runs during a model: it follows the model's time.
-discount_in_run <- function(model_time, cycle_length) {
-  function(x, r, first = FALSE, period = 1, linear = FALSE, time = model_time) {
-    x * discount_factors(time, r, first, period, linear, if (is.null(cycle_length)) 1 else period * cycle_length)
-  }
+  x * (if (first) factors else c(1, head(factors, -1)))
 }
 
 #' @rdname discount

@@ -45,7 +45,7 @@ NULL
 #' @rdname formulas
 #' @export
 dispatch_strategy <- function(.strategy, ...) {
-  if (missing(.strategy)) stop_outside_formula("dispatch_strategy")
+  if (missing(.strategy)) .strategy <- formula_context$now$strategy %||% stop_outside_formula("dispatch_strategy")
   choices <- check_names(rlang::enquos(...), "strategy")
   check_known(.strategy, names(choices), "strategy")
   chosen <- lapply(choices[unique(.strategy)], rlang::eval_tidy)

@@ -14,7 +14,7 @@ limits <- list(
   # A survival curve: its layers, and the curves, people or steps of waning in one layer.
   curve_depth = 50,
   curve_parts = 5000,
-  formula_depth = 200,
+  formula_depth = 500,
   formula_terms = 1e5,
   # A tree: nodes on one path, branches with a shared subtree counted once, and a list of its paths and their branches.
   tree_depth = 5000,

@@ -110,13 +110,16 @@ void random(Call& call) {
 // As R's %%: the result has the sign of the divisor.
 double modulo(double x, double y) {
   const double rest = std::fmod(x, y);
-  return rest != 0 && (rest < 0) != (y < 0) ? rest + y : rest;
+  if (rest == 0 || (rest < 0) == (y < 0)) return rest;
+  const long double wrapped = static_cast<long double>(rest) + y;
+  return wrapped == y && std::abs(y) < 0x1p52 ? 0 : static_cast<double>(wrapped);
 }
 
 double quotient(double x, double y) {
   if (y == 0 || !std::isfinite(x / y)) return x / y;
   if (std::isinf(y)) return x != 0 && (x < 0) != (y < 0) ? -1 : 0;
-  return std::nearbyint((x - modulo(x, y)) / y);
+  const double rest = std::fmod(x, y);
+  return std::nearbyint((x - rest) / y) - (rest != 0 && (rest < 0) != (y < 0) ? 1 : 0);
 }
 
 template <double (*Function)(double)>

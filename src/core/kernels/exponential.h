@@ -7,8 +7,9 @@
 
 namespace hecate::HECATE_KERNELS {
 
-// R differs from C for minus infinity and minus zero.
+// R differs from C for its NA, minus infinity and minus zero.
 inline double r_power(double x, double y) {
+  if (x == 1 || y == 0) return 1;
   if (y == 2) return x * x;
   if (x == 0) return std::pow(0.0, y);
   const bool undefined = x < 0 && (std::isinf(y) || y != std::floor(y));

@@ -1,0 +1,20 @@
+risks <- data.frame(age = c(40, 60, 40, 50, 70), sex = c("f", "f", "m", "m", "m"), value = 1:5, other = 6:10)
+
+test_that("bands are taken among the rows that match, in and out of a model", {
+  expect_equal(look_up(risks, age = c(40, 59.9, 60, 200), sex = "f", bin = TRUE), c(1, 1, 2, 2))
+  expect_equal(look_up(risks, age = c(65, 65), sex = factor(c("m", "f")), bin = "age", value = "other"), c(9, 7))
+  draws <- data.frame(sex = c("f", "m"), column = c("value", "other"))
+  found <- by_draw_total(look_up(risks, age = 35 + 10 * model_time, sex = sex, bin = TRUE, value = column), draws)
+  expect_equal(found, c(1 + 1 + 2 + 2, 8 + 9 + 9 + 10))
+  expect_equal(by_cycle_value(look_up(risks, value = "other", sex = "m", age = 50)), rep(9, 4))
+})
+
+test_that("what is not in the table is named", {
+  expect_warning(look_up(risks, age = 30, sex = "f", bin = TRUE), "age = 30", class = "hecate_warning")
+  expect_refusal(by_cycle_value(p, p = look_up(risks, age = 42 - model_time, sex = "f", bin = TRUE)), "risks",
+                 "age = 39", "cycle 3")
+  expect_refusal(by_cycle_value(look_up(risks, age = 40, sex = "x")), "sex = \"x\"")
+  expect_refusal(look_up(risks, age = 40), "more than one row", "age = 40")
+  expect_refusal(by_cycle_value(look_up(risks, aeg = 40)), "aeg", "age")
+  expect_refusal(look_up(risks, age = 40, sex = "f", bin = "sex"), "numeric")
+})
