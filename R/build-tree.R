@@ -71,8 +71,8 @@ timeless_scope <- function(scope) {
 with_place <- function(code, place, line) {
   withCallingHandlers(code, hecate_error = function(error) {
     if (!any(grepl(place(), c(error$message, error$body), fixed = TRUE))) {
-      error$body <- c(error$body, i = sprintf(line, place()))
-      stop(error)
+      kind <- setdiff(class(error), c("hecate_error", "rlang_error", "error", "condition"))
+      stop_hecate(c(error$message, error$body, i = sprintf(line, place())), kind)
     }
   })
 }

@@ -86,7 +86,7 @@ is_due_later <- function(amount, facts) {
 }
 
 find_discount_faults <- function(facts) {
-  by_value <- split(facts$amounts, in_order(vapply(facts$amounts, `[[`, "", "value")))
+  by_value <- split(as.list(facts$amounts), in_order(vapply(facts$amounts, `[[`, "", "value")))
   discounted <- Filter(function(amounts) any(vapply(amounts, is_discounted, NA)), by_value)
   spec <- facts$model$spec
   years <- spec$cycles * spec$cycle_length

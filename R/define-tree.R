@@ -88,10 +88,23 @@ define_tree <- function(..., starting_values = define_starting_values()) {
   if (length(rest) > 1) {
     stop_hecate(c(
       sprintf("Only one branch of a node can be `C`, but %s are.", enumerate(rest, "\"")),
-      i = sprintf("It is the node with the branches %s.", enumerate(names(branches), "\""))
+      i = sprintf("It is the node with the branches %s.", enumerate(names(branches), "\"")),
+      i = enclosing_branches()
     ))
   }
   new_tree(branches, starting_values)
+}
+
+# A subtree has no path until it is used, unless it is written inside the tree that uses it.
+enclosing_branches <- function() {
+  calls <- lapply(sys.calls(), `attributes<-`, NULL)
+  route <- unlist(lapply(seq_along(calls), function(frame) {
+    if (identical(sys.function(frame), define_tree)) {
+      running <- function(branch) any(vapply(calls[-seq_len(frame)], identical, NA, branch))
+      head(names(Filter(running, as.list(calls[[frame]])[-1])), 1)
+    }
+  }))
+  if (length(route)) sprintf("It follows the branch %s.", paste0("\"", route, "\"", collapse = " > "))
 }
 
 # An environment, because R walks and saves nested lists once for each path, and a shared subtree has many.
@@ -158,7 +171,7 @@ start_in <- function(strategy, state, delay = 0) {
   check_string(state)
   delay <- capture_formulas({{ delay }})[[1]]
   if (!length(all.vars(delay))) check_number(rlang::eval_tidy(delay), min = 0, whole = TRUE, name = "delay")
-  check_known(state, names(strategy$states), "state", i = "It is named in `start_in()`.")
+  check_known(state, names(strategy$states), "state", i = "It is named in `start_in()`.", i = enclosing_branches())
   new_object(list(strategy = strategy, state = state, delay = delay), "hecate_start_in")
 }
 

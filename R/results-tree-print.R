@@ -39,7 +39,8 @@ describe_start <- function(then) {
   if (!is_start(then)) {
     return("")
   }
-  delay <- show_formula(then$delay, 30)
+  delay <- rlang::quo_get_expr(then$delay)
+  delay <- if (is.numeric(delay)) show_number(delay) else show_formula(delay, 30)
   if (delay == "0") then$state else sprintf("%s, delay %s", then$state, delay)
 }
 

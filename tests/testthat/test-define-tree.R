@@ -22,6 +22,28 @@ test_that("a malformed tree is refused where it is written", {
   for (delay in list(-1, 1.5, NA, "1", 1:2)) expect_refusal(start_in(markov, "well", !!delay), "`delay` must be")
 })
 
+test_that("a fault in a subtree that is written in place gives its path", {
+  markov <- chain_strategy(tree_chains[[1]])
+  expect_refusal(
+    define_tree(none = define_branch(0.5), relapse = define_branch(C, then = define_tree(
+      mild = define_branch(1, then = define_tree(a = define_branch(C), b = define_branch(C)))
+    ))),
+    '"relapse" > "mild"'
+  )
+  expect_refusal(define_tree(relapse = define_branch(1, then = start_in(markov, "sick"))), "`sick`", '"relapse"')
+})
+
+test_that("checks and reports look inside a tree", {
+  unit_price <- 12.5
+  markov <- chain_strategy(tree_chains[[1]])
+  tree <- define_tree(x = define_branch(1, cost = unit_price, then = start_in(markov, "ill")))
+  hybrid <- run_model(a = tree, cost = cost, effect = qaly)
+  expect_equal(outside_variables(hybrid$spec), list(unit_price = 12.5))
+  expect_true("short_horizon" %in% check_model(hybrid)$check)
+  plain <- run_model(a = coin_tosses(1), parameters = define_parameters(spare = 3))
+  expect_equal(check_model(plain)$where, "spare")
+})
+
 test_that("a model keeps its own copy of what its tree uses", {
   price <- 10
   inner <- define_tree(x = define_branch(1, cost = price * k))
