@@ -2,8 +2,8 @@
 # that discount() is found behind parameters, other values, dispatch_strategy() and the user's functions alike.
 
 # An element for each amount that is not zero: its `strategy`, `kind` ("state", "entry" or "move"), `state`, `value`
-# and `place`; its `node`, and `plain`, the same without discounting; the `growth` node (1 + rate) of each discount
-# factor in it; and whether factors multiply each other, `twice`.
+# and `place`; whether the state is `closed` and time `continuous`; its `node`, and `plain`, the same without
+# discounting; the `growth` node (1 + rate) of each factor in it; and whether factors multiply each other, `twice`.
 compile_amounts <- function(facts) {
   marks <- list()
   mark <- function(growth, speed, scope) {
@@ -13,16 +13,13 @@ compile_amounts <- function(facts) {
   }
   do.call(c, lapply(facts$parts, function(part) {
     compile_with <- function(discount) {
-      tryCatch(
-        suppressWarnings(strategy_amounts(part$strategy, with_leaves(part$scope, discount = discount))),
-        hecate_error_context = function(e) list()
-      )
+      suppressWarnings(strategy_amounts(part$strategy, with_leaves(part$scope, discount = discount)))
     }
     plain <- compile_with(function(growth, speed, scope) constant_node(scope$graph, 1))
     amounts <- Map(compile_with(mark), plain, f = function(amount, plain) {
       ids <- ancestor_ids(list(amount$node))
       c(amount, list(
-        strategy = part$scope$strategy, plain = plain$node,
+        strategy = part$scope$strategy, plain = plain$node, closed = amount$state %in% part$closed,
         continuous = inherits(part$strategy$transition, "hecate_event_times"),
         growth = marks[intersect(ids, names(marks))],
         twice = most_factors(amount$node, ids, as.integer(names(marks))) > 1

@@ -8,6 +8,7 @@
 #' |---|---|---|
 #' | `unused_parameter` | note | No strategy uses it, and it is not the value of a `C`, kept for a Dirichlet row. |
 #' | `unreached_state` | warning | Nobody is ever in the state, under any strategy. |
+#' | `unreached_branch` | note | A branch has probability 0 in every strategy that has it. |
 #' | `short_horizon` | note | More than 5% are alive after the last cycle. |
 #' | `values_after_death` | warning | A state of death accrues a value in every cycle. |
 #' | `leaving_death` | warning | A transition leads from a state of death back to life. |
@@ -22,6 +23,8 @@
 #'
 #' A state of death is one whose name says so, such as `dead`, `death_other` or `died`. For the horizon, so is any
 #' state that nobody can leave and that accrues nothing; a model with no such state is not checked for it.
+#'
+#' A microsimulation is run once more, with the same random numbers, to count its patients by cycle.
 #'
 #' @param model The result of [run_model()] or [run_microsim()].
 #' @return A data frame with a row for each finding, warnings first, and no rows if there is none: `check`,
@@ -38,14 +41,15 @@
 #' @export
 check_model <- function(model) {
   check_model_result(model)
-  plan <- suppressWarnings(compile_plan(model$spec))
+  model <- with_stored_history(model)
+  plan <- base_case_plan(model$spec)
   facts <- list(
     model = model, plan = plan, used = plan$graph$used, parts = markov_parts(plan), trace = get_trace(model)
   )
-  facts$amounts <- compile_amounts(facts)
+  facts$amounts <- as.list(compile_amounts(facts))
   checks <- list(
-    find_unused_parameters, find_unreached_states, find_short_horizon, find_faults_of_death,
-    find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise
+    find_unused_parameters, find_unreached_states, find_unreached_branches, find_short_horizon,
+    find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise
   )
   found <- do.call(rbind, c(list(findings()), lapply(checks, function(check) check(facts))))
   take_rows(found, order(found$severity != "warning"))
@@ -56,14 +60,29 @@ findings <- function(check = character(), severity = character(), where = charac
   list2DF(lapply(list(check = check, severity = severity, where = where, message = message), rep_len, size))
 }
 
-# Each strategy with states, and the scope that it is compiled in. A tree may lead into several.
-markov_parts <- function(plan) {
-  do.call(c, unname(Map(plan$spec$strategies, plan$strategies, f = function(strategy, built) {
-    lapply(strategies_within(strategy), function(inner) list(strategy = inner, scope = built$scope))
-  })))
+# Patients are simulated again for each table by cycle that is asked for, unless the model holds it.
+with_stored_history <- function(model) {
+  model$history <- model_history(model, history_tables)
+  model
 }
 
-strategies_within <- function(x) if (is_tree(x)) x$markov else list(x)
+# One simulated patient stands for all, with inputs that stay inputs.
+base_case_plan <- function(spec) {
+  batch <- if (is.null(spec$patients)) new_batch(1) else patient_batch(spec, new_batch(1, live = TRUE), 1, 1)
+  suppressWarnings(compile_plan(spec, batch))
+}
+
+# Each strategy with states, the scope that it is compiled in, and its `closed` states, which nobody leaves. A tree may
+# lead into several.
+markov_parts <- function(plan) {
+  part <- function(strategy, built) {
+    closed <- names(if (is.function(built$absorbed)) built$absorbed() else built$absorbed)
+    list(strategy = strategy, scope = built$scope, closed = closed)
+  }
+  do.call(c, unname(Map(plan$spec$strategies, plan$strategies, f = function(strategy, built) {
+    if (is_tree(strategy)) Map(part, strategy$markov, built$cohorts) else list(part(strategy, built))
+  })))
+}
 
 find_unused_parameters <- function(facts) {
   unused <- setdiff(names(facts$model$spec$parameters), facts$used)
@@ -85,10 +104,7 @@ complement_values <- function(part) {
   if (!identical(class(transition)[1], "hecate_transition")) {
     return(NULL)
   }
-  rows <- tryCatch(
-    suppressWarnings(compile_transition(transition, part$scope)),
-    hecate_error_context = function(e) NULL
-  )
+  rows <- suppressWarnings(compile_transition(transition, part$scope))
   nodes <- lapply(names(rows), function(from) {
     cells <- rows[[from]]$cells
     if (length(cells) > 2) cells[names(Filter(is_complement, transition_row(transition, from)))]
@@ -105,6 +121,17 @@ find_unreached_states <- function(facts) {
   findings("unreached_state", "warning", unreached, sprintf("Nobody is ever in the state \"%s\".", unreached))
 }
 
+# A branch is known by its route, so that a tree shared through dispatch_strategy() is judged as one.
+find_unreached_branches <- function(facts) {
+  trees <- Filter(Negate(is.null), lapply(facts$plan$strategies, `[[`, "tree"))
+  branches <- do.call(c, lapply(unname(trees), `[[`, "branches"))
+  names <- as.character(unlist(lapply(trees, function(tree) tree$shape$name)))
+  places <- vapply(branches, `[[`, "", "place")
+  possible <- !vapply(branches, function(branch) is_zero(branch$possible), NA)
+  never <- !places %in% places[possible] & !duplicated(places)
+  findings("unreached_branch", "note", names[never], sprintf("%s has probability 0.", as_sentence(places[never])))
+}
+
 is_death_name <- function(states) {
   words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", states))
   grepl("(^|[^a-z])(dead|deaths?|died|deceased)($|[^a-z])", words) &
@@ -113,15 +140,17 @@ is_death_name <- function(states) {
 
 # The states that nobody leaves and that accrue nothing.
 final_states <- function(facts, strategy) {
+  parts <- Filter(function(part) part$scope$strategy == strategy, facts$parts)
   own <- Filter(function(amount) amount$strategy == strategy && amount$kind == "state", facts$amounts)
-  setdiff(names(facts$plan$strategies[[strategy]]$absorbed), vapply(own, `[[`, "", "state"))
+  setdiff(unlist(lapply(parts, `[[`, "closed")), vapply(own, `[[`, "", "state"))
 }
 
 find_short_horizon <- function(facts) {
   last <- facts$trace[facts$trace$model_time == max(facts$trace$model_time, 0), ]
   alive <- vapply(split(last, in_order(last$.strategy_names)), function(own) {
     dead <- is_death_name(own$state_names) | own$state_names %in% final_states(facts, own$.strategy_names[1])
-    if (any(dead)) sum(own$count[!dead]) / sum(own$count) else 0
+    people <- facts$model$run_model$.n_indiv[facts$model$run_model$.strategy_names == own$.strategy_names[1]]
+    if (any(dead)) sum(own$count[!dead]) / people else 0
   }, 1)
   alive <- alive[which(alive > 0.05)]
   findings("short_horizon", "note", as.character(names(alive)), sprintf(
@@ -134,7 +163,7 @@ find_faults_of_death <- function(facts) {
   # A cost of dying is often written with `state_time == 1`, or given to a state that is left after one cycle.
   accruing <- Filter(x = facts$amounts, function(amount) {
     amount$kind == "state" && is_death_name(amount$state) && !depends_on(amount$node, by_clock + by_history) &&
-      amount$state %in% names(facts$plan$strategies[[amount$strategy]]$absorbed) && !is_death_name(amount$value)
+      amount$closed && !is_death_name(amount$value)
   })
   states <- vapply(accruing, `[[`, "", "state")
   accrued <- unique(findings("values_after_death", "warning", states, sprintf(
@@ -147,7 +176,7 @@ find_faults_of_death <- function(facts) {
     Filter(x = states[is_death_name(states)], function(state) {
       formulas <- transition_row(transition, state)[!is_death_name(states)]
       !all(vapply(formulas, function(formula) identical(rlang::quo_get_expr(formula), 0), NA)) &&
-        !state %in% names(facts$plan$strategies[[part$scope$strategy]]$absorbed)
+        !state %in% part$closed
     })
   })))
   rbind(accrued, findings("leaving_death", "warning", as.character(revived), sprintf(
@@ -157,7 +186,7 @@ find_faults_of_death <- function(facts) {
 
 find_too_many_years <- function(facts) {
   spec <- facts$model$spec
-  if (!isTRUE(spec$yearly_rates) || is_tree_only(spec)) {
+  if (!isTRUE(spec$yearly_rates)) {
     return(NULL)
   }
   over <- Filter(x = facts$amounts, function(amount) {

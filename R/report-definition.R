@@ -23,24 +23,29 @@ report_structure <- function(model) {
       report_values(strategy)
     )
   }
-  list(report_settings(spec), lapply(split(names(strategies), same_as), function(names) {
+  list(report_settings(spec), report_tree_figures(model), lapply(split(names(strategies), same_as), function(names) {
     strategy <- strategies[[names[1]]]
     heading <- enumerate(names, "", most = 50)
     list(
       html_tag("h3", paste(if (length(names) > 1) "Strategies" else "Strategy", heading)),
-      if (inherits(strategy, "hecate_tree")) report_tree(model, names),
-      lapply(strategies_within(strategy), describe, heading)
+      if (is_tree(strategy)) report_tree(strategy) else describe(strategy, heading),
+      if (is_tree(strategy)) {
+        Map(strategy$markov, sprintf("Markov part %d", seq_along(strategy$markov)), f = function(markov, part) {
+          list(html_tag("h4", part), describe(markov, paste0(heading, ", ", part)))
+        })
+      }
     )
   }))
 }
 
 report_settings <- function(spec) {
+  is_continuous <- function(strategy) inherits(strategy$transition, "hecate_event_times")
   named <- function(x, show) if (length(x)) toString(paste(names(x), "=", show(x)))
   limits <- unlist(spec$state_time_limit)
   settings <- c(
     Cycles = show_number(spec$cycles),
     `Cycle length, in years` = if (isTRUE(spec$yearly_rates)) show_number(spec$cycle_length, 4),
-    `Counting method` = spec$method,
+    `Counting method` = if (!all(vapply(spec$strategies, is_continuous, NA))) spec$method,
     `People at the start` = named(spec$init, whole_formulas),
     `Inflow in each cycle` = named(spec$inflow, whole_formulas),
     `Limits of state_time` = named(limits, show_number),
@@ -91,15 +96,63 @@ report_values <- function(strategy) {
   )
 }
 
-report_tree <- function(model, names) {
-  list(html_printed(model$spec$strategies[[names[1]]]))
+report_tree <- function(tree) {
+  shape <- tree_shape(tree)
+  routes <- fork_routes(shape)
+  assigned <- function(values) paste(sprintf("%s = %s", names(values), whole_formulas(values)), collapse = "\n")
+  after <- vapply(routes, function(route) if (length(route)) paste(route, collapse = " > ") else "the start", "")
+  then <- vapply(seq_along(shape$branches), function(i) {
+    then <- shape$branches[[i]]$then
+    if (is_start(then)) {
+      number <- Position(function(markov) identical(markov, then$strategy), tree$markov)
+      delay <- whole_formulas(list(then$delay))
+      paste0(sprintf("\"%s\" of Markov part %d", then$state, number), if (delay != "0") paste(", with delay", delay))
+    } else if (is_tree(then)) {
+      if (shape$via[shape$to[i]] == i) "more branches" else paste("as after", after[shape$to[i]])
+    } else {
+      ""
+    }
+  }, "")
+  starting <- vapply(shape$forks, function(fork) assigned(fork$starting_values), "")
+  columns <- list(
+    After = after[shape$from], Branch = shape$name,
+    Probability = whole_formulas(lapply(shape$branches, `[[`, "probability")),
+    Values = vapply(shape$branches, function(branch) assigned(branch$values), ""), Then = then
+  )
+  paid <- nzchar(starting)
+  list(
+    html_table(columns, "Branches", code = c("Probability", "Values")),
+    if (any(paid)) html_table(list(After = after[paid], Values = starting[paid]), "Paid by everyone", code = "Values")
+  )
+}
+
+# The trees that can be drawn, which a very large one cannot.
+report_tree_figures <- function(model) {
+  lapply(names(Filter(is_tree, model$spec$strategies)), function(name) {
+    paths <- tree_path_count(model$spec$strategies[[name]])
+    if (paths <= 60) {
+      caption <- sprintf("The tree of %s.", name)
+      html_figure(plot(model, type = "tree", strategy = name), caption, max(2.5, 1.2 + 0.4 * paths))
+    }
+  })
+}
+
+tree_path_count <- function(tree) {
+  shape <- tree_shape(tree)
+  paths <- numeric(length(shape$forks))
+  for (fork in rev(seq_along(paths))) {
+    ends <- shape$to[shape$own[[fork]]]
+    paths[fork] <- sum(is.na(ends), paths[ends], na.rm = TRUE)
+  }
+  paths[1]
 }
 
 report_inputs <- function(model) {
   spec <- model$spec
   parameters <- spec$parameters
   outside <- outside_variables(spec)
-  tables <- Filter(is.data.frame, c(outside, list(patients = spec$patients)))
+  patients <- if (length(spec$patients$columns)) list(patients = list2DF(spec$patients$columns))
+  tables <- Filter(is.data.frame, c(outside, patients))
   others <- Filter(Negate(is.data.frame), outside)
   short <- vapply(others, function(x) is.atomic(x) && is.null(dim(x)) && length(x) <= 20, NA)
   parts <- list(
@@ -124,13 +177,13 @@ report_inputs <- function(model) {
 
 # What each parameter comes to, in words where it is not one number.
 parameter_values <- function(spec) {
-  scopes <- lapply(suppressWarnings(compile_plan(spec))$strategies, `[[`, "scope")
+  scopes <- lapply(base_case_plan(spec)$strategies, `[[`, "scope")
   names <- names(spec$parameters)
   shown <- vapply(scopes, function(scope) {
     terms <- lapply(names, function(name) {
       tryCatch(suppressWarnings(parameter_term(name, scope)), hecate_error = function(error) NULL)
     })
-    timed <- vapply(terms, function(term) is_node(term) && term$deps == by_cycle && is.null(spec$patients), NA)
+    timed <- vapply(terms, function(term) is_node(term) && term$deps == by_cycle, NA)
     text <- vapply(terms, describe_term, "")
     text[timed] <- unlist(Map(terms[timed], evaluate_nodes(terms[timed]), f = function(term, values) {
       ends <- decode_values(term$graph, c(values)[c(1, length(values))], term$type)
@@ -152,9 +205,9 @@ describe_term <- function(term) {
   } else if (is_known(term) && is_single(term)) {
     show_input(known_value(term))
   } else if (!is_node(term)) {
-    if (is.data.frame(term)) "a table" else if (is.atomic(term)) show_value(term) else ""
+    if (is_curve(term)) "a survival curve" else if (is.data.frame(term)) "a table" else if (is.atomic(term)) show_value(term) else ""
   } else if (depends_on(term, by_history + by_lane)) {
-    "varies during the run"
+    if (depends_on(term, by_time)) "varies during the run" else "varies between patients"
   } else {
     if (depends_on(term, by_clock)) "varies with the time in state" else "varies with time"
   }
@@ -177,6 +230,10 @@ outside_variables <- function(spec) {
       }
     } else if (is_tree(x)) {
       lapply(c(tree_formulas(x), x$markov), walk)
+    } else if (is_tree(x)) {
+      forks <- if (is.null(gethash(seen, x))) tree_shape(x)$forks
+      for (fork in forks) sethash(seen, fork, TRUE)
+      for (fork in forks) walk(list(fork$branches, fork$starting_values))
     } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_")) && is.null(gethash(seen, x))) {
       sethash(seen, x, TRUE)
       lapply(unclass(x), walk)

@@ -34,6 +34,7 @@ write_report <- function(model, path, dsa = NULL, psa = NULL, wtp = c(20000, 300
   if (!is.null(psa)) check_analysis_of(model, psa, "psa")
   wtp <- unique(check_numbers(wtp, min = 0))
   check_string(title)
+  model <- with_stored_history(model)
   found <- check_model(model)
   sections <- list(
     Results = report_results(model, wtp),

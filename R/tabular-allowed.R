@@ -24,7 +24,7 @@ allowed_hecate_functions <- c(
   "rate_to_prob", "prob_to_rate", "prob_to_prob", "median_to_prob", "or_to_prob", "rr_to_prob", "rescale_prob",
   "rescale_discount_rate", "prob_positive", "prob_if_positive", "prob_if_negative",
   "define_surv_dist", "define_surv_spline", "compute_surv", "join", "mix", "add_hazards", "apply_hr", "apply_af",
-  "apply_or", "apply_shift", "apply_cure", "apply_waning", "get_mortality"
+  "apply_or", "apply_shift", "apply_cure", "apply_waning", "get_mortality", "get_who_mr"
 )
 
 # Allowed only as the whole of a cell in the column `psa`.
@@ -34,10 +34,9 @@ rate_table_names <- c("survexp.us", "survexp.usr", "survexp.mn")
 
 # Where untrusted formulas find their names. Its parent is empty, so that they can find nothing else.
 untrusted_scope <- function() {
-  own <- mget(allowed_hecate_functions, topenv(), ifnotfound = list(NULL))
   list2env(parent = emptyenv(), c(
     mget(c(allowed_base_functions, "pi", "T", "F"), baseenv()), mget(allowed_stats_functions, asNamespace("stats")),
-    Filter(Negate(is.null), own), guarded_functions
+    mget(allowed_hecate_functions, topenv()), guarded_functions
   ))
 }
 

@@ -89,7 +89,7 @@ tabular_dsa <- function(model) {
 }
 
 tabular_psa <- function(model) {
-  makers <- mget(setdiff(allowed_distributions(), names(distribution_makers)), topenv(), ifnotfound = list(NULL))
+  makers <- mget(setdiff(allowed_distributions(), names(distribution_makers)), topenv())
   formulas <- lapply(unname(model$parameters$psa), function(cell) {
     left <- Reduce(function(sum, name) call("+", sum, name), rlang::syms(cell$names))
     formula <- rlang::new_formula(left, cell$expr, list2env(makers, parent = base_values(cell, model)))

@@ -18,3 +18,34 @@ expect_findings <- function(model, ...) {
   expect_equal(sprintf("%s: %s", found$check, found$where), sprintf("%s: %s", names(c(...)), c(...)))
   invisible(found$message)
 }
+
+# A tree into a Markov strategy, a partitioned survival model, and patients in discrete and in continuous time. In each
+# the cost of "ill" is `ill`, and the parameter `idle` is not used.
+every_kind_of_model <- function(ill) {
+  strategy <- function(transition) {
+    define_strategy(
+      transition = transition, well = define_state(cost = discount(100, 0.035), qaly = 0.9),
+      ill = define_state(cost = {{ ill }}, qaly = 0.5), dead = define_state(cost = 0, qaly = 0)
+    )
+  }
+  states <- c("well", "ill", "dead")
+  markov <- strategy(define_transition(state_names = states, C, risk, 0.1, 0, C, 0.3, 0, 0, 1))
+  tree <- define_tree(
+    cured = define_branch(0.25, cost = 50, qaly = 20),
+    failed = define_branch(C, cost = 80, then = start_in(markov, "well", delay = 1))
+  )
+  dying <- define_surv_dist("exp", rate = 0.15)
+  partitioned <- define_part_surv(add_hazards(dying, define_surv_dist("exp", rate = risk)), dying, states)
+  events <- define_event_times(
+    well = list(ill = define_surv_dist("exp", rate = risk), dead = dying), ill = list(dead = dying), dead = list()
+  )
+  run <- function(how, care, ...) {
+    how(care = care, parameters = define_parameters(risk = 0.2, idle = 1), cycles = 40, cost = cost, effect = qaly, ...)
+  }
+  set.seed(1)
+  list(
+    tree = run(run_model, tree), partitioned = run(run_model, strategy(partitioned)),
+    patients = run(run_microsim, markov, patients = data.frame(age = 1:100)),
+    events = run(run_microsim, strategy(events), patients = 100)
+  )
+}

@@ -6,7 +6,7 @@ test_that("a sound model has no findings", {
 
 test_that("the published models give no warning", {
   files <- list.files(system.file("examples", package = "hecate"), "[.]R$", full.names = TRUE)
-  skip_if(!length(files))
+  expect_gt(length(files), 3)
   for (file in files) {
     made <- new.env()
     suppressMessages(capture.output(sys.source(file, made)))
@@ -46,4 +46,26 @@ test_that("strategies that do not differ are found, and warnings come first", {
   twin <- checked_model()$spec$strategies$care
   model <- checked_model(twin = twin, parameters = define_parameters(rr = 2))
   expect_findings(model, identical_strategies = "twin", unused_parameter = "rr")
+})
+
+test_that("every kind of model is checked", {
+  for (model in every_kind_of_model(discount(900, 0.035))) expect_findings(model, unused_parameter = "idle")
+  for (model in every_kind_of_model(900)) expect_findings(model, partly_discounted = "cost", unused_parameter = "idle")
+})
+
+test_that("a branch is unreached only if no strategy takes it", {
+  tree <- define_tree(
+    treated = define_branch(dispatch_strategy(wait = 0, treat = 0.8), cost = 10),
+    lost = define_branch(0), untreated = define_branch(C, cost = 1)
+  )
+  expect_findings(run_model(wait = tree, treat = tree), unreached_branch = "lost")
+})
+
+test_that("a simulated difference that may be chance is noted", {
+  # Patients come in pairs whose differences all but cancel.
+  state <- define_state(cost = dispatch_strategy(a = 0, b = gap))
+  care <- define_strategy(transition = define_transition(state_names = "alive", 1), alive = state)
+  simulate <- function(gap) run_microsim(a = care, b = care, patients = data.frame(gap), cost = cost)
+  expect_findings(simulate(rep(c(-1, 1.01), 20)), simulation_noise = "b")
+  expect_findings(simulate(rep(c(1, 1.01), 20)))
 })

@@ -45,3 +45,19 @@ test_that("a file in the way, or an analysis of another model, is refused", {
   expect_refusal(write_report(model, tempfile(), wtp = -1), "`wtp`")
   expect_refusal(write_report(model), "`path`")
 })
+
+test_that("every kind of model has a report", {
+  models <- every_kind_of_model(900)
+  marks <- c(
+    tree = "Markov part 1, with delay 1", partitioned = "Progression-free survival", patients = "The table patients",
+    events = "Monte Carlo standard error"
+  )
+  for (kind in names(models)) {
+    html <- report_of(models[[kind]])
+    for (text in c(marks[[kind]], "The checks give 1 warning.")) expect_match(html, text, fixed = TRUE)
+  }
+  price <- 1234
+  html <- report_of(run_model(a = define_tree(only = define_branch(1, cost = price)), cost = cost))
+  expect_match(html, ">1234<", fixed = TRUE)
+  expect_no_match(html, "Trace")
+})

@@ -29,3 +29,28 @@ test_that("allowed functions serve in a model", {
     expect_near(folder_costs(folder), costs_by_hand(c_drug = 840), 1e-8)
   }
 })
+
+test_that("cells may use survival curves and life tables, whatever the session holds", {
+  rlang::local_bindings(hazard = 5, hr = 5, curve = 5, .env = globalenv())
+  curves <- c(
+    "hazard,-log(0.88) / 2,,,", "hr,2,,,", "curve,\"define_surv_dist('exp', rate = hazard)\",,,resample_surv(50)"
+  )
+  risks <- c(
+    "compute_surv(apply_hr(curve, hr), model_time)",
+    "compute_surv(add_hazards(curve, define_surv_dist('exp', rate = hazard)), model_time)",
+    "compute_surv(define_surv_table(km), model_time)", "get_mortality(60 + model_time, table = life)"
+  )
+  for (risk in risks) {
+    folder <- model_folder(
+      c("0.12,0.08,0.16,\"beta(12, 88)\"" = paste0(csv_quote(risk), ",,,")),
+      parameters = curves, REFERENCE = "data,data", "data/life" = c("age,qx", "0,0.12", "100,0.12"),
+      "data/km" = c("Time,Survival", sprintf("%d,%.17g", 0:12, 0.88^(0:12)))
+    )
+    result <- run_model_tabular(folder, run_dsa = FALSE, run_psa = risk == risks[1])
+    expect_near(get_totals(result$model_runs)$cost, costs_by_hand(), 1e-7)
+    if (risk == risks[1]) expect_gt(sd(result$psa$psa$cost[1:20]), 0)
+  }
+  expect_refusal(folder_costs(with_price("compute_surv(define_surv_table('km.csv'), 1)")), "row 4", "not a path")
+  expect_refusal(folder_costs(with_price("get_who_mr(60)")), "row 4", "get_mortality")
+  expect_refusal(folder_costs(with_price("compute_surv(define_surv_dist('system', 1), 1)")), "row 4", "weibull")
+})
