@@ -38,6 +38,8 @@ A \code{"warning"} is seldom intended. A \code{"note"} is often intended, but a 
 
 A state of death is one whose name says so, such as \code{dead}, \code{death_other} or \code{died}. For the horizon, so is any
 state that nobody can leave and that accrues nothing; a model with no such state is not checked for it.
+
+A microsimulation is run once more, with the same random numbers, to count its patients by cycle.
 }
 \examples{
 care <- define_strategy(
