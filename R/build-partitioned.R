@@ -52,7 +52,8 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   reached <- at(time)
   before <- variable_node(scope$graph, 0, deps = bitwOr(reached$deps, by_cycle))
   if (bitwAnd(deps, by_time)) reached <- before + hazard_between(at(time - 1), reached)
-  add_alert(scope, before - reached > probability_tolerance, sprintf("The curve of %s rises, and is held level there.", what))
+  rises <- before - reached > probability_tolerance
+  add_alert(scope, rises, sprintf("The curve of %s rises, and is held level there.", what))
   add_check(scope, "probability", exp(-reached), as_sentence(what))
   list(before = before, after = set_next(before, node_max(reached, before)))
 }

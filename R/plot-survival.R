@@ -19,11 +19,11 @@
 #' @export
 plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob"), psa, Nrep = 100,
                               join_opts = list(join_col = "red", join_pch = 20, join_size = 3), ...) {
-  type <- if (match_choice(if (identical(type, "survival")) "surv" else type, c("surv", "prob"), "type") == "surv") "survival" else "prob"
-  cycle_length <- (function(cycle_length = 1, ...) c(check_no_dots(...), check_positive(cycle_length)))(...)
+  type <- if (missing(type)) "survival" else match_choice(type, c("survival", "prob"))
+  cycle_length <- cycle_length_in_dots(...)
   if (!is.list(join_opts)) stop_argument("join_opts", "a list", join_opts)
   curve <- settle_curve(x)
-  times <- if (is.null(times)) times_to_plot(x, curve, type, cycle_length) else sort(unique(check_numbers(times, min = 0)))
+  times <- sort(unique(check_numbers(times %||% times_to_plot(x, curve, type, cycle_length), min = 0, name = "times")))
   if (type == "prob") times <- times[times > 0]
   if (length(times) < 2) stop_hecate("`times` must hold at least two times.")
   value_of <- function(curve, times) with_curve_notes(curve_probability(curve, times, cycle_length, type))
@@ -34,8 +34,9 @@ plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob"), psa, Nr
       suppressWarnings(value_of(suppressMessages(settle_curve(drawn)), times))
     }, data$value)
     data[c("low", "high")] <- as.data.frame(t(apply(draws, 1, quantile, c(0.025, 0.975))))
+    band <- ggplot2::aes(ymin = .data$low, ymax = .data$high)
     plot <- plot +
-      ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$low, ymax = .data$high), data, fill = hecate_colours(1), alpha = 0.2) +
+      ggplot2::geom_ribbon(band, data, fill = hecate_colours(1), alpha = 0.2) +
       ggplot2::labs(caption = sprintf("The band holds 95%% of %s.", count_of(Nrep, "draw")))
   }
   plot <- plot + ggplot2::geom_line(ggplot2::aes(y = .data$value), colour = hecate_colours(1), linewidth = 0.7)
@@ -54,6 +55,11 @@ plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob"), psa, Nr
     )
 }
 
+cycle_length_in_dots <- function(cycle_length = 1, ...) {
+  check_no_dots(...)
+  check_positive(cycle_length)
+}
+
 times_to_plot <- function(x, curve, type, cycle_length) {
   # Until 95% of those who will ever have the event have had it, as far as the curve is known.
   sources <- curve_sources(x)
@@ -69,7 +75,10 @@ times_to_plot <- function(x, curve, type, cycle_length) {
   last <- if (ends) grid[max(known)] else grid[which(failed >= 0.95 * max(failed[known]))[1]]
   if (!ends && max(failed[known]) <= 0) last <- 30
   last <- last / cycle_length
-  if (type == "prob") unique(floor(seq(1, max(last, if (ends) 2 else 10), length.out = 600))) else seq(0, last, length.out = 600)
+  if (type == "survival") {
+    return(seq(0, last, length.out = 600))
+  }
+  unique(floor(seq(1, max(last, if (ends) 2 else 10), length.out = 600)))
 }
 
 # The curve once for each draw of what `psa` resamples.

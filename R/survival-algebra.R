@@ -102,7 +102,8 @@ add_hazards <- function(...) new_curve("sum", curves_in_dots(1, ...))
 curves_in_dots <- function(least, ...) {
   curves <- capture_formulas(...)
   if (length(curves) < least || length(curves) > limits$curve_parts) {
-    stop_hecate(sprintf("From %d to %s curves are needed, not %d.", least, show_number(limits$curve_parts), length(curves)))
+    most <- show_number(limits$curve_parts)
+    stop_hecate(sprintf("From %d to %s curves are needed, not %d.", least, most, length(curves)))
   }
   curves
 }

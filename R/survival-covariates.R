@@ -10,7 +10,7 @@ set_covariates <- function(dist, ..., data = NULL) {
   # Setting them again replaces them.
   if (identical(curve$parts[[1]]$kind, "covariates")) curve$parts <- curve$parts[[1]]$parts
   if (is_complete_curve(curve)) {
-    curve$data <- curve$data[intersect(names(curve$data), covariates_of(curve$parts[[1]]))]
+    curve$data <- curve$data[intersect(names(curve$data), covariates_of(curve$parts[[1]], "uses"))]
     settle_curve(curve)
   }
   curve
@@ -22,27 +22,30 @@ is_complete_curve <- function(curve) {
   is_curve(curve) && all(vapply(curve$args, ready, NA)) && all(vapply(curve$parts, is_complete_curve, NA))
 }
 
-# The covariates that are still to be set.
-covariates_of <- function(curve) {
+# The covariates that are still to be set. With `field = "uses"`, also those that may be left to outside variables.
+covariates_of <- function(curve, field = "needs") {
   curve <- as_curve(lazy_value(curve), "dist")
   if (curve$kind == "covariates") {
     return(character())
   }
-  found <- c(lapply(curve$variables, .subset2, "needs"), lapply(curve$parts, covariates_of))
+  found <- c(lapply(curve$variables, .subset2, field), lapply(curve$parts, covariates_of, field))
   unique(as.character(unlist(found, use.names = FALSE)))
 }
 
 # A column of the model frame: the `formula` that makes it of the covariates it `needs`, and its `levels` if it is a
-# factor or the `suffixes` of its columns if it is a matrix.
+# factor or the `suffixes` of its columns if it is a matrix. It `uses` constants too, as in `cut(age, breaks)`.
 new_variable <- function(expr, env, levels = NULL, suffixes = "") {
   while (rlang::is_call(expr, c("I", "factor", "as.factor", "ordered", "relevel", "strata"))) {
-    if (length(expr) > 2 && !all(names(expr)[-(1:2)] %in% c("levels", "ref")) || length(expr) > 2 && is.null(names(expr))) break
+    if (!all(rlang::names2(expr)[-(1:2)] %in% c("levels", "ref"))) break
     expr <- expr[[2]]
   }
   names <- all.vars(expr)
   constant <- vapply(names, function(name) has_outside_value(name, env) && length(get(name, env)) <= 10, NA)
   needs <- if (all(constant)) names else names[!constant]
-  list(formula = capture_outside(rlang::new_quosure(expr, env), needs), needs = needs, levels = levels, suffixes = suffixes)
+  list(
+    formula = capture_outside(rlang::new_quosure(expr, env), needs), needs = needs, uses = names,
+    levels = levels, suffixes = suffixes
+  )
 }
 
 model_variables <- function(frame, env, skipped = character()) {
@@ -71,7 +74,8 @@ column_effects <- function(parameter, columns, terms, variables, contrasts) {
     if (!all(used %in% names(variables))) next
     # Without an intercept a factor has a column for every level.
     for (dummies in list(usage[written, term] == 2, TRUE)) {
-      choices <- Map(variable_columns, used, written, variables[used], lapply(used, function(x) contrasts[[x]]), dummies)
+      codings <- lapply(used, function(name) contrasts[[name]])
+      choices <- Map(variable_columns, used, written, variables[used], codings, dummies)
       grid <- as.matrix(expand.grid(lapply(choices, seq_along)))
       for (row in seq_len(nrow(grid))) {
         name <- paste(Map(function(own, i) names(own)[i], choices, grid[row, ]), collapse = ":")
@@ -79,7 +83,9 @@ column_effects <- function(parameter, columns, terms, variables, contrasts) {
       }
     }
   }
-  for (name in setdiff(names(columns), names(candidates))) stop_unsupported_fit(sprintf("a fit with the term `%s`", name))
+  for (name in setdiff(names(columns), names(candidates))) {
+    stop_unsupported_fit(sprintf("a fit with the term `%s`", name))
+  }
   unname(Map(function(place, factors) {
     list(parameter = parameter, coefficient = place, factors = factors)
   }, columns, candidates[names(columns)]))
@@ -100,7 +106,10 @@ variable_columns <- function(name, written, variable, contrast, dummies) {
 effect_column <- function(effect, row, variables) {
   Reduce(`*`, lapply(effect$factors, function(factor) {
     value <- row[[factor$variable]]
-    if (is.null(factor$coding)) value[[factor$column]] else node_index(factor$coding, level_place(factor$variable, value, variables))
+    if (is.null(factor$coding)) {
+      return(value[[factor$column]])
+    }
+    node_index(factor$coding, level_place(factor$variable, value, variables))
   }))
 }
 
@@ -149,7 +158,7 @@ sample_rows <- function(frame, variables) {
 
 # The people that set_covariates() describes: their distinct `rows` of covariates, and `weights`.
 covariate_rows <- function(curve, args) {
-  needed <- covariates_of(curve$parts[[1]])
+  needed <- covariates_of(curve$parts[[1]], "uses")
   if (!length(needed)) stop_hecate("The curve has no covariates that are still to be set.")
   check_known(names(args), needed, "covariate")
   for (name in names(args)) {
@@ -164,7 +173,8 @@ covariate_rows <- function(curve, args) {
     if (size) .mapply(list, lapply(columns, rep_len, size), NULL) else list(list())
   }
   more_rows <- length(data) && setequal(names(given), names(data))
-  people <- distinct_rows(if (more_rows) c(as_rows(given), as_rows(data)) else as_rows(replace(data, names(given), given)))
+  rows <- if (more_rows) c(as_rows(given), as_rows(data)) else as_rows(replace(data, names(given), given))
+  people <- distinct_rows(rows)
   if (length(people$rows) > limits$curve_parts) {
     stop_hecate(c(
       sprintf("A curve can be the mean of at most %s different people.", show_number(limits$curve_parts)),
@@ -196,9 +206,8 @@ people_of_fit <- function(fit, context) {
 }
 
 say_covariates_unset <- function(needs, scope) {
-  message <- sprintf("%s not set, so the curve is the mean over the people in the fit.", paste(
-    if (length(needs) == 1) "The covariate" else "The covariates", enumerate(needs), if (length(needs) == 1) "is" else "are"
-  ))
+  subject <- sprintf(if (length(needs) == 1) "The covariate %s is" else "The covariates %s are", enumerate(needs))
+  message <- paste(subject, "not set, so the curve is the mean over the people in the fit.")
   if (is.null(scope)) {
     if (!called_by_model()) inform_hecate(message)
   } else if (!message %in% scope$graph$warned) {
@@ -208,9 +217,9 @@ say_covariates_unset <- function(needs, scope) {
 }
 
 variable_value <- function(name, variable, row, scope) {
-  row <- row[variable$needs]
-  for (covariate in names(row)) {
-    if (!is_node(row[[covariate]]) && is.na(row[[covariate]])) stop_hecate(sprintf("The covariate `%s` is NA.", covariate))
+  row <- row[names(row) %in% variable$uses]
+  for (covariate in names(Filter(function(x) !is_node(x) && is.na(x), row))) {
+    stop_hecate(sprintf("The covariate `%s` is NA.", covariate))
   }
   evaluate <- function(...) {
     evaluate_argument(rlang::new_quosure(

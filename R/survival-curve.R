@@ -90,7 +90,7 @@ value_outside_model <- function(formula, name) {
     return(evaluate_argument(formula, name))
   }
   # A name may be a column or a function that is passed on.
-  if ("dispatch_strategy" %in% all.names(formula)) NULL else tryCatch(rlang::eval_tidy(formula), error = function(e) NULL)
+  if (!"dispatch_strategy" %in% all.names(formula)) tryCatch(rlang::eval_tidy(formula), error = function(e) NULL)
 }
 
 curve_argument <- function(formula, name) {

@@ -132,11 +132,12 @@ survreg_fields <- function(fit) {
   covariance[seq_len(nrow(fit$var)), seq_len(nrow(fit$var))] <- fit$var
   parameters <- if (family == "lnorm") c("meanlog", "sdlog") else c("scale", "shape")
   columns <- setNames(seq_along(fit$coefficients), names(fit$coefficients))
+  slopes <- columns[names(columns) != "(Intercept)"]
   intercepts <- c(match("(Intercept)", names(columns), length(coefficients)), length(columns) + 1)
   list(
     source = "survreg", family = family, coefficients = coefficients, covariance = covariance * outer(sign, sign),
     intercepts = setNames(intercepts, parameters), variables = variables, sample = sample_rows(frame, variables),
-    effects = column_effects(parameters[1], columns[names(columns) != "(Intercept)"], fit$terms, variables, fit$contrasts),
+    effects = column_effects(parameters[1], slopes, fit$terms, variables, fit$contrasts),
     parts = list()
   )
 }
@@ -160,7 +161,10 @@ survfit_fields <- function(fit) {
   fields
 }
 
-stratum_rows <- function(fit) unname(split(seq_along(fit$time), rep(seq_along(fit$strata %||% 1), fit$strata %||% length(fit$time))))
+stratum_rows <- function(fit) {
+  sizes <- fit$strata %||% length(fit$time)
+  unname(split(seq_along(fit$time), rep(seq_along(sizes), sizes)))
+}
 
 # From labels such as "sex=1, group=Good". `known` are the variables, where the fit says which they are.
 read_strata <- function(labels, known, env) {
@@ -195,7 +199,8 @@ cox_fields <- function(fit) {
   coefficients <- c(fit$coefficients, numeric())
   columns <- setNames(seq_along(coefficients), names(coefficients))
   fields <- list(
-    source = "Cox", coefficients = coefficients, covariance = fit$var, centre = unname(fit$means), variables = variables,
+    source = "Cox", coefficients = coefficients, covariance = fit$var, centre = unname(fit$means),
+    variables = variables,
     effects = column_effects("log_hr", columns, fit$terms, variables, fit$contrasts)
   )
   # The curve at the means of the covariates is only a reference here, which survfit() cannot know.

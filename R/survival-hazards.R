@@ -113,11 +113,15 @@ settle_waning <- function(base, hr, start, end, steps) {
   cuts <- c(list(start), lapply(seq_len(steps) / steps, function(share) start + (end - start) * share))
   old <- c(list(0), lapply(cuts, base$hazard))
   new <- list(0)
-  for (i in seq_along(cuts)) new[[i + 1]] <- new[[i]] + scaled_hazard(ratios[[i]], hazard_between(old[[i]], old[[i + 1]]))
+  for (i in seq_along(cuts)) {
+    new[[i + 1]] <- new[[i]] + scaled_hazard(ratios[[i]], hazard_between(old[[i]], old[[i + 1]]))
+  }
   settled(
     function(t) {
-      place <- node_ifelse(t <= start, 1, node_ifelse(t >= end, steps + 2, 1 + ceiling((t - start) / (end - start) * steps)))
-      value_at(place, new) + scaled_hazard(value_at(place, ratios), hazard_between(value_at(place, old), base$hazard(t)))
+      step <- ceiling((t - start) / (end - start) * steps)
+      place <- node_ifelse(t <= start, 1, node_ifelse(t >= end, steps + 2, 1 + step))
+      since <- hazard_between(value_at(place, old), base$hazard(t))
+      value_at(place, new) + scaled_hazard(value_at(place, ratios), since)
     },
     function(h) {
       place <- Reduce(`+`, lapply(new[-1], function(reached) either_of(node_is_na(reached), 0, h > reached)), 1)
@@ -218,7 +222,7 @@ with_curve_notes <- function(code, scope = NULL) {
     hecate_note = function(signal) notes[[length(notes) + 1]] <<- signal
   )
   if (is.null(scope)) {
-    if (anyNA(value)) stop_hecate(if (length(reasons)) reasons[[1]] else "The curve has no value at one of these times.")
+    if (anyNA(value)) stop_hecate(c(reasons, "The curve has no value at one of these times.")[[1]])
     said <- lapply(notes, function(note) if (any(note$holds, na.rm = TRUE)) note$message)
     for (message in unique(Filter(length, said))) warn_hecate(message)
     return(value)

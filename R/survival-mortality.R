@@ -39,7 +39,9 @@ get_mortality <- function(age, sex = NULL, table, year = NULL) {
   if (!is.null(year)) check_numbers(year)
   if (!is.null(sex) && (!is_plain_vector(sex) || !length(sex))) stop_argument("sex", "text or numbers", sex)
   sizes <- lengths(list(age, sex, year))
-  if (!all(sizes %in% c(0, 1, max(sizes)))) stop_hecate("`age`, `sex` and `year` need one value, or as many as the others.")
+  if (!all(sizes %in% c(0, 1, max(sizes)))) {
+    stop_hecate("`age`, `sex` and `year` need one value, or as many as the others.")
+  }
   with_curve_notes(mortality_at(read_life_table(table), as.vector(age), as.vector(sex), as.vector(year)))
 }
 
@@ -48,7 +50,7 @@ get_mortality <- function(age, sex = NULL, table, year = NULL) {
 get_who_mr <- function(age, sex = NULL, region = NULL, year = "latest") {
   stop_hecate(c(
     "hecate has no WHO mortality data.",
-    i = "Use `get_mortality(age, sex, table)` with a national life table, or a rate table such as `survival::survexp.us`."
+    i = "Use `get_mortality(age, sex, table)` with a life table, or a rate table such as `survival::survexp.us`."
   ))
 }
 
@@ -69,7 +71,8 @@ read_life_table <- function(table) {
   }
   column <- function(name, ...) check_numbers(table[[name]], ..., name = paste0("table$", name))
   risk <- if (is.na(probability)) -expm1(-column(rate, min = 0)) else column(probability, min = 0, max = 1)
-  keys <- list(ages = column("age", min = 0), sexes = as.vector(table[["sex"]]), years = if (!is.null(table[["year"]])) column("year"))
+  years <- if (!is.null(table[["year"]])) column("year")
+  keys <- list(ages = column("age", min = 0), sexes = as.vector(table[["sex"]]), years = years)
   if (anyNA(keys$sexes)) stop_argument("table$sex", "given in every row", NA)
   levels <- lapply(keys, function(key) sort(unique(key)))
   sizes <- pmax(lengths(levels), 1)
@@ -153,7 +156,9 @@ compile_form_get_mortality <- function(call, scope) {
   table <- compile_known(args[["table"]], scope, "The life table")
   table <- in_formula(scope, read_life_table(table))
   terms <- Filter(Negate(is.null), lapply(args[names(args) != "table"], compile_expr, scope))
-  at <- function(age, sex = NULL, year = NULL) with_curve_notes(in_formula(scope, mortality_at(table, age, sex, year)), scope)
+  at <- function(age, sex = NULL, year = NULL) {
+    with_curve_notes(in_formula(scope, mortality_at(table, age, sex, year)), scope)
+  }
   map_elements(at, terms, scope, "get_mortality") %||%
     call_r("get_mortality", get_mortality, c(terms, list(table = compile_expr(args[["table"]], scope))), scope, FALSE)
 }

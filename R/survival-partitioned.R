@@ -65,7 +65,10 @@ define_part_surv <- function(pfs, os, state_names, terminal_state = FALSE, cycle
 # As in any formula, a parameter of the curve's name takes its place.
 partition_curve <- function(formula, name) {
   curve <- curve_part(formula, name)
-  if (is_lazy(curve) || !rlang::quo_is_symbol(formula)) curve else lazy_argument(rlang::quo_set_env(formula, baseenv()), curve)
+  if (is_lazy(curve) || !rlang::quo_is_symbol(formula)) {
+    return(curve)
+  }
+  lazy_argument(rlang::quo_set_env(formula, baseenv()), curve)
 }
 
 partition_cycle_lengths <- function(x) {

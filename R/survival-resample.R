@@ -57,7 +57,10 @@ draw_term.hecate_resampling <- function(term, n, name, spec = NULL, ...) {
     warn_hecate(sprintf("`%s` is drawn from its fit's own uncertainty, so `n` is not used.", name))
   }
   columns <- lapply(sources[fitted | !is.null(term$n)], function(curve) {
-    if (curve$kind == "fit") draw_fit(curve, n, name) else as_resampled_columns(curve$id, draw_unfitted(curve, n, term$n, name))
+    if (curve$kind == "fit") {
+      return(draw_fit(curve, n, name))
+    }
+    as_resampled_columns(curve$id, draw_unfitted(curve, n, term$n, name))
   })
   list(columns = do.call(c, unname(columns)), targets = character(), variants = list())
 }
@@ -127,7 +130,8 @@ one_base_case <- function(versions) {
 
 parameter_sources <- function(name, spec) {
   curves <- in_each_strategy(spec, function(scope) {
-    scope[c("formula", "where")] <- list(spec$parameters[[name]], sprintf("the parameter `%s`, which is resampled", name))
+    scope$formula <- spec$parameters[[name]]
+    scope$where <- sprintf("the parameter `%s`, which is resampled", name)
     bind_curve(parameter_term(name, scope), scope)
   })
   sources <- do.call(c, lapply(curves, curve_sources))
@@ -218,7 +222,8 @@ draw_fit <- function(fit, count, name) {
     check_cells(size * count, sprintf("The draws of `%s`", name), "Use fewer draws, or round the times.")
     rises <- diff(c(0, steps$hazards))
     hazards <- if (fit$source == "Cox") {
-      cumulate_draws(rises * rgamma(size * count, steps$events, steps$events) * exp(-steps$drift %*% t(deviations)), count)
+      noise <- rgamma(size * count, steps$events, steps$events)
+      cumulate_draws(rises * noise * exp(-steps$drift %*% t(deviations)), count)
     } else {
       draw_steps(rises, steps$at_risk, count)
     }
@@ -280,6 +285,7 @@ deviated_parameters <- function(curve, args) {
   rules <- rules_of_curve(curve)
   parameters <- args[!startsWith(names(args), "deviation")]
   Map(function(x, name, place) {
-    if (is.null(deviation(place))) x else if (rules[[name]] == "finite") x + deviation(place) else x * exp(deviation(place))
+    by <- deviation(place)
+    if (is.null(by)) x else if (rules[[name]] == "finite") x + by else x * exp(by)
   }, parameters, names(parameters), seq_along(parameters))
 }

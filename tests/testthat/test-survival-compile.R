@@ -23,7 +23,8 @@ test_that("a curve follows the parameters wherever it is written", {
 test_that("a choice between curves is compiled, by lane and by cycle", {
   curves <- list(low = base, high = other)
   formulas <- rlang::quos(
-    if (ratio > 1) other else base, ifelse(ratio > 1, other, base), switch(risk, low = base, high = other), curves[[risk]]
+    if (ratio > 1) other else base, ifelse(ratio > 1, other, base),
+    switch(risk, low = base, high = other), curves[[risk]]
   )
   for (formula in formulas) {
     model <- curve_model(ratio = 2, risk = ifelse(ratio > 1, "high", "low"), p = compute_surv(!!formula, model_time))

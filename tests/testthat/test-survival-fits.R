@@ -9,7 +9,10 @@ days <- c(30, 300, 500)
 test_that("flexsurv's fits are reproduced, with covariates on any parameter", {
   skip_if_not_installed("flexsurv")
   fits <- list(
-    flexsurv::flexsurvreg(Surv(time, status) ~ log(age) * factor(sex), anc = list(shape = ~ecog), data = lung, dist = "weibull"),
+    flexsurv::flexsurvreg(
+      Surv(time, status) ~ log(age) * factor(sex),
+      anc = list(shape = ~ecog), data = lung, dist = "weibull"
+    ),
     flexsurv::flexsurvreg(Surv(time, status) ~ sex + I(age > 60), data = lung, dist = "gompertz"),
     flexsurv::flexsurvreg(Surv(time, status) ~ ecog, data = lung, dist = "lognormal"),
     flexsurv::flexsurvspline(Surv(time, status) ~ sex + gamma1(sex), data = lung, k = 1, scale = "odds")

@@ -3,7 +3,8 @@ life_table <- data.frame(
 )
 
 test_that("a life table is read by band, from probabilities or rates", {
-  expect_near(get_mortality(c(60, 64.9, 65, 74), c("M", "male", "FMLE", "Female"), life_table), c(0.02, 0.02, 0.03, 0.05))
+  found <- get_mortality(c(60, 64.9, 65, 74), c("M", "male", "FMLE", "Female"), life_table)
+  expect_near(found, c(0.02, 0.02, 0.03, 0.05))
   rates <- data.frame(age = 0, year = c(2000, 2010), mx = c(0.2, 0.1))
   expect_near(get_mortality(0, table = rates, year = c(2009, 2050)), 1 - exp(-c(0.2, 0.1)))
   expect_near(get_mortality(0, table = rates), 1 - exp(-0.1))
