@@ -65,10 +65,11 @@ define_part_surv <- function(pfs, os, state_names, terminal_state = FALSE, cycle
 # As in any formula, a parameter of the curve's name takes its place.
 partition_curve <- function(formula, name) {
   curve <- curve_part(formula, name)
-  if (is_lazy(curve) || !rlang::quo_is_symbol(formula)) {
+  is_fitted_here <- "~" %in% all.names(rlang::quo_squash(formula))
+  if (is_lazy(curve) || !has_names(formula) || is_fitted_here) {
     return(curve)
   }
-  lazy_argument(rlang::quo_set_env(formula, baseenv()), curve)
+  lazy_argument(if (rlang::quo_is_symbol(formula)) rlang::quo_set_env(formula, baseenv()) else formula, curve)
 }
 
 partition_cycle_lengths <- function(x) {

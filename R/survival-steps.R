@@ -50,33 +50,38 @@ time_rounding <- 1e-12
 
 settle_steps <- function(curve, hazards, scope) {
   times <- c(0, curve$times)
-  drawn <- is_varied(hazards)
-  values <- if (drawn) unlist(lapply(hazards, function(x) c(0, x)), use.names = FALSE) else c(0, hazards)
-  at_place <- function(place) {
-    if (!drawn) {
-      return(node_index(values, place))
+  settled_with <- function(height_at, steps_below) {
+    settled(
+      function(t) {
+        found <- height_at(node_interval(t * (1 + time_rounding), times))
+        if (any(curve$hazards == Inf)) found else past_last_step(found, t, curve)
+      },
+      function(h) node_index(c(times, Inf), steps_below(h * (1 - time_rounding)) + 1)
+    )
+  }
+  if (!is_varied(hazards)) {
+    heights <- c(0, hazards)
+    return(settled_with(function(place) node_index(heights, place), function(h) node_interval(h, heights)))
+  }
+  height_at <- heights_by_lane(unclass(hazards), scope$graph)
+  settled_with(height_at, function(h) {
+    below <- 1
+    for (stride in 2^(floor(log2(length(times))):0)) {
+      below <- below + node_ifelse(below + stride <= length(times) & height_at(below + stride) <= h, stride, 0)
     }
-    graph <- scope$graph
-    graph$holds_lanes <- TRUE
-    args <- lapply(list(place, as.double(length(times))), in_graph, graph)
-    new_node(graph, "lane_index", args, values, deps = bitwOr(args[[1]]$deps, by_lane), key = NULL)
-  }
-  hazard <- function(t) {
-    found <- at_place(node_interval(t * (1 + time_rounding), times))
-    if (any(curve$hazards == Inf)) found else past_last_step(found, t, curve)
-  }
-  if (drawn) {
-    # A search of the steps, as their heights differ between lanes.
-    return(settled(hazard, function(h) {
-      passed <- 1
-      for (stride in 2^(ceiling(log2(length(times))):0)) {
-        height <- at_place(passed + stride)
-        passed <- passed + node_ifelse(node_is_na(height) | height >= h, 0, stride)
-      }
-      node_index(c(times, Inf), passed + 1)
-    }))
-  }
-  settled(hazard, function(h) node_index(c(times, Inf), node_interval(h * (1 - time_rounding), values) + 1))
+    below
+  })
+}
+
+# The patients of one draw share its steps, which are held once.
+heights_by_lane <- function(hazards, graph) {
+  addresses <- vapply(hazards, rlang::obj_address, "")
+  distinct <- !duplicated(addresses)
+  heights <- unlist(lapply(hazards[distinct], function(x) c(0, x)), use.names = FALSE)
+  offsets <- (match(addresses, addresses[distinct]) - 1) * (length(hazards[[1]]) + 1)
+  offset <- input_node(graph, paste(".steps", length(graph$nodes)), offsets)
+  graph$holds_lanes <- TRUE
+  function(place) node_index(heights, offset + place)
 }
 
 past_last_step <- function(hazard, t, curve) {

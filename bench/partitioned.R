@@ -31,8 +31,7 @@ with_hecate <- function() {
     usual = care, new = care, parameters = define_parameters(!!!colMeans(draws), treated = strategy == "new"),
     init = c(1, 0, 0), cycles = months, method = "end", cost = cost, effect = qaly
   )
-  # Far out in the tail the curves of some draws cross.
-  means <- suppressWarnings(run_psa(model, draws))$run_model
+  means <- run_psa(model, draws)$run_model
   c(means$cost, means$qaly)
 }
 
@@ -42,7 +41,8 @@ with_hesim <- function() {
     states = data.frame(state_id = 1:2)
   )
   weibull <- function(shape, scale, effect) {
-    hesim::params_surv(list(shape = data.frame(one = shape), scale = data.frame(one = scale, treated = effect)), "weibull")
+    coefficients <- list(shape = data.frame(one = shape), scale = data.frame(one = scale, treated = effect))
+    hesim::params_surv(coefficients, "weibull")
   }
   people <- hesim::expand(setting, by = c("strategies", "patients"))
   people$one <- 1
@@ -62,7 +62,7 @@ with_hesim <- function() {
     cost_models = list(care = values(prices[["usual"]], prices[["new"]], draws$c_progressed))
   )
   model$sim_survival(t = 0:months)
-  suppressWarnings(model$sim_stateprobs())
+  model$sim_stateprobs()
   model$sim_costs(dr = force_of_interest, integrate_method = "riemann_right")
   model$sim_qalys(dr = force_of_interest, integrate_method = "riemann_right", lys = FALSE)
   mean_of <- function(table, column) as.vector(tapply(table[[column]], table$strategy_id, sum)) / count

@@ -40,6 +40,8 @@ test_that("curves are formulas of the parameters and of time", {
   parameters <- define_parameters(free = exponential(0.3), overall = apply_hr(overall, 2), step = 0.5)
   found <- matrix(shares(partitioned_model(transition, parameters = parameters)), 6)
   expect_near(found[, c(1, 3)], c(exp(-0.15 * cumsum(1:6)), 1 - exp(-0.1 * 1:6)))
+  built_on <- define_part_surv(free, apply_hr(overall, 0.5))
+  expect_near(tail(shares(partitioned_model(built_on, parameters = parameters)), 6), 1 - exp(-0.1 * 1:6))
 })
 
 test_that("states are known by role, by word or by place", {

@@ -91,3 +91,16 @@ test_that("missing and wrong covariates are named", {
   expect_refusal(define_surv_fit(lm(time ~ 1, lung)), "<lm>")
   expect_refusal(define_surv_fit(survival::survreg(Surv(time, status) ~ 1, lung, dist = "gaussian")), "survreg")
 })
+
+test_that("patients take the times of their own curves, as far as those are known", {
+  km <- survival::survfit(Surv(time / 365, status) ~ sex, data = lung)
+  care <- define_strategy(
+    transition = define_event_times(alive = list(dead = set_covariates(km, sex = sex)), dead = list()),
+    alive = define_state(years = 1), dead = define_state(years = 0)
+  )
+  patients <- data.frame(sex = rep(1:2, 1e4))
+  set.seed(1)
+  lived <- get_patients(run_microsim(care = care, cycles = 2, effect = years, patients = patients))$years
+  expect_near(tapply(lived, patients$sex, mean), summary(km, rmean = 2)$table[, "rmean"], 0.025)
+  expect_refusal(run_microsim(care = care, cycles = 5, effect = years, patients = patients), "past the end")
+})
