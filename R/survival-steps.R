@@ -75,10 +75,9 @@ settle_steps <- function(curve, hazards, scope) {
 
 # The patients of one draw share its steps, which are held once.
 heights_by_lane <- function(hazards, graph) {
-  addresses <- vapply(hazards, rlang::obj_address, "")
-  distinct <- !duplicated(addresses)
+  distinct <- c(TRUE, !vapply(seq_along(hazards)[-1], function(i) identical(hazards[[i]], hazards[[i - 1]]), NA))
   heights <- unlist(lapply(hazards[distinct], function(x) c(0, x)), use.names = FALSE)
-  offsets <- (match(addresses, addresses[distinct]) - 1) * (length(hazards[[1]]) + 1)
+  offsets <- (cumsum(distinct) - 1) * (length(hazards[[1]]) + 1)
   offset <- input_node(graph, paste(".steps", length(graph$nodes)), offsets)
   graph$holds_lanes <- TRUE
   function(place) node_index(heights, offset + place)
