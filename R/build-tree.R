@@ -142,6 +142,11 @@ fork_probabilities <- function(given, formulas, live, scope, place, places) {
 }
 
 tree_values <- function(formulas, live, scope, place) {
+  # Large trees are mostly plain numbers, which need no compiling.
+  written <- lapply(formulas, rlang::quo_get_expr)
+  if (all(vapply(written, rlang::is_double, NA, n = 1, finite = TRUE))) {
+    return(lapply(written, constant_node, graph = scope$graph))
+  }
   lapply(compile_values(formulas, scope, place), function(value) {
     if (is_finite_constant(value$node)) value$node else checked_value(value, only_if = live)
   })
@@ -195,7 +200,9 @@ roll_back <- function(tree) {
 }
 
 add_values <- function(values, more) {
-  for (name in names(more)) values[[name]] <- if (is.null(values[[name]])) more[[name]] else values[[name]] + more[[name]]
+  for (name in names(more)) {
+    values[[name]] <- if (is.null(values[[name]])) more[[name]] else values[[name]] + more[[name]]
+  }
   values
 }
 

@@ -34,7 +34,7 @@ shapes <- list(
 
 seconds <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
 draws <- data.frame(p = 0.3, price = seq(0.5, 1.5, length.out = 1000))
-sizes <- c(500, 1000, 2500, 5000)
+sizes <- c(500, 1500, 5000)
 
 measure <- function(shape, leaves) {
   times <- c(
@@ -55,5 +55,5 @@ for (shape in names(shapes)) {
     "%s, %d leaves: define %.2f s, run %.2f s, 1,000 draws %.2f s\n", shape, sizes, times[1, ], times[2, ], times[3, ]
   ), sep = "")
   per_leaf <- colSums(times) / sizes
-  cat(sprintf("%s: time per leaf at 5,000 against 500, ratio %.2f\n", shape, per_leaf[4] / per_leaf[1]))
+  cat(sprintf("%s: time per leaf at 5,000 against 500, ratio %.2f\n", shape, per_leaf[3] / per_leaf[1]))
 }
