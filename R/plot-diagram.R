@@ -65,9 +65,13 @@ plot_moves <- function(labels, states, relsize, notes = NULL, values = NULL) {
     moves$value <- values[at]
     return(plot_move_grid(moves, relsize) + caption)
   }
-  diagram <- grid::gTree(moves = moves, points = 16 * relsize, cl = "hecate_diagram")
+  # The diagram is laid out only when its size on the page is known, so it is one grob drawn from all the cells.
+  diagram <- ggplot2::ggproto(NULL, ggplot2::Geom, optional_aes = names(moves), draw_panel = function(data, ...) {
+    grid::gTree(moves = data[!is.na(data$label), names(moves)], points = 16 * relsize, cl = "hecate_diagram")
+  })
+  cells <- data.frame(expand.grid(to = states, from = states), label = as.character(t(labels)))
   ggplot2::ggplot(moves) +
-    ggplot2::annotation_custom(diagram) +
+    ggplot2::stat_identity(ggplot2::aes(from = .data$from, to = .data$to, label = .data$label), cells, diagram) +
     caption +
     theme_hecate() +
     ggplot2::theme(panel.border = ggplot2::element_blank())

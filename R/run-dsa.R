@@ -4,7 +4,8 @@
 #'
 #' @param ... In threes: a parameter, its low value and its high value. The values are [formulas], in which the
 #'   parameter's own name is its base value: `price, 0.8 * price, 1.2 * price`.
-#' @param model From [run_model()] or `run_microsim()`.
+#' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], which are
+#'   weighted within each run.
 #' @param dsa From `define_dsa()`.
 #' @return `run_dsa()` returns a `hecate_dsa`, for `summary()`, `plot()` and [get_totals()]. Its `$dsa` has the cohort
 #'   totals of each run, low before high, with `.par_names`, `.bound`, the formula `.par_value` and, where that is one
@@ -15,10 +16,10 @@
 #' summary(result)
 #' @export
 run_dsa <- function(model, dsa) {
-  check_model_result(model)
   check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")
+  variables <- names(dsa)
+  model <- analysis_subject(model, variables, "the DSA")
   spec <- model$spec
-  variables <- check_parameter_names(names(dsa), spec, "the DSA")
   bounds <- capture_outside(dsa, names(spec$parameters))
   lanes <- list(.par_names = rep(variables, each = 2), .bound = rep(c("low", "high"), length(variables)))
   lanes$.par_value <- vapply(unlist(bounds, use.names = FALSE), show_formula, "")
@@ -28,7 +29,7 @@ run_dsa <- function(model, dsa) {
     sprintf("In the DSA, with `%s` at its %s value, %s.", lanes$.par_names[lane], lanes$.bound[lane],
             lanes$.par_value[lane])
   })
-  totals <- run_batch(spec, batch)$totals
+  totals <- run_sets(model, batch, name_slow_functions = FALSE)
   lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)),
                                   use.names = FALSE)
   table <- totals_table(totals, lanes)

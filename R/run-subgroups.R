@@ -17,6 +17,10 @@
 update.hecate_model <- function(object, newdata, ...) {
   check_model_result(object)
   check_no_dots(...)
+  if (!is.null(object[["subgroups"]])) {
+    stop_hecate(c("The model is already a mean of subgroups.",
+                  i = "Update the original, with a row for each combination."))
+  }
   check_class(newdata, "data.frame", "a data frame")
   if (!nrow(newdata) || nrow(newdata) > limits$draws) {
     stop_hecate(sprintf("`newdata` must have from 1 to %s rows.", show_number(limits$draws)))

@@ -18,7 +18,8 @@ test_that("subgroups are weighted within each draw", {
   groups <- update(model, newdata = data.frame(size = c(1, 5), .weights = c(3, 1)))
   draws <- run_psa(groups, define_psa(price ~ gamma(10, 2)), N = 20)$psa
   expect_near(draws$.cost / draws$.n_indiv, 2 * draws$price)
-  expect_refusal(run_psa(groups, define_psa(size ~ gamma(10, 2)), N = 20), "both drawn")
+  expect_refusal(run_psa(groups, define_psa(size ~ gamma(10, 2)), N = 20), "for each subgroup")
+  expect_near(run_dsa(groups$combined_model, define_dsa(price, 1, 3))$dsa$.cost, c(2000, 6000))
 })
 
 test_that("a value keeps its name beside a parameter of the same name", {

@@ -1,4 +1,4 @@
-# Running a model, or its weighted subgroups, at the parameter sets of a grid, a list of scenarios or a search.
+# Running a model, or its weighted subgroups, at the parameter sets of a DSA, a PSA, a grid, scenarios or a search.
 
 # The model behind `x`, and the subgroups if it has any. `changed` are the parameters that the analysis sets.
 analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
@@ -36,14 +36,17 @@ check_sets_size <- function(model, sets, columns, what) {
     ))
   }
   width <- length(value_names(model)) + 5 + columns
-  check_cells(lanes * width * length(model$spec$strategies), what, "Use fewer values.")
+  check_cells(lanes * width * length(model$spec$strategies), what, "Use fewer draws or values.")
 }
 
 # The totals of run_batch(), with subgroups weighted within each set.
-run_sets <- function(model, batch) {
+run_sets <- function(model, batch, name_slow_functions = TRUE) {
+  if (name_slow_functions) {
+    return(naming_slow_functions(run_sets(model, batch, FALSE)))
+  }
   groups <- model[["subgroups"]]
   if (is.null(groups)) {
-    return(naming_slow_functions(run_batch(model$spec, batch))$totals)
+    return(run_batch(model$spec, batch)$totals)
   }
   size <- length(groups$weights)
   lanes <- batch_lanes(batch, rep(seq_len(batch$size), each = size))
@@ -52,7 +55,18 @@ run_sets <- function(model, batch) {
   lanes$describe <- function(lane) {
     paste(batch$describe((lane - 1) %/% size + 1), sprintf("In subgroup %.0f.", (lane - 1) %% size + 1))
   }
-  weigh_totals(naming_slow_functions(run_batch(model$spec, lanes))$totals, groups$weights)
+  weigh_totals(run_batch(model$spec, lanes)$totals, groups$weights)
+}
+
+naming_slow_functions <- function(code) {
+  named <- character()
+  withCallingHandlers(code, hecate_slow_function = function(signal) {
+    if (!signal$name %in% named) {
+      named <<- c(named, signal$name)
+      inform_hecate(c(sprintf("`%s` is not compiled, so R calls it for each draw or run, which is slower.", signal$name),
+                      i = "See `?formulas` for what is compiled."))
+    }
+  })
 }
 
 # A batch of `columns` whose errors quote the values at fault.
