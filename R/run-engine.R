@@ -38,18 +38,6 @@ run_engine <- function(program, lanes, steps, finals = integer(), histories = in
   )
 }
 
-# What is the same in every lane is worked out once, and not again in each block of lanes.
-tabulate_shared <- function(program, steps) {
-  shared <- program$deps == by_cycle
-  read <- unique(unlist(program$args[!shared]))
-  ids <- read[shared[read] & !program$op[read] %in% c("cycle", "expm")]
-  program$data[ids] <- run_engine(program, 1, steps, histories = ids)$histories
-  program$op[ids] <- "index"
-  program$args[ids] <- list(match("cycle", program$op))
-  program$next_id[ids] <- 0L
-  program
-}
-
 # Each node's values as an array of slots x cycles x lanes, with 1 in place of what it does not depend on.
 evaluate_nodes <- function(nodes, lanes = 1) {
   if (!length(nodes)) {

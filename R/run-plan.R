@@ -5,7 +5,9 @@ prepare_run <- function(plan, record = NULL) {
   graph <- plan$graph
   ends <- vapply(plan$strategies, function(strategy) strategy$until$id %||% 0L, 1L)
   passes <- lapply(unname(split(plan$strategies, ends)), prepare_pass, plan, record)
-  list(passes = passes, program = as_program(graph, graph$longest_tunnel %||% 1))
+  tune <- plan$batch$size >= large_batch && all(ends == 0)
+  program <- if (tune) tuned_program(graph, plan$spec$cycles) else as_program(graph, graph$longest_tunnel %||% 1)
+  list(passes = passes, program = program)
 }
 
 # The ids of the nodes to be read, in the shape of the result.
@@ -67,7 +69,6 @@ run_pass <- function(pass, program, plan) {
 run_program <- function(program, plan, request) {
   lanes <- plan$batch$size
   check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
-  if (lanes >= 256 && !request$until) program <- tabulate_shared(program, request$steps)
   # Parts begin at a multiple of the engine's widest block, so that they give the very same numbers as the whole.
   blocks <- lanes %/% 64
   count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 16)

@@ -64,7 +64,8 @@ struct Call {
 
 using Kernel = void (*)(Call&);
 
-enum class Role { kPlain, kVariable, kTunnel, kOnTunnel, kMatrix };
+// kLooksBack reads its arguments again after it has begun to write.
+enum class Role { kPlain, kLooksBack, kVariable, kTunnel, kOnTunnel, kMatrix };
 
 constexpr int kAnyArity = -1;
 

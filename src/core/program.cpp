@@ -38,8 +38,9 @@ Stage stage_of(const Node& node, const Register& place, bool stepwise) {
 
 void add_node(Program& program, const Graph& graph, int id, const Operation& operation, bool wide) {
   const Node& node = graph.nodes[id];
-  const bool in_order =
-      std::all_of(node.args.begin(), node.args.end(), [&](int arg) { return arg < id; });
+  const bool in_order = std::all_of(node.args.begin(), node.args.end(), [&](int arg) {
+    return arg < id || operation.role == Role::kVariable;
+  });
   const int arity = static_cast<int>(node.args.size());
   if (!in_order || (operation.arity != kAnyArity && operation.arity != arity)) {
     throw std::invalid_argument("wrong arguments for the operation " + node.operation);
@@ -79,8 +80,9 @@ std::map<int, int> share_with_variables(Program& program, const Graph& graph,
   for (const int id : program.stages[kStart]) {
     const int next = graph.nodes[id].next;
     const Register& source = program.registers[next];
-    const bool in_place =
-        source.stage == kEachStep && last[id] <= next && source.wide == program.registers[id].wide;
+    const bool in_place = source.stage == kEachStep && last[id] <= next &&
+                          source.wide == program.registers[id].wide &&
+                          source.operation->role != Role::kLooksBack;
     if (!in_place || !variable_of.emplace(next, id).second) program.copied.push_back(id);
   }
   return variable_of;

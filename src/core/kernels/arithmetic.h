@@ -6,24 +6,61 @@
 
 namespace hecate::HECATE_KERNELS {
 
+// Vectors worked on together, so that a loop's own cost is small.
+constexpr int kGroup = 8;
+constexpr std::ptrdiff_t kGroupLanes = kGroup * kLanes;
+
+// Writes `value(lane)` for each vector of the call's lanes.
+template <class Value>
+HECATE_INLINE void write_lanes(Call& call, Value value) {
+  double* out = call.out;
+  const std::ptrdiff_t width = call.width;
+  std::ptrdiff_t i = 0;
+  for (; i + kGroupLanes <= width; i += kGroupLanes) {
+#pragma GCC unroll 8
+    for (int v = 0; v < kGroup; ++v) store(out + i + v * kLanes, value(i + v * kLanes));
+  }
+  for (; i < width; i += kLanes) store(out + i, value(i));
+}
+
+// The two ways to read an operand, chosen once for each call and not once for each vector.
+struct Wide {
+  const double* data;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t lane) const { return load(data + lane); }
+};
+
+struct Narrow {
+  Vec value;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t /*lane*/) const { return value; }
+};
+
+template <Vec (*Function)(Vec), class X>
+struct OfOne {
+  X x;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t lane) const { return Function(x(lane)); }
+};
+
+template <Vec (*Function)(Vec, Vec), class X, class Y>
+struct OfTwo {
+  X x;
+  Y y;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t lane) const { return Function(x(lane), y(lane)); }
+};
+
 template <Vec (*Function)(Vec)>
 void unary(Call& call) {
-  const Operand x = call.args[0];
-  double* out = call.out;
-#pragma GCC unroll 2
-  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
-    store(out + i, Function(load(x, i)));
-  }
+  const Operand& x = call.args[0];
+  if (x.mask) return write_lanes(call, OfOne<Function, Wide>{{x.data}});
+  write_lanes(call, Narrow{Function(load(x.data))});
 }
 
 template <Vec (*Function)(Vec, Vec)>
 void binary(Call& call) {
-  const Operand x = call.args[0], y = call.args[1];
-  double* out = call.out;
-#pragma GCC unroll 4
-  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
-    store(out + i, Function(load(x, i), load(y, i)));
-  }
+  const Operand &x = call.args[0], &y = call.args[1];
+  if (x.mask && y.mask) return write_lanes(call, OfTwo<Function, Wide, Wide>{{x.data}, {y.data}});
+  if (x.mask) return write_lanes(call, OfTwo<Function, Wide, Narrow>{{x.data}, {load(y.data)}});
+  if (y.mask) return write_lanes(call, OfTwo<Function, Narrow, Wide>{{load(x.data)}, {y.data}});
+  write_lanes(call, Narrow{Function(load(x.data), load(y.data))});
 }
 
 HECATE_INLINE Vec number(Mask test) { return from_bits(test & bits_of(splat(1))); }
@@ -56,9 +93,25 @@ HECATE_INLINE Vec either(Vec x, Vec y) {
 }
 
 // What is no probability becomes NaN, which reaches the totals and is then traced back in R.
-HECATE_INLINE Vec probability(Vec x) {
-  const Vec floored = from_bits(bits_of(x) & (x > 0));
-  return nan_where(~between(x, -kTolerance, 1 + kTolerance), floored < 1 ? floored : splat(1));
+HECATE_INLINE Vec forgiven(Vec x) {
+  return nan_where(~between(x, -kTolerance, 1 + kTolerance), clamp(x, 0, 1));
+}
+
+// Read as whole numbers, the doubles from 0 to 1 are exactly those from 0 to the bits of 1.
+inline void probability(Call& call) {
+  const Operand x = call.args[0];
+  if (!x.mask || call.width % kGroupLanes != 0) return unary<forgiven>(call);
+  double* out = call.out;
+  Mask signs = {};
+  for (std::ptrdiff_t i = 0, width = call.width; i < width; i += kGroupLanes) {
+#pragma GCC unroll 8
+    for (int v = 0; v < kGroup; ++v) {
+      const Vec p = load(x.data + i + v * kLanes);
+      signs |= bits_of(p) | (bits_of(splat(1)) - bits_of(absolute(p)));
+      store(out + i + v * kLanes, p);
+    }
+  }
+  if (!all(signs >= 0)) unary<forgiven>(call);
 }
 
 inline void if_else(Call& call) {
@@ -101,24 +154,39 @@ inline void sample(Call& call) {
   }
 }
 
+template <int Vectors, class X, class Y>
+HECATE_INLINE void add_products(Vec* sums, X x, Y y) {
+#pragma GCC unroll 8
+  for (int v = 0; v < Vectors; ++v) sums[v] += x(v * kLanes) * y(v * kLanes);
+}
+
 template <int Vectors>
 HECATE_INLINE void dot_lanes(const Call& call, std::ptrdiff_t first) {
-  Vec sums[Vectors] = {};
-  for (const Operand *pair = call.args.data(), *end = pair + call.args.size(); pair < end;
-       pair += 2) {
+  Vec sums[Vectors];
 #pragma GCC unroll 8
-    for (int v = 0; v < Vectors; ++v) {
-      sums[v] += load(pair[0], first + v * kLanes) * load(pair[1], first + v * kLanes);
+  for (int v = 0; v < Vectors; ++v) sums[v] = splat(0);
+  const Operand* end = call.args.data() + call.args.size();
+  for (const Operand* pair = call.args.data(); pair < end; pair += 2) {
+    const Operand &x = pair[0], &y = pair[1];
+    if (x.mask && y.mask) {
+      add_products<Vectors>(sums, Wide{x.data + first}, Wide{y.data + first});
+    } else if (x.mask) {
+      add_products<Vectors>(sums, Wide{x.data + first}, Narrow{load(y.data)});
+    } else if (y.mask) {
+      add_products<Vectors>(sums, Narrow{load(x.data)}, Wide{y.data + first});
+    } else {
+      add_products<Vectors>(sums, Narrow{load(x.data)}, Narrow{load(y.data)});
     }
   }
+  double* out = call.out + first;
 #pragma GCC unroll 8
-  for (int v = 0; v < Vectors; ++v) store(call.out + first + v * kLanes, sums[v]);
+  for (int v = 0; v < Vectors; ++v) store(out + v * kLanes, sums[v]);
 }
 
 // dot(x1, y1, x2, y2, ...): a step of the cohort and the sum of its values are both of this form.
 inline void dot(Call& call) {
   std::ptrdiff_t i = 0;
-  for (; i + 8 * kLanes <= call.width; i += 8 * kLanes) dot_lanes<8>(call, i);
+  for (; i + kGroupLanes <= call.width; i += kGroupLanes) dot_lanes<kGroup>(call, i);
   for (; i < call.width; i += kLanes) dot_lanes<1>(call, i);
 }
 

@@ -117,21 +117,23 @@ HECATE_INLINE Vec log1p_series(Vec x) {
   return log.high + (log.low + (x - (sum - 1)) / sum);
 }
 
+// The series runs over all lanes without a branch; the rare edges are put right afterwards.
 template <Vec (*Series)(Vec), double (*Library)(double)>
 HECATE_INLINE void by_series(Call& call, double low, double high) {
   if (call.narrow) return by_library<Library>(call);
-  const Operand arg = call.args[0];
+  const double* given = call.args[0].data;
   double* out = call.out;
-  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
-    const Vec x = load(arg, i);
-    const Mask ordinary = between(x, low, high);
-    double given[kLanes];
-    store(given, x);
+  const std::ptrdiff_t width = call.width;
+  Mask ordinary = ~Mask{};
+#pragma GCC unroll 2
+  for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
+    const Vec x = load(given + i);
+    ordinary &= between(x, low, high);
     store(out + i, Series(x));
-    if (__builtin_expect(all(ordinary), true)) continue;
-    for (int k = 0; k < kLanes; ++k) {
-      if (!(given[k] >= low && given[k] <= high)) out[i + k] = Library(given[k]);
-    }
+  }
+  if (all(ordinary)) return;
+  for (std::ptrdiff_t i = 0; i < width; ++i) {
+    if (!(given[i] >= low && given[i] <= high)) out[i] = Library(given[i]);
   }
 }
 
@@ -148,28 +150,38 @@ HECATE_INLINE Mask ends_in_zeros(Vec x, int bits) {
   return (bits_of(x) & ((std::int64_t{1} << bits) - 1)) == 0;
 }
 
-HECATE_INLINE void power_lanes(double* out, Vec x, Vec y, Mask plain, const Precise& log) {
-  const Vec product = y * log.high;
-  const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
-  store(out, fused(parts.rest, parts.scale, parts.scale));
-  const Mask ordinary = plain & (absolute(product) <= 64);
-  if (__builtin_expect(all(ordinary), true)) return;
-  for (int k = 0; k < kLanes; ++k) {
-    if (!ordinary[k]) out[k] = r_power(x[k], y[k]);
+// A power such as 2^3 is exact in R, and a floor() or `==` may rest on that.
+HECATE_INLINE Mask series_serves(Vec x, Vec y, Vec log) {
+  const Mask exact = (ends_in_zeros(x, 26) & ends_in_zeros(y, 44)) | (y == 1);
+  return between(x, kSmallest, kLargest) & ~exact & (absolute(y * log) <= 64);
+}
+
+template <bool SharedBase>
+HECATE_INLINE void power_lanes(Call& call) {
+  const Operand base = call.args[0], exponent = call.args[1];
+  double* out = call.out;
+  const std::ptrdiff_t width = call.width;
+  const Vec first = load(base.data);
+  const Precise first_log = precise_log(first);
+  Mask served = ~Mask{};
+  for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
+    const Vec x = SharedBase ? first : load(base.data + i), y = load(exponent, i);
+    const Precise log = SharedBase ? first_log : precise_log(x);
+    const Vec product = y * log.high;
+    const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
+    const Mask serves = series_serves(x, y, log.high);
+    served &= serves;
+    store(out + i, select(serves, fused(parts.rest, parts.scale, parts.scale), splat(kNaN)));
+  }
+  if (all(served)) return;
+  for (std::ptrdiff_t i = 0; i < width; ++i) {
+    if (std::isnan(out[i])) out[i] = r_power(base.lane(i), exponent.lane(i));
   }
 }
 
 inline void power(Call& call) {
   if (call.narrow) return power_by_library(call);
-  const Operand base = call.args[0], exponent = call.args[1];
-  Precise log = precise_log(load(base, 0));
-  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
-    const Vec x = load(base, i), y = load(exponent, i);
-    if (i > 0 && base.mask) log = precise_log(x);
-    // A power such as 2^3 is exact in R, and a floor() or `==` may rest on that.
-    const Mask exact = (ends_in_zeros(x, 26) & ends_in_zeros(y, 44)) | (y == 1);
-    power_lanes(call.out + i, x, y, between(x, kSmallest, kLargest) & ~exact, log);
-  }
+  call.args[0].mask ? power_lanes<false>(call) : power_lanes<true>(call);
 }
 
 #endif
