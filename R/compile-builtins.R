@@ -95,6 +95,9 @@ formula_helpers <- c(
 
 apply_builtin <- function(name, args, scope) {
   builtin <- builtin_functions[[name]]
+  if (is_plain_arithmetic(name, args)) {
+    return(builtin(args[[1]], args[[2]]))
+  }
   r_function <- if (name %in% formula_helpers) builtin else get(name, topenv(), mode = "function")
   # A branch that is not taken may be undefined, so R's "NaNs produced" would be a false alarm.
   quietly <- function(...) suppressWarnings(r_function(...))
@@ -103,6 +106,17 @@ apply_builtin <- function(name, args, scope) {
   }
   term <- if (engine_takes(name, builtin, args)) map_elements(builtin, args, scope, name)
   term %||% call_r(name, quietly, args, scope, repeat_singles = FALSE)
+}
+
+# The commonest case by far, which needs none of the care below.
+is_plain_arithmetic <- function(name, args) {
+  is_number <- function(x) {
+    if (is_node(x)) {
+      return(.subset2(x, "type") != "text" && is.null(.subset2(x, "whole_vector")))
+    }
+    is.double(x) && length(x) == 1 && is.null(attributes(x))
+  }
+  length(args) == 2 && any(name == c("+", "-", "*", "/", "^")) && is_number(args[[1]]) && is_number(args[[2]])
 }
 
 fold_call <- function(name, fun, args, scope) {

@@ -3,16 +3,23 @@
 compile_form_discount <- function(call, scope) {
   args <- match_arguments(call, discount, scope, c("x", "r"))
   number <- function(name, default) as_number_node(compile_expr(args[[name]] %||% default, scope), scope)
-  rate <- number("r")
-  first <- number("first", FALSE)
-  period <- number("period", 1)
-  linear <- number("linear", FALSE)
+  terms <- list(rate = number("r"), first = number("first", FALSE), period = number("period", 1),
+                linear = number("linear", FALSE))
+  if (!is.null(args[["time"]] %||% scope$leaves$fixed_time)) terms$time <- number("time", scope$leaves$fixed_time)
+  # Most values of a model are discounted alike.
+  key <- list(node_ids(terms), if (is.null(terms$time)) list(model_time(scope)$id, scope$leaves$discount))
+  factor <- gethash(scope$graph$discounts, key) %||%
+    sethash(scope$graph$discounts, key, do.call(discount_factor, c(terms, list(scope = scope))))
+  apply_builtin("*", list(compile_expr(args[["x"]], scope), factor), scope)
+}
+
+discount_factor <- function(rate, first, period, linear, time = NULL, scope) {
   # With a cycle length the rate is yearly, and `period` says only how often it is applied.
   per_period <- if (scope$spec$yearly_rates) period * scope$spec$cycle_length else 1
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
   growth <- node_ifelse(rate > -1 & period > 0, 1 + rate, NaN)
-  factor <- if (!is.null(args[["time"]] %||% scope$leaves$fixed_time)) {
-    growth^-periods(number("time", scope$leaves$fixed_time) - 1 + first)
+  factor <- if (!is.null(time)) {
+    growth^-periods(time - 1 + first)
   } else if (!is.null(scope$leaves$discount)) {
     scope$leaves$discount(growth, per_period / period, scope)
   } else if (depends_on(rate, by_time)) {
@@ -23,7 +30,6 @@ compile_form_discount <- function(call, scope) {
   add_cause(factor, list(r = rate, period = period), function(at) {
     sprintf("`discount()` needs a rate above -1 and a period above 0, and has %s.", show_inputs(at))
   })
-  apply_builtin("*", list(compile_expr(args[["x"]], scope), factor), scope)
 }
 
 whole_periods <- function(elapsed, period, linear) {

@@ -92,7 +92,7 @@ find_callee <- function(head, scope) {
   } else if (is.symbol(head)) {
     name <- as.character(head)
     fun <- get0(name, scope$env, mode = "function")
-    held <- is_model_name(name, scope) && (is.null(fun) || is_user_function(fun))
+    held <- (is.null(fun) || is_user_function(fun)) && is_model_name(name, scope)
     if (held && !identical(name, scope$defining)) {
       term <- compile_name(name, scope)
       if (is.function(term) || is_varied(term)) {

@@ -19,6 +19,7 @@ new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1) {
   graph$words <- character()
   graph$inputs <- list()
   graph$r_calls <- hashtab()
+  graph$discounts <- hashtab()
   graph$deferred <- hashtab()
   graph$causes <- list()
   graph$checks <- list()
@@ -26,16 +27,31 @@ new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1) {
   graph
 }
 
-is_node <- function(x) inherits(x, "hecate_node")
-is_constant <- function(x) is_node(x) && x$op == "constant"
-equals_constant <- function(x, value) x$op == "constant" && x$type != "text" && identical(x$data, value)
+# These few run thousands of times in a compile, so they avoid inherits() and the dispatch of `$`.
+is_node <- function(x) any(oldClass(x) == "hecate_node")
+is_constant <- function(x) is_node(x) && .subset2(x, "op") == "constant"
 is_zero <- function(x) equals_constant(x, 0)
-depends_on <- function(x, bits) bitwAnd(x$deps, bits) != 0L
-node_ids <- function(nodes) vapply(nodes, .subset2, 1L, "id", USE.NAMES = FALSE)
+depends_on <- function(x, bits) bitwAnd(.subset2(x, "deps"), bits) != 0L
+
+equals_constant <- function(x, value) {
+  number <- .subset2(x, "value")
+  !is.null(number) && !is.character(number) && !is.na(number) && number == value
+}
+
+node_ids <- function(nodes) {
+  ids <- integer(length(nodes))
+  for (i in seq_along(ids)) ids[i] <- .subset2(nodes[[i]], "id")
+  ids
+}
+
+all_constant <- function(nodes) {
+  for (node in nodes) if (.subset2(node, "op") != "constant") return(FALSE)
+  TRUE
+}
 
 joint_dependence <- function(nodes) {
   deps <- 0L
-  for (node in nodes) deps <- bitwOr(deps, node$deps)
+  for (node in nodes) if (.subset2(node, "deps") != deps) deps <- bitwOr(deps, .subset2(node, "deps"))
   deps
 }
 
@@ -63,7 +79,7 @@ store_node <- function(graph, node) {
 }
 
 typed <- function(node, type) {
-  if (node$type == type) {
+  if (.subset2(node, "type") == type) {
     return(node)
   }
   if (node$op == "constant") {
@@ -87,12 +103,17 @@ encode_values <- function(graph, x) {
 decode_values <- function(graph, x, type) switch(type, number = x, logical = x != 0, text = graph$words[x])
 
 constant_node <- function(graph, value) {
-  value <- as.vector(value)
+  if (!is.null(attributes(value))) value <- as.vector(value)
   gethash(graph$known, value) %||%
     new_node(graph, "constant", data = encode_values(graph, value), type = type_of(value), key = value, value = value)
 }
 
 in_graph <- function(x, graph) if (is_node(x)) x else constant_node(graph, x)
+
+all_in_graph <- function(terms, graph) {
+  for (i in seq_along(terms)) if (!is_node(terms[[i]])) terms[[i]] <- constant_node(graph, terms[[i]])
+  terms
+}
 
 cycle_node <- function(graph) new_node(graph, "cycle", deps = by_cycle)
 clock_node <- function(graph) new_node(graph, "clock", deps = by_clock)

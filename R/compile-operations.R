@@ -16,7 +16,7 @@ operations <- list(
 logical_operations <- c("less", "less_equal", "equal", "unequal", "and", "or", "is_na")
 
 graph_of <- function(args) {
-  for (arg in args) if (is_node(arg)) return(arg$graph)
+  for (arg in args) if (is_node(arg)) return(.subset2(arg, "graph"))
 }
 
 node_op <- function(op, ...) {
@@ -25,11 +25,11 @@ node_op <- function(op, ...) {
   if (is.null(graph)) {
     return(suppressWarnings(operations[[op]](...)))
   }
-  args <- lapply(args, in_graph, graph)
-  if (all(vapply(args, .subset2, "", "op") == "constant")) {
+  args <- all_in_graph(args, graph)
+  if (all_constant(args)) {
     return(constant_node(graph, suppressWarnings(do.call(operations[[op]], lapply(args, .subset2, "data")))))
   }
-  type <- if (op %in% logical_operations) "logical" else "number"
+  type <- if (any(op == logical_operations)) "logical" else "number"
   unchanged <- if (length(args) == 2) unchanged_operand(op, args[[1]], args[[2]])
   if (is.null(unchanged)) new_node(graph, op, args, type = type) else typed(unchanged, type)
 }
@@ -77,7 +77,7 @@ node_ifelse <- function(test, yes, no) {
   if (is.null(graph)) {
     return(ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no))
   }
-  args <- lapply(list(test, yes, no), in_graph, graph)
+  args <- all_in_graph(list(test, yes, no), graph)
   type <- common_type(args[-1])
   if (args[[1]]$op != "constant") {
     return(new_node(graph, "ifelse", args, type = type))
@@ -89,9 +89,9 @@ node_ifelse <- function(test, yes, no) {
 # The option at `place`, counted from 1, or NA.
 node_choose <- function(place, options) {
   graph <- place$graph
-  options <- lapply(options, in_graph, graph)
+  options <- all_in_graph(options, graph)
   type <- common_type(options)
-  if (length(options) > 6 && all(vapply(options, is_constant, NA))) {
+  if (length(options) > 6 && all_constant(options)) {
     return(typed(node_index(vapply(options, .subset2, 1, "data"), place), type))
   }
   if (place$op == "constant") {
@@ -145,7 +145,7 @@ node_match <- function(x, table) {
 
 # x1 * y1 + x2 * y2 + ..., from list(x1, y1, x2, y2, ...). A pair whose y is the constant 0 is left out.
 node_dot <- function(graph, factors) {
-  factors <- lapply(factors, in_graph, graph)
+  factors <- all_in_graph(factors, graph)
   kept <- !vapply(factors[seq_along(factors) %% 2 == 0], is_zero, NA)
   factors <- factors[rep(kept, each = 2)]
   if (!length(factors)) {
@@ -154,7 +154,7 @@ node_dot <- function(graph, factors) {
   if (length(factors) == 2) {
     return(factors[[1]] * factors[[2]])
   }
-  if (all(vapply(factors, is_constant, NA))) {
+  if (all_constant(factors)) {
     numbers <- matrix(vapply(factors, .subset2, 1, "data"), 2)
     return(constant_node(graph, sum(numbers[1, ] * numbers[2, ])))
   }
@@ -164,7 +164,7 @@ node_dot <- function(graph, factors) {
 interleave <- function(x, y) c(rbind(x, y))
 
 node_sum <- function(graph, terms) {
-  terms <- lapply(terms, in_graph, graph)
+  terms <- all_in_graph(terms, graph)
   terms <- terms[!vapply(terms, is_zero, NA)]
   if (length(terms) == 2) terms[[1]] + terms[[2]] else node_dot(graph, if (length(terms)) interleave(terms, list(1)))
 }
@@ -176,8 +176,8 @@ node_library <- function(name, ...) {
   if (is.null(graph)) {
     return(suppressWarnings(library_function(name)(...)))
   }
-  args <- lapply(args, in_graph, graph)
-  if (all(vapply(args, is_constant, NA))) {
+  args <- all_in_graph(args, graph)
+  if (all_constant(args)) {
     return(constant_node(graph, do.call(node_library, c(name, lapply(args, .subset2, "data")))))
   }
   new_node(graph, "host", args, name)

@@ -123,7 +123,7 @@ is_parameter <- function(name, scope) {
 is_model_name <- function(name, scope) {
   name %in% names(scope$locals) || !isTRUE(scope$in_function) &&
     (is_sibling(name, scope) || is_parameter(name, scope) && !means_outside(name, scope) ||
-       name %in% c(setdiff(reserved_names, "C"), names(scope$extras)))
+       name != "C" && any(name == c(reserved_names, names(scope$extras))))
 }
 
 # In `define_parameters(age = age)` the second `age` is the caller's.

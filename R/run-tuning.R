@@ -33,10 +33,10 @@ reuse_last_cycle <- function(graph) {
   }
   costly <- vapply(nodes, .subset2, "", "op") %in% c("power", "exp", "expm1", "log", "log1p", "host")
   ids <- which(twin > 0 & costly & deps == by_lane + by_cycle)
+  # No variable may take its next value straight from another.
+  ids <- setdiff(ids, c(twin[ids], unlist(lapply(nodes, .subset2, "next_id"))))
   firsts <- lapply(nodes[ids], replace_nodes, list(cycle), list(constant_node(graph, 1)), by_cycle)
-  # A twin that is itself replaced would be read after its own update.
-  kept <- !twin[ids] %in% ids
-  list(ids = ids[kept], firsts = node_ids(firsts[kept]), twins = twin[ids[kept]])
+  list(ids = ids, firsts = node_ids(firsts), twins = twin[ids])
 }
 
 tuned_program <- function(graph, steps) {
