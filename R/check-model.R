@@ -8,7 +8,7 @@
 #' |---|---|---|
 #' | `unused_parameter` | note | No strategy uses it, and it is not the value of a `C`, kept for a Dirichlet row. |
 #' | `unreached_state` | warning | Nobody is ever in the state, under any strategy. |
-#' | `unreached_branch` | note | A branch has probability 0 in every strategy that has it. |
+#' | `unreached_branch` | note | A branch has probability 0 in every strategy, whatever the parameters. |
 #' | `short_horizon` | note | More than 5% are alive after the last cycle. |
 #' | `values_after_death` | warning | A state of death accrues a value in every cycle. |
 #' | `leaving_death` | warning | A transition leads from a state of death back to life. |
@@ -127,7 +127,12 @@ find_unreached_branches <- function(facts) {
   branches <- do.call(c, lapply(unname(trees), `[[`, "branches"))
   names <- as.character(unlist(lapply(trees, function(tree) tree$shape$name)))
   places <- vapply(branches, `[[`, "", "place")
-  possible <- !vapply(branches, function(branch) is_zero(branch$possible), NA)
+  # A node whose probabilities are inputs may have a 0 in the base case alone, as a perfect test has.
+  varied <- unlist(lapply(trees, function(tree) {
+    named <- vapply(tree$shape$branches, function(branch) any(all.vars(branch$probability) != "C"), NA)
+    tree$shape$from %in% tree$shape$from[named]
+  }))
+  possible <- as.logical(varied) | !vapply(branches, function(branch) is_zero(branch$possible), NA)
   never <- !places %in% places[possible] & !duplicated(places)
   findings("unreached_branch", "note", names[never], sprintf("%s has probability 0.", as_sentence(places[never])))
 }

@@ -108,7 +108,7 @@ report_tree <- function(tree) {
       delay <- whole_formulas(list(then$delay))
       paste0(sprintf("\"%s\" of Markov part %d", then$state, number), if (delay != "0") paste(", with delay", delay))
     } else if (is_tree(then)) {
-      if (shape$via[shape$to[i]] == i) "more branches" else paste("as after", after[shape$to[i]])
+      if (shape$via[shape$to[i]] == i) "branches" else paste("as after", after[shape$to[i]])
     } else {
       ""
     }

@@ -5,6 +5,17 @@ plain_minus <- function(text) gsub("[\u2212\u2010-\u2014\ufe63\uff0d]", "-", tex
 # For each text: `point` and `comma`, its value if that is the decimal mark (or NA); `money`; and `bare`, the
 # text without its unit.
 number_readings <- function(text) {
+  # Most cells of a large table are plain, and need none of the slow patterns.
+  plain <- grepl("^-?(?![1-9][0-9]{0,2}[.][0-9]{3}$)[0-9]+(?:[.][0-9]+)?$", text, perl = TRUE)
+  point <- replace(rep(NA_real_, length(text)), plain, as.double(text[plain]))
+  readings <- list(
+    point = point, comma = replace(point, grepl(".", text, fixed = TRUE), NA),
+    money = logical(length(text)), bare = text
+  )
+  if (all(plain)) readings else Map(replace, readings, list(!plain), displayed_readings(text[!plain]))
+}
+
+displayed_readings <- function(text) {
   text <- chartr("\uff10-\uff19\uff0e\uff0c\uff05", "0-9.,%", plain_minus(text))
   currency <- paste0(
     "(?:[A-Z]{0,2}\\p{Sc}|(?:EUR|USD|GBP|CHF|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|JPY|CNY|INR|BRL|ZAR|kr[.]?)(?= |$)|",

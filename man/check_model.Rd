@@ -21,7 +21,7 @@ A \code{"warning"} is seldom intended. A \code{"note"} is often intended, but a 
    \code{check} \tab Severity \tab Found when \cr
    \code{unused_parameter} \tab note \tab No strategy uses it, and it is not the value of a \code{C}, kept for a Dirichlet row. \cr
    \code{unreached_state} \tab warning \tab Nobody is ever in the state, under any strategy. \cr
-   \code{unreached_branch} \tab note \tab A branch has probability 0 in every strategy that has it. \cr
+   \code{unreached_branch} \tab note \tab A branch has probability 0 in every strategy, whatever the parameters. \cr
    \code{short_horizon} \tab note \tab More than 5\% are alive after the last cycle. \cr
    \code{values_after_death} \tab warning \tab A state of death accrues a value in every cycle. \cr
    \code{leaving_death} \tab warning \tab A transition leads from a state of death back to life. \cr

@@ -59,6 +59,8 @@ test_that("a branch is unreached only if no strategy takes it", {
     lost = define_branch(0), untreated = define_branch(C, cost = 1)
   )
   expect_findings(run_model(wait = tree, treat = tree), unreached_branch = "lost")
+  test <- define_tree(right = define_branch(specificity, cost = 1), wrong = define_branch(C))
+  expect_findings(run_model(test = test, parameters = define_parameters(specificity = 1)))
 })
 
 test_that("a simulated difference that may be chance is noted", {
