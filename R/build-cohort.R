@@ -22,6 +22,7 @@ build_cohort <- function(strategy, scope, arrivals) {
   )
   cohort$paid_moves <- compile_move_values(strategy, scope, lapply(cohort$rows, function(row) names(row$cells)))
   cohort <- open_tunnels(cohort)
+  cohort[c("carried", "opening")] <- list(carried, cohort$views)
   charges <- c(slot_charges(cohort, 1), move_charges(cohort))
   cohort <- advance_cohort(cohort)
   Map(set_next, carried, cohort$end)
@@ -35,7 +36,7 @@ build_cohort <- function(strategy, scope, arrivals) {
   list(
     scope = scope, states = states, size = size, values = sum_charges(charges), rows = cohort$rows,
     initial = arrivals$initial, start = start, end = cohort$end, counted = cohort$counted,
-    clocked = names(cohort$tunnels), sound = c(cohort$end, cohort$guards),
+    clocked = names(cohort$tunnels), sound = c(cohort$end, cohort$guards), cohort = cohort,
     absorbed = cohort$end[vapply(states, function(state) all(names(cohort$moves[[state]]) == state), NA)],
     by_state = function() {
       lapply(split(charges, factor(vapply(charges, .subset2, "", "state"), states)), sum_charges)

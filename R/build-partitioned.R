@@ -55,7 +55,7 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   rises <- before - reached > probability_tolerance
   add_alert(scope, rises, sprintf("The curve of %s rises, and is held level there.", what))
   add_check(scope, "probability", exp(-reached), as_sentence(what))
-  list(before = before, after = set_next(before, node_max(reached, before)))
+  list(before = before, after = set_next(before, with_label(node_max(reached, before), scope, "hazard", what)))
 }
 
 # Whether people may join a transition's states as `arrivals` says.

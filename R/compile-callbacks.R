@@ -32,7 +32,8 @@ call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
   if (is.null(found)) {
     call <- new_r_call(name, fun, args, repeat_singles)
     if (depends_on(call, by_history)) call <- on_plain_clocks(call, leaves)
-    found <- list(if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope))
+    term <- if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope)
+    found <- list(with_label(term, scope, "r_call", call))
     sethash(graph$r_calls, key, found)
   }
   found[[1]]

@@ -3,14 +3,15 @@
 compile_form_discount <- function(call, scope) {
   args <- match_arguments(call, discount, scope, c("x", "r"))
   number <- function(name, default) as_number_node(compile_expr(args[[name]] %||% default, scope), scope)
-  terms <- list(rate = number("r"), first = number("first", FALSE), period = number("period", 1),
-                linear = number("linear", FALSE))
+  terms <- list(rate = with_label(number("r"), scope, "discount_rate"), first = number("first", FALSE),
+                period = number("period", 1), linear = number("linear", FALSE))
   if (!is.null(args[["time"]] %||% scope$leaves$fixed_time)) terms$time <- number("time", scope$leaves$fixed_time)
   # Most values of a model are discounted alike.
   key <- list(node_ids(terms), if (is.null(terms$time)) list(model_time(scope)$id, scope$leaves$discount))
   factor <- gethash(scope$graph$discounts, key) %||%
     sethash(scope$graph$discounts, key, do.call(discount_factor, c(terms, list(scope = scope))))
-  apply_builtin("*", list(compile_expr(args[["x"]], scope), factor), scope)
+  amount <- with_label(compile_expr(args[["x"]], scope), scope, "discounted")
+  apply_builtin("*", list(amount, with_label(factor, scope, "discount", args[["r"]])), scope)
 }
 
 discount_factor <- function(rate, first, period, linear, time = NULL, scope) {

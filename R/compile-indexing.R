@@ -39,7 +39,7 @@ compile_index <- function(call, scope) {
   term <- if (is_node(x)) {
     if (length(places) == 1) index_node(x, places[[1]])
   } else if (!is_varied(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
-    index_in_engine(x, lapply(places, as_node, scope), name, scope)
+    with_label(index_in_engine(x, lapply(places, as_node, scope), name, scope), scope, "table", call[[2]])
   }
   term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x))
 }
@@ -134,6 +134,10 @@ compile_form_look_up <- function(call, scope) {
   found <- if (is_known(value)) options[[1]] else node_choose(node_match(value, columns), options)
   table <- show_formula(args[["data"]], 40)
   add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", table, show_inputs(at)))
+  with_label(found, scope, "look_up", list(
+    name = table, keys = keys, levels = levels, binned = binned, column = columns,
+    values = if (is_known(value)) data[[columns]][rows]
+  ))
 }
 
 bin_place <- function(x, breaks) {

@@ -66,7 +66,12 @@ compile_formula <- function(formula, scope, where) {
 compile_number <- function(formula, scope, where) {
   scope$formula <- formula
   scope$where <- where
-  as_number_node(compile_expr(formula, scope), scope)
+  with_label(as_number_node(compile_expr(formula, scope), scope), scope, "formula")
+}
+
+# export_workbook() keeps apart the terms that a reader knows by name; see R/workbook-compile.R for each `kind`.
+with_label <- function(term, scope, kind, ...) {
+  if (is.null(scope$batch$labeller)) term else scope$batch$labeller(term, scope, kind, ...)
 }
 
 # Formulas that may use one another by name, as a state's values do. Returns their nodes and the scope of each.
@@ -92,7 +97,8 @@ sibling_term <- function(name, scope) {
   if (is.null(siblings$terms[[name]])) {
     if (name %in% siblings$active) stop_circle(name, siblings$active, "values", scope)
     inner <- sibling_scope(name, scope)
-    siblings$terms[[name]] <- list(as_parameter(compile_expr(inner$formula, inner), scope))
+    term <- as_parameter(compile_expr(inner$formula, inner), scope)
+    siblings$terms[[name]] <- list(with_label(term, inner, "formula"))
   }
   siblings$terms[[name]][[1]]
 }
@@ -190,7 +196,7 @@ compile_parameter <- function(name, scope) {
   } else {
     defined_term(name, scope)
   }
-  scope$terms[[name]] <- list(term)
+  scope$terms[[name]] <- list(with_label(term, scope, "parameter", name))
 }
 
 defined_term <- function(name, scope) {

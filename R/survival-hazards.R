@@ -32,7 +32,7 @@ settle_curve <- function(curve, context = list()) {
     x <- args[[name]]
     if (!is.null(context$scope) && !is_single(x)) args[[name]] <- as_number_node(x, context$scope)
   }
-  args <- checked_arguments(curve, args)
+  args <- checked_arguments(curve, with_label(args, context$scope, "curve", curve))
   if (isTRUE(curve$log)) args[[1]] <- exp(args[[1]])
   parts <- lapply(curve$parts, settle_curve, context)
   switch(curve$kind,

@@ -1,0 +1,215 @@
+# Compiles a model for a workbook. The compiler passes each term that a reader would know by name to with_label(), and
+# the functions here make it a node of its own: an input if it is a plain number, and else a labelled copy.
+
+# Returns the plan, with `inputs` and `r_calls` as the labellers record them, and `fixed`: the numbers that shape the
+# graph and so cannot be inputs.
+compile_for_workbook <- function(spec) {
+  fixed <- list()
+  repeat {
+    attempt <- compile_with_inputs(spec, function(key) !key %in% names(fixed))
+    if (is.null(attempt$error)) {
+      return(c(attempt, list(fixed = fixed)))
+    }
+    found <- first_shaping_input(spec, attempt)
+    fixed[[found$key]] <- found
+  }
+}
+
+# Bisects the inputs met before the failure, for the first one that the model cannot be compiled with.
+first_shaping_input <- function(spec, attempt) {
+  keys <- vapply(attempt$inputs, .subset2, "", "key")
+  fails <- function(count) !is.null(compile_with_inputs(spec, function(key) key %in% keys[seq_len(count)])$error)
+  if (fails(0)) stop(attempt$error)
+  low <- 0
+  high <- length(keys)
+  while (high - low > 1) {
+    middle <- (low + high) %/% 2
+    if (fails(middle)) high <- middle else low <- middle
+  }
+  attempt$inputs[[high]]
+}
+
+compile_with_inputs <- function(spec, is_live) {
+  record <- list2env(list(inputs = list(), r_calls = list(), table_names = list(), is_live = is_live))
+  record$formulas <- hashtab("address")
+  batch <- new_batch(1, live = TRUE)
+  batch$labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
+  plan <- tryCatch(
+    withCallingHandlers(
+      {
+        plan <- compile_plan(spec, batch)
+        c(plan, list(parameters = lapply(plan$strategies, parameter_terms)))
+      },
+      # The model gave these warnings when it was run.
+      hecate_formula_warning = function(w) invokeRestart("muffleWarning")
+    ),
+    hecate_error = function(error) list(error = error)
+  )
+  c(plan, mget(c("inputs", "r_calls", "table_names"), record))
+}
+
+# Also those that nothing uses, where they make sense in this strategy.
+parameter_terms <- function(strategy) {
+  for_each_name(as.character(names(strategy$scope$spec$parameters)), function(name) {
+    tryCatch(parameter_term(name, strategy$scope), hecate_error = function(error) NULL)
+  })
+}
+
+labelled_copy <- function(node, label, deps = node$deps, key = label[c("kind", "title", "strategy")]) {
+  copy <- new_node(
+    node$graph, "copy", list(node),
+    deps = deps, type = node$type, key = list("label", node$id, node$type, key), label = label
+  )
+  copy$whole_vector <- node$whole_vector
+  copy
+}
+
+is_plain_number <- function(term) is_constant(term) && term$type != "text" && !is.na(term$data)
+
+mentions_strategy <- function(formula) any(c("strategy", "dispatch_strategy") %in% all.names(formula))
+
+# `owner` tells apart numbers that have the same label and value. Strategies that share a formula share its input.
+labelled_input <- function(node, label, owner, scope, record) {
+  key <- paste(label$title, owner, sprintf("%a", node$data), if (mentions_strategy(label$formula)) scope$strategy)
+  if (!record$is_live(key)) {
+    return(node)
+  }
+  input <- input_node(scope$graph, key, node$value)
+  known <- record$inputs[[key]] %||% c(label, list(key = key, node = input, value = node$value))
+  known$strategies <- union(known$strategies, scope$strategy)
+  record$inputs[[key]] <- known
+  input
+}
+
+label_parameter <- function(term, scope, record, name) {
+  label <- list(kind = "parameter", title = name, formula = scope$spec$parameters[[name]])
+  if (is_plain_number(term)) {
+    return(labelled_input(term, label, "", scope, record))
+  }
+  # The compiler must still see what a constant, or model_time under another name, is.
+  if (is_node(term) && !term$op %in% c("constant", "cycle")) labelled_copy(term, label) else term
+}
+
+# A probability, a value or a count. A zero, and a probability of one, are part of the model's structure.
+label_quantity <- function(term, scope, record) {
+  certain <- is_node(term) && equals_constant(term, 1) && startsWith(scope$where, "the probability")
+  if (!is_node(term) || is_zero(term) || certain) {
+    return(term)
+  }
+  label <- list(kind = "formula", title = scope$where, formula = scope$formula)
+  if (is_plain_number(term)) term <- labelled_input(term, label, formula_number(scope, record), scope, record)
+  if (!is_starting_count(scope)) label$strategy <- scope$strategy
+  if (is_constant(term)) term else labelled_copy(term, label)
+}
+
+is_starting_count <- function(scope) startsWith(scope$where, "the starting count")
+
+# The same for one formula however many strategies use it, and from one compilation to the next.
+formula_number <- function(scope, record) {
+  if (is_starting_count(scope)) {
+    return(0)
+  }
+  if (is.null(gethash(record$formulas, scope$formula))) {
+    sethash(record$formulas, scope$formula, numhash(record$formulas))
+  }
+  gethash(record$formulas, scope$formula)
+}
+
+# The value that is being compiled, if any, and else the parameter.
+discounted_name <- function(scope) c(rev(scope$siblings$active), scope$defining)[1]
+
+# A rate that is written as a number is one input for all that is discounted into the same value.
+label_discount_rate <- function(term, scope, record) {
+  if (!is_plain_number(term) || is.null(discounted_name(scope))) {
+    return(term)
+  }
+  label <- list(kind = "formula", title = sprintf("the discount rate of `%s`", discounted_name(scope)))
+  labelled_input(term, label, if (mentions_strategy(scope$formula)) scope$strategy, scope, record)
+}
+
+# The 500 of `cost = discount(500, r)`.
+label_discounted <- function(term, scope, record) {
+  number <- as_parameter(term, scope)
+  if (is.null(scope$siblings) || !is_plain_number(number) || is_zero(number)) {
+    return(term)
+  }
+  label <- list(kind = "formula", title = scope$where, formula = scope$formula)
+  labelled_input(number, label, formula_number(scope, record), scope, record)
+}
+
+label_discount <- function(term, scope, record, rate) {
+  if (is_constant(term)) {
+    return(term)
+  }
+  title <- if (is.symbol(rate) || is.null(discounted_name(scope))) {
+    paste("discount factor at", show_formula(rate, 40))
+  } else {
+    paste("discount factor for", discounted_name(scope))
+  }
+  labelled_copy(term, list(kind = "discount", title = title), key = NULL)
+}
+
+# The plain numbers among a survival curve's arguments.
+label_curve <- function(args, scope, record, curve) {
+  if (!curve$kind %in% c("distribution", "hr", "af", "or", "shift", "cure")) {
+    return(args)
+  }
+  for (name in intersect(names(args), names(rules_of_curve(curve)))) {
+    number <- as_parameter(args[[name]], scope)
+    if (!is_plain_number(number)) next
+    title <- sprintf("the `%s` of the %s", name, paste(c(curve[["family"]], "curve"), collapse = " "))
+    owner <- curve[["id"]] %||% paste(scope$strategy, scope$where)
+    args[[name]] <- labelled_input(number, list(kind = "formula", title = title), owner, scope, record)
+  }
+  args
+}
+
+label_hazard <- function(term, scope, record, what) {
+  copy <- labelled_copy(term, list(kind = "hazard", title = what, strategy = scope$strategy))
+  # Made now, to be evaluated with the rest of the graph.
+  exp(-copy)
+  copy
+}
+
+# `table` has the `name`, `keys`, `levels` and `binned` of the look-up, and its `values` for every combination.
+label_look_up <- function(term, scope, record, table) {
+  if (is_constant(term) || is.null(table$values)) {
+    return(term)
+  }
+  labelled_copy(term, list(kind = "look_up", title = paste(table$column, "in", table$name), table = table))
+}
+
+label_table <- function(term, scope, record, name) {
+  if (is_node(term) && term$op == "index") record$table_names[[as.character(term$id)]] <- show_formula(name, 60)
+  term
+}
+
+# What R worked out from inputs or from time is only numbers in the graph, so it must be remembered that it was R's.
+label_r_call <- function(term, scope, record, call) {
+  if (!depends_on(call, by_lane) && (!is_node(term) || term$deps == 0)) {
+    return(term)
+  }
+  what <- if (make.names(call$name) == call$name) paste0(call$name, "()") else call$name
+  label <- list(kind = "r_call", title = sprintf("`%s` in %s", what, scope$where), formula = scope$formula)
+  record$r_calls <- c(record$r_calls, list(list(title = label$title, nodes = call$nodes)))
+  if (is_node(term)) labelled_copy(term, label, bitwOr(term$deps, bitwAnd(call$deps, by_lane))) else term
+}
+
+workbook_labellers <- list(
+  parameter = label_parameter, formula = label_quantity, discount = label_discount, look_up = label_look_up,
+  table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,
+  curve = label_curve, hazard = label_hazard
+)
+
+# The ids of `nodes` and of all that they are computed from, in this cycle or an earlier one.
+source_ids <- function(nodes) {
+  all_nodes <- nodes[[1]]$graph$nodes
+  seen <- logical(length(all_nodes))
+  pending <- node_ids(nodes)
+  while (length(pending)) {
+    seen[pending] <- TRUE
+    pending <- unique(unlist(lapply(all_nodes[pending], function(node) c(node$args, node[["next_id"]]))))
+    pending <- pending[!seen[pending]]
+  }
+  which(seen)
+}

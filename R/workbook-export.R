@@ -1,0 +1,181 @@
+#' Export a model as a working Excel workbook
+#'
+#' Writes a model as live formulas, for a reviewer who does not use R. Change an input in the workbook, and the
+#' parameters, traces, results and incremental analysis follow. The workbook has no macros, and uses only functions
+#' that Excel and LibreOffice share.
+#'
+#' @section Sheets:
+#' * `results`: `strategy`, `cost` and `effect` per person, from cell A1, and whether the checks pass.
+#' * `incremental`, `about` and `checks`: the frontier and its ICERs, the settings, and the row-sum and other checks.
+#' * `inputs` and `tables`: the numbers to change, in blue on yellow.
+#' * `derived`, `parameters` and `parameters by time in state`: a cell, a column or a block for each other parameter.
+#' * For each strategy: its trace, probabilities and values by cycle; its tunnels; its decision tree.
+#'
+#' @section Inputs:
+#' Each parameter that is a number or a logical is an input with a defined name. A name that Excel would take for a
+#' cell, such as `p1` or `r`, gets a leading `_`. Of names that differ only in capitals, the later gets `_2`. A number
+#' that [dispatch_strategy()] gives is an input for each strategy: `price_usual`, `price_new`. A probability, value or
+#' starting count that is a plain number is an input too, named for its place: `p_well_dead`.
+#'
+#' A number inside a longer formula stays in that formula, as does one of the caller's variables. Make it a parameter
+#' to have it among the inputs. Text, the number of cycles, and probabilities and values of zero are fixed.
+#'
+#' @section What has no formula:
+#' The result of a function that only R has, and the probabilities of [define_rates()], are written as values, in
+#' orange. A warning of class `hecate_workbook_warning` names them and the inputs that they no longer follow, and the
+#' workbook's checks fail if one of those inputs is changed.
+#'
+#' @param model The result of [run_model()]. A microsimulation cannot be exported.
+#' @param path The file to write, ending in `.xlsx`.
+#' @param overwrite Whether to replace a file that exists.
+#' @return `path`, invisibly.
+#' @examplesIf requireNamespace("zip", quietly = TRUE)
+#' care <- define_strategy(
+#'   transition = define_transition(state_names = c("alive", "dead"), C, p_die, 0, 1),
+#'   alive = define_state(cost = discount(price, rate), qaly = discount(0.8, rate)),
+#'   dead = define_state(cost = 0, qaly = 0)
+#' )
+#' model <- run_model(
+#'   usual = care, new = care,
+#'   parameters = define_parameters(
+#'     p_die = dispatch_strategy(usual = 0.1, new = 0.07),
+#'     price = dispatch_strategy(usual = 500, new = 2500),
+#'     rate = 0.035
+#'   ),
+#'   cycles = 40, cost = cost, effect = qaly
+#' )
+#' path <- export_workbook(model, tempfile(fileext = ".xlsx"))
+#' unlink(path)
+#' @export
+export_workbook <- function(model, path, overwrite = FALSE) {
+  check_class(model, "hecate_model", "the result of `run_model()`")
+  if (!is.null(model$spec$patients)) {
+    stop_hecate(c(
+      "A microsimulation cannot be written as a workbook, which would need a row for each patient in each cycle.",
+      i = "If no formula needs a patient's history, export the same strategies run with `run_model()`.",
+      i = "Otherwise give reviewers `write_report()` and the table from `get_patients()`."
+    ))
+  }
+  check_writable(path, overwrite)
+  if (tolower(tools::file_ext(path)) != "xlsx") stop_argument("path", "the name of a file that ends in \".xlsx\"", path)
+  check_suggested("zip", "to write a workbook")
+  book <- lay_out_book(model)
+  frozen <- describe_frozen(book)
+  place_input_checks(book)
+  bar <- cli::cli_progress_bar(format = "{cli::pb_spin} Writing the workbook, {cli::pb_elapsed}")
+  tick <- function() cli::cli_progress_update(id = bar)
+  sheets <- book_sheets(book, frozen, tick)
+  names <- vapply(
+    book$named, function(area) paste0(area$sheet, "!", cell_address(area$row, area$column, TRUE, TRUE)), ""
+  )
+  names(names) <- area_field(book$named, "name")
+  write_file_safely(path, function(file) write_xlsx(sheets, names, file, tick), overwrite)
+  if (length(frozen)) {
+    warn_hecate(class = "hecate_workbook_warning", c(
+      "Part of this model has no Excel formula, and is written as values.",
+      setNames(head(frozen, 10), rep("*", min(10, length(frozen)))),
+      i = "The values are marked in orange, and listed on the sheet \"about\"."
+    ))
+  }
+  invisible(path)
+}
+
+lay_out_book <- function(model) {
+  book <- new_book(compile_for_workbook(model$spec))
+  evaluate_book(book)
+  check_same_totals(book, model)
+  place_inputs(book)
+  place_parameters(book)
+  place_strategies(book)
+  place_results(book)
+  usage <- spell_book(book)
+  place_steps(book, usage)
+  book$named <- name_areas(book)
+  check_workbook_cells(sum(vapply(all_areas(book), function(x) area_width(x, book) * area_height(x, book), 1)), book)
+  book
+}
+
+check_same_totals <- function(book, model) {
+  for (name in c(".n_indiv", book$plan$values)) {
+    found <- vapply(book$plan$strategies, function(strategy) c(tail(node_matrix(strategy$totals[[name]], book), 1)), 1)
+    if (!isTRUE(all.equal(unname(found), model$run_model[[name]], tolerance = 1e-8))) {
+      stop_hecate(c(
+        "This model's formulas do not give its results again, so a workbook of them would not be the model.",
+        i = "A formula may draw random numbers, or the model may combine subgroups. Export one run of `run_model()`."
+      ))
+    }
+  }
+}
+
+# A sentence for each thing that is written as values. Marks the inputs that such things come from as `held`.
+describe_frozen <- function(book) {
+  frozen <- c(book$plan$r_calls, book$frozen)
+  titles <- vapply(frozen, .subset2, "", "title")
+  input_ids <- vapply(book$inputs, function(area) area$node$id, 1L)
+  computed <- vapply(unique(titles), USE.NAMES = FALSE, FUN.VALUE = "", function(title) {
+    nodes <- do.call(c, lapply(frozen[titles == title], .subset2, "nodes"))
+    inputs <- book$inputs[input_ids %in% if (length(nodes)) source_ids(nodes)]
+    for (area in inputs) area$held <- TRUE
+    following <- if (length(inputs)) paste(", which will not follow", enumerate(area_field(inputs, "name"), most = 20))
+    paste0(as_sentence(title), following, ".")
+  })
+  shaping <- vapply(book$plan$fixed, function(input) {
+    if (input$kind == "parameter") sprintf("The parameter `%s`", input$title) else as_sentence(input$title)
+  }, "")
+  c(computed, sprintf("%s, which decides what formulas there are and so is not an input.", unique(shaping)))
+}
+
+book_sheets <- function(book, frozen, tick) {
+  areas <- all_areas(book)
+  areas <- split(areas, factor(area_field(areas, "sheet"), book$sheet_names))
+  areas <- areas[lengths(areas) > 0 | names(areas) == "inputs"]
+  own <- setdiff(names(areas), "results")
+  sheets <- Map(arrange_sheet, areas[own], own, list(book))
+  for (name in own) check_sheet_size(areas[[name]], name, book)
+  sheets$results <- results_sheet(book, "$B$3")
+  if (all(c(".cost", ".effect") %in% names(book$results[[1]]))) sheets$incremental <- incremental_sheet(book)
+  sheets$about <- about_sheet(book, frozen)
+  sheets$checks <- checks_sheet(book)
+  for (name in names(areas)) {
+    blocks <- lapply(areas[[name]], function(area) {
+      tick()
+      area_blocks(area, book)
+    })
+    sheets[[name]]$blocks <- c(sheets[[name]]$blocks, do.call(c, blocks))
+  }
+  sheets[intersect(book$sheet_names, names(sheets))]
+}
+
+stop_too_large <- function(problem, book) {
+  stop_hecate(c(problem, i = if (book$slots > 1) {
+    "Each time in state needs a column. Set `state_time_limit` in `run_model()`, or use fewer cycles."
+  } else {
+    "Use fewer or longer cycles, fewer states, or a workbook for each strategy."
+  }))
+}
+
+check_workbook_cells <- function(cells, book) {
+  if (cells > limits$workbook_cells) {
+    stop_too_large(sprintf("The workbook would have more than %s formulas.", show_number(limits$workbook_cells)), book)
+  }
+}
+
+check_sheet_size <- function(areas, name, book) {
+  rows <- max(0, vapply(areas, function(area) area$row + area_height(area, book), 1))
+  columns <- max(0, vapply(areas, function(area) area$column + area_width(area, book) - 1, 1))
+  if (rows > 2^20 || columns > 2^14) {
+    stop_too_large(sprintf(
+      "The sheet \"%s\" would have %s rows and %s columns, and Excel allows 1,048,576 and 16,384.",
+      name, show_number(rows), show_number(columns)
+    ), book)
+  }
+}
+
+check_formula_length <- function(formulas, area) {
+  if (max(nchar(formulas, "bytes")) > 8191) {
+    stop_hecate(c(
+      sprintf("The formula for \"%s\" would be longer than the 8,192 characters that Excel allows.", area$title),
+      i = "Split it into several parameters, or put its choices in a table for `look_up()`."
+    ))
+  }
+}

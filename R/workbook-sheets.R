@@ -1,0 +1,193 @@
+# Gives each area its position, and turns areas into cells.
+
+# Every sheet by cycle has cycle 0 in this row, so a cycle has the same row in all of them.
+first_cycle_row <- 6
+slot_header_row <- 2
+
+# The cells of `rows` by `columns`, column by column. A missing value is an error, or the text `missing`.
+cell_block <- function(rows, columns, values, style, formulas = NULL, missing = NULL) {
+  list(rows = rows, columns = columns, values = values, style = style, formulas = formulas, missing = missing)
+}
+
+# `frozen` is the number of rows and of columns that stay in view.
+new_sheet <- function(blocks, widths, frozen = c(0, 0), heights = NULL) {
+  list(blocks = blocks, widths = widths, frozen = frozen, heights = heights)
+}
+
+area_field <- function(areas, name, default = "") vapply(areas, function(area) area[[name]] %||% default, default)
+
+area_width <- function(area, book) area$width %||% if (area$shape %in% c("slot", "grid")) book$slots else 1
+
+area_height <- function(area, book) area$height %||% if (area$shape %in% c("cycle", "grid")) book$cycles else 1
+
+# Positions the areas of one sheet, and returns the sheet with its headings.
+arrange_sheet <- function(areas, name, book) {
+  shapes <- area_field(areas, "shape")
+  if (!is.null(book$trees[[name]])) {
+    new_sheet(book$trees[[name]], c(44, 28, rep(14, 200)), c(2, 1), c(`2` = 45))
+  } else if (name == "inputs") {
+    arrange_inputs(areas, book)
+  } else if (name == "derived") {
+    arrange_derived(areas)
+  } else if (name == "tables") {
+    arrange_tables(areas)
+  } else if (any(shapes == "cycle")) {
+    arrange_columns(areas, book$titles[[name]] %||% "Parameters by cycle", book)
+  } else {
+    arrange_blocks(areas, book$titles[[name]] %||% "Parameters by time in state", book)
+  }
+}
+
+set_positions <- function(areas, rows, columns) {
+  Map(function(area, row, column) list2env(list(row = row, column = column), area), areas, rows, columns)
+}
+
+by_band <- function(areas) areas[order(match(area_field(areas, "band"), band_order))]
+
+arrange_columns <- function(areas, title, book) {
+  columns <- by_band(areas[area_field(areas, "shape") == "cycle"])
+  places <- seq_along(columns) + 1
+  set_positions(columns, first_cycle_row, places)
+  totals <- areas[area_field(areas, "shape") == "single"]
+  set_positions(totals, first_cycle_row - 1, vapply(totals, function(area) area$over$column, 1))
+  bands <- area_field(columns, "band")
+  shade <- cumsum(!duplicated(bands)) %% 2 + 1
+  titles <- paste0(area_field(columns, "title"), ifelse(area_field(columns, "frozen", FALSE), " (values)", ""))
+  heights <- c(`2` = 45, `3` = 45, `4` = 46)
+  new_sheet(widths = c(7, rep(15, length(columns))), frozen = c(first_cycle_row - 1, 1), heights = heights, list(
+    cell_block(1, 1, title, "title"),
+    cell_block(2, places, ifelse(duplicated(bands), "", bands), c("band", "other_band")[shade]),
+    cell_block(3, c(1, places), c("cycle", titles), "header"),
+    cell_block(4, places, area_field(columns, "note"), "source"),
+    cell_block(first_cycle_row - 1, 1, if (length(totals)) "total" else "", "total"),
+    cell_block(first_cycle_row + 0:book$cycles, 1, 0:book$cycles, "key")
+  ))
+}
+
+# One below another, so that a time in state has the same column in all of them.
+arrange_blocks <- function(areas, title, book) {
+  areas <- by_band(areas)
+  areas <- areas[order(area_field(areas, "shape") == "grid")]
+  grid <- area_field(areas, "shape") == "grid"
+  heights <- ifelse(grid, book$cycles + 3, 3)
+  tops <- slot_header_row + 1 + cumsum(c(0, head(heights, -1)))
+  set_positions(areas, tops + 1, 2)
+  slots <- seq_len(max(vapply(areas, area_width, 1, book)))
+  notes <- area_field(areas, "note")
+  titles <- paste0(area_field(areas, "title"), ifelse(area_field(areas, "frozen", FALSE), " (values)", ""))
+  new_sheet(widths = c(16, rep(12, length(slots))), frozen = c(slot_header_row, 1), list(
+    cell_block(
+      1, 1, paste0(title, ". A row is a cycle; the last column of people holds all who have stayed longer."), "title"
+    ),
+    cell_block(slot_header_row, 1, "time in state", "header"), cell_block(slot_header_row, slots + 1, slots, "header"),
+    cell_block(tops, 1, paste0(titles, ifelse(nzchar(notes), ": ", ""), notes), "title"),
+    cell_block(tops[!grid] + 1, 1, "any cycle", "key"),
+    cell_block(c(outer(0:book$cycles, tops[grid] + 1, `+`)), 1, 0:book$cycles, "key")
+  ))
+}
+
+arrange_inputs <- function(areas, book) {
+  rows <- 2 + seq_along(areas)
+  set_positions(areas, rows, 2)
+  inputs <- lapply(areas, .subset2, "input")
+  meaning <- vapply(inputs, function(input) {
+    everywhere <- length(input$strategies) == length(book$plan$strategies)
+    what <- if (input$kind == "parameter") paste("The parameter", input$title) else as_sentence(input$title)
+    paste0(what, if (!everywhere) paste(", in", enumerate(input$strategies, "\"")))
+  }, "")
+  sources <- vapply(inputs, function(input) {
+    if (is.language(rlang::get_expr(input$formula))) show_formula(input$formula) else ""
+  }, "")
+  held <- ifelse(area_field(areas, "held", FALSE), ". PARTLY FIXED: see the sheet \"about\".", "")
+  fixed <- fixed_settings(book)
+  below <- length(areas) + 4 + seq_along(fixed)
+  new_sheet(widths = c(30, 14, 14, 66, 50), frozen = c(2, 0), c(list(
+    cell_block(1, 1, "Inputs", "title"),
+    cell_block(2, 1:5, c("name", "value", "as exported", "meaning", "in R"), "header"),
+    cell_block(rows, 1, area_field(areas, "name"), "key"),
+    cell_block(rows, 3, vapply(inputs, function(input) as.double(input$value), 1), "note"),
+    cell_block(rows, 4, paste0(meaning, held), "plain"), cell_block(rows, 5, sources, "note")
+  ), if (length(fixed)) list(
+    cell_block(below[1] - 1, 1, "Settings that can be changed only in R", "title"),
+    cell_block(below, 1, names(fixed), "key"), cell_block(below, 2, fixed, "frozen")
+  )))
+}
+
+# Text, and numbers that shape the model.
+fixed_settings <- function(book) {
+  plan <- book$plan
+  settings <- for_each_name(as.character(names(plan$spec$parameters)), function(name) {
+    terms <- Filter(is_constant, lapply(plan$parameters, .subset2, name))
+    shown <- vapply(terms, function(term) show_value(term$value), "")
+    if (length(unique(shown)) > 1) toString(sprintf("%s (%s)", shown, names(shown))) else unname(head(shown, 1))
+  })
+  unlist(settings)
+}
+
+arrange_derived <- function(areas) {
+  areas <- by_band(areas)
+  rows <- 2 + seq_along(areas)
+  set_positions(areas, rows, 2)
+  titles <- paste0(area_field(areas, "title"), ifelse(area_field(areas, "frozen", FALSE), " (values)", ""))
+  new_sheet(widths = c(30, 16, 50, 90), frozen = c(2, 0), list(
+    cell_block(1, 1, "Worked out from the inputs, and the same in every cycle", "title"),
+    cell_block(2, 1:4, c("name", "value", "meaning", "in R"), "header"),
+    cell_block(rows, 1, area_field(areas, "name"), "key"),
+    cell_block(rows, 3, titles, "plain"), cell_block(rows, 4, area_field(areas, "note"), "note")
+  ))
+}
+
+arrange_tables <- function(areas) {
+  widths <- area_field(areas, "width", 1)
+  lefts <- 1 + cumsum(c(0, head(widths + 1, -1)))
+  set_positions(areas, 3, lefts)
+  new_sheet(widths = rep(14, sum(widths + 1)), frozen = c(2, 0), heights = c(`2` = 45), list(
+    cell_block(1, 1, "Tables. Bands must stay in rising order.", "title"),
+    cell_block(2, lefts, area_field(areas, "title"), "band")
+  ))
+}
+
+area_blocks <- function(area, book) {
+  if (area$shape == "table") {
+    return(lapply(area$blocks, function(block) {
+      cell_block(area$row - 1 + block$rows, area$column - 1 + block$columns, block$values, block$style)
+    }))
+  }
+  values <- area_values(area, book)
+  cycles <- if (area$shape %in% c("cycle", "grid")) seq_len(book$cycles)
+  rows <- area$row + cycles %||% 0
+  slots <- seq_len(area_width(area, book))
+  if (isTRUE(area$frozen) || area$sheet == "inputs") {
+    style <- if (area$sheet == "inputs") "input" else "frozen"
+    return(c(list(cell_block(rows, area$column + slots - 1, values, style)), first_row_blocks(area, book)))
+  }
+  own <- !is.null(area$node) && identical(home_area(area$node, book), area)
+  expr <- if (own) book$spelled[[area$node$id]] else area$expr %||% if (!is.null(area$node)) as_operand(area$node, book)
+  formulas <- lapply(area$parts %||% list(list(slots = slots, expr = expr)), function(part) {
+    count <- length(rows) * length(part$slots)
+    at <- list(
+      sheet = area$sheet, cycle = cycles, row = if (area$shape != "single") rows,
+      slot = if (area$shape %in% c("slot", "grid")) rep(part$slots, each = length(rows))
+    )
+    if (count) rep_len(formula_text(part$expr, at, book), count)
+  })
+  formulas <- unlist(formulas)
+  check_formula_length(formulas, area)
+  c(
+    list(cell_block(rows, area$column + slots - 1, values, area$style %||% "plain", formulas)),
+    first_row_blocks(area, book)
+  )
+}
+
+first_row_blocks <- function(area, book) {
+  if (is.null(area[["first"]])) {
+    return(NULL)
+  }
+  value <- if (is.null(area$first_node)) area$first_value() else node_matrix(area$first_node, book)[1]
+  formula <- formula_text(area[["first"]], list(sheet = area$sheet, cycle = 0), book)
+  style <- area$style %||% "plain"
+  list(
+    cell_block(area$row, area$column, value, style, formula),
+    cell_block(area$row, area$column + seq_len(area_width(area, book) - 1), 0, style)
+  )
+}
