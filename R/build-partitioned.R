@@ -18,6 +18,8 @@ compile_transition.hecate_partitioned <- function(transition, scope) {
   free_before <- node_max(pfs$before, os$before)
   leave <- -expm1(-hazard_between(free_before, node_max(pfs$after, os$after)))
   die <- -expm1(-hazard_between(os$before, os$after))
+  leave <- with_label(leave, scope, "step", "probability of progression or death")
+  die <- with_label(die, scope, "step", "probability of death")
   die_free <- node_min(die, leave)
   # The deaths that the progression-free cannot supply, spread over the progressed.
   die_progressed <- node_ifelse(die > leave, node_min(die + (die - leave) / expm1(free_before - os$before), 1), die)

@@ -81,6 +81,7 @@ compile_transition.hecate_rates <- function(transition, scope) {
   per_cycle <- lapply(unlist(rates, recursive = FALSE, use.names = FALSE), `*`, scope$spec$cycle_length)
   on_entry <- lapply(per_cycle, at_first_slot)
   layout <- c(length(states), interleave(match(from, states), match(to, states)) - 1)
+  written_out <- with_label(NULL, scope, "rates", per_cycle, from, to, states)
   for_each_name(states, function(state) {
     reached <- state
     repeat {
@@ -93,7 +94,10 @@ compile_transition.hecate_rates <- function(transition, scope) {
     matrix <- new_node(scope$graph, "expm", args, layout)
     cells <- for_each_name(intersect(states, reached), function(end) {
       place <- (match(state, states) - 1) * length(states) + match(end, states) - 1
-      if (length(reached) == 1) constant_node(scope$graph, 1) else new_node(scope$graph, "cell", list(matrix), place)
+      if (length(reached) == 1) {
+        return(constant_node(scope$graph, 1))
+      }
+      if (is.null(written_out)) new_node(scope$graph, "cell", list(matrix), place) else written_out(state, end)
     })
     list(cells = cells, register = function(...) {
       for (end in names(rates[[state]])) {

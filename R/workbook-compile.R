@@ -164,6 +164,11 @@ label_curve <- function(args, scope, record, curve) {
   args
 }
 
+# A stage of a calculation that the package writes for the user.
+label_step <- function(term, scope, record, title) {
+  if (is_constant(term)) term else labelled_copy(term, list(kind = "step", title = title, strategy = scope$strategy))
+}
+
 label_hazard <- function(term, scope, record, what) {
   copy <- labelled_copy(term, list(kind = "hazard", title = what, strategy = scope$strategy))
   # Made now, to be evaluated with the rest of the graph.
@@ -198,7 +203,7 @@ label_r_call <- function(term, scope, record, call) {
 workbook_labellers <- list(
   parameter = label_parameter, formula = label_quantity, discount = label_discount, look_up = label_look_up,
   table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,
-  curve = label_curve, hazard = label_hazard
+  curve = label_curve, hazard = label_hazard, step = label_step, rates = function(...) label_rates(...)
 )
 
 # The ids of `nodes` and of all that they are computed from, in this cycle or an earlier one.

@@ -174,7 +174,7 @@ place_labelled <- function(node, book, owner) {
     place_node(exp(-node), book, owner$sheets, label$title, "Survival curves")
     return(hazard)
   }
-  if (label$kind == "formula") {
+  if (label$kind %in% c("formula", "step")) {
     if (node$graph$nodes[[node$args]]$op == "input") {
       return(NULL)
     }
@@ -182,7 +182,8 @@ place_labelled <- function(node, book, owner) {
     if (node_shape(node, book) == "single" && !is.null(label$strategy)) {
       title <- sprintf("%s (%s)", title, label$strategy)
     }
-    return(place_node(node, book, owner$sheets %||% parameter_sheets, title, wanted_name = name_from_words(title)))
+    name <- if (label$kind == "formula") name_from_words(title)
+    return(place_node(node, book, owner$sheets %||% parameter_sheets, title, wanted_name = name))
   }
   band <- if (label$kind == "discount") "Discounting" else "Parameters"
   place_node(node, book, parameter_sheets, label$title, band, wanted_name = name_from_words(label$title))

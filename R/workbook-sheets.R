@@ -42,7 +42,12 @@ set_positions <- function(areas, rows, columns) {
   Map(function(area, row, column) list2env(list(row = row, column = column), area), areas, rows, columns)
 }
 
-by_band <- function(areas) areas[order(match(area_field(areas, "band"), band_order))]
+# Working is put in the order in which it is computed.
+by_band <- function(areas) {
+  bands <- area_field(areas, "band")
+  ids <- vapply(areas, function(area) area$node$id %||% Inf, 1)
+  areas[order(match(bands, band_order), ifelse(bands == "Working", ids, 0))]
+}
 
 arrange_columns <- function(areas, title, book) {
   columns <- by_band(areas[area_field(areas, "shape") == "cycle"])
