@@ -205,7 +205,7 @@ describe_term <- function(term) {
   } else if (is_known(term) && is_single(term)) {
     show_input(known_value(term))
   } else if (!is_node(term)) {
-    if (is_curve(term)) "a survival curve" else if (is.data.frame(term)) "a table" else if (is.atomic(term)) show_value(term) else ""
+    if (is_curve(term)) "a survival curve" else if (is.data.frame(term)) "a table" else ""
   } else if (depends_on(term, by_history + by_lane)) {
     if (depends_on(term, by_time)) "varies during the run" else "varies between patients"
   } else {
@@ -218,28 +218,33 @@ outside_variables <- function(spec) {
   found <- list()
   seen <- hashtab("address")
   walk <- function(x) {
-    if (rlang::is_quosure(x) || is.function(x)) {
-      env <- if (is.function(x)) environment(x) else rlang::quo_get_env(x)
-      if (is.function(x) && !is_user_function(x)) env <- emptyenv()
-      while (!nzchar(environmentName(env)) && is.null(gethash(seen, env))) {
-        sethash(seen, env, TRUE)
-        own <- Filter(function(x) !is.function(x) || is_user_function(x), as.list(env, sorted = TRUE))
-        found <<- c(found, own)
-        lapply(own, walk)
-        env <- parent.env(env)
-      }
-    } else if (is_tree(x)) {
-      lapply(c(tree_formulas(x), x$markov), walk)
-    } else if (is_tree(x)) {
-      forks <- if (is.null(gethash(seen, x))) tree_shape(x)$forks
+    if (is.atomic(x) || !is.null(gethash(seen, x))) {
+      return()
+    }
+    sethash(seen, x, TRUE)
+    if (is_tree(x)) {
+      forks <- tree_shape(x)$forks
       for (fork in forks) sethash(seen, fork, TRUE)
       for (fork in forks) walk(list(fork$branches, fork$starting_values))
-    } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_")) && is.null(gethash(seen, x))) {
-      sethash(seen, x, TRUE)
-      lapply(unclass(x), walk)
+    } else if (is.environment(x) && !nzchar(environmentName(x))) {
+      own <- Filter(function(x) !is.function(x) || is_user_function(x), as.list(x, sorted = TRUE))
+      found <<- c(found, own)
+      lapply(c(own, parent.env(x)), walk)
+    } else {
+      lapply(parts_with_formulas(x), walk)
     }
   }
   walk(spec)
   found <- found[!duplicated(Map(list, names(found), found))]
   setNames(found, make.unique(as.character(names(found)), " "))
+}
+
+parts_with_formulas <- function(x) {
+  if (rlang::is_quosure(x)) {
+    list(rlang::quo_get_env(x))
+  } else if (is.function(x)) {
+    if (is_user_function(x)) list(environment(x))
+  } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_"))) {
+    unclass(x)
+  }
 }
