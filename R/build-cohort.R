@@ -17,7 +17,7 @@ build_cohort <- function(strategy, scope, arrivals) {
 
   cohort <- list(
     scope = scope, states = states, initial = arrivals$initial, later = later, start = start,
-    weights = counting_weights(scope$spec$method), dust = size * 1e-14,
+    weights = counting_weights(scope$spec$method), size = size, dust = size * 1e-14,
     rows = compile_transition(strategy$transition, scope)[states], values = compile_state_values(strategy, scope)
   )
   cohort$paid_moves <- compile_move_values(strategy, scope, lapply(cohort$rows, function(row) names(row$cells)))
@@ -56,8 +56,19 @@ open_tunnels <- function(cohort) {
   cohort$tunnels <- for_each_name(clocked, function(state) new_tunnel(state, cohort$initial[[state]], cohort$scope))
   cohort$views <- Map(function(tunnel, people) tunnel_view(tunnel_add(tunnel, people), cohort$dust), cohort$tunnels,
                       cohort$later[clocked])
-  for (state in cohort$states) cohort$rows[[state]]$register(tunnel = cohort$views[[state]])
+  if (isTRUE(cohort$scope$spec$forgives_faded)) cohort$faded <- lapply(cohort$start, has_faded, cohort$size)
+  for (state in cohort$states) {
+    faded <- cohort$faded[[state]]
+    cohort$rows[[state]]$register(tunnel = cohort$views[[state]], only_if = if (!is.null(faded)) !faded)
+  }
   cohort
+}
+
+# Whether a state has dwindled to nothing, cycle by cycle. One that was emptied at a stroke, or never reached, has not.
+has_faded <- function(count, size) {
+  negligible <- count <= size * 1e-100
+  dwindled <- variable_node(count$graph, 0)
+  set_next(dwindled, negligible & (dwindled | count > 0))
 }
 
 # `moves[[from]][[to]]` is a pair of nodes whose product is the number who make that move.
@@ -70,7 +81,9 @@ advance_cohort <- function(cohort) {
     if (!is.null(left[[from]])) {
       return(c(left[[from]]$moves, setNames(list(list(left[[from]]$staying, 1)), from)))
     }
-    lapply(checked_row(cohort$rows[[from]], from), function(p) list(cohort$start[[from]], p))
+    lapply(checked_row(cohort$rows[[from]], from), function(p) {
+      list(cohort$start[[from]], node_ifelse(cohort$faded[[from]] %||% FALSE, 0, p))
+    })
   })
   arriving <- function(to, sources) node_dot(graph, unlist(lapply(moves[sources], .subset2, to), recursive = FALSE))
   cohort$moves <- moves

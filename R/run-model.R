@@ -52,6 +52,16 @@ run_spec <- function(spec) {
   if (!is.null(spec$patients)) {
     return(run_microsim_spec(spec))
   }
+  tryCatch(run_cohort_spec(spec), hecate_error_invalid = function(error) {
+    # A horizon far beyond anyone's life may outrun a risk equation when no one is left for it to apply to.
+    spec$forgives_faded <- TRUE
+    model <- tryCatch(suppressWarnings(run_cohort_spec(spec)), hecate_error = function(e) stop(error))
+    warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."))
+    model
+  })
+}
+
+run_cohort_spec <- function(spec) {
   plan <- compile_plan(spec)
   job <- prepare_run(plan, history_tables)
   check_unused_parameters(plan)

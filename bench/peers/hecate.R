@@ -29,7 +29,8 @@ load_study <- function(name) {
   if (name == "oncology_2400") {
     longer <- base_case(study$code)
     longer$cycles <- 2400
-    study$model <- eval(longer, study)
+    # No one lives to 150, where the model's mortality passes 1 and hecate says so.
+    study$model <- suppressWarnings(eval(longer, study))
   }
   study
 }

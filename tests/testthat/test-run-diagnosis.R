@@ -22,3 +22,11 @@ test_that("the first bad draw is named with the inputs behind it, and R goes on 
   expect_refusal(run_dsa(model, define_dsa(half, 0.1, 0.8)), "`half` at its high value")
   expect_near(run_psa(model, draws, 10)$psa$.effect, rep(model$run_model$.effect, 10))
 })
+
+test_that("a probability that turns invalid long after a state has dwindled away is only a warning", {
+  expect_warning(late <- run_two_states(p_die = ifelse(model_time < 200, 0.9, 2), cycles = 300, method = "end"),
+                 "cycle 200", class = "hecate_warning")
+  expect_near(mean_of(late, "qaly"), 1 / 9)
+  expect_refusal(run_two_states(p_die = ifelse(model_time < 50, 0.9, 2), cycles = 300), "cycle 50")
+  expect_refusal(run_two_states(p_die = 0.5 * model_time), "cycle 3")
+})
