@@ -102,7 +102,8 @@ node_choose <- function(place, options) {
 
 # values[place], but NA wherever `place` is outside the vector.
 node_index <- function(values, place) {
-  element <- function(place) as.vector(values)[ifelse(place >= 1, place, NA_real_)]
+  # ifelse() of NA is logical, and a logical index would be recycled.
+  element <- function(place) as.vector(values)[as.double(ifelse(place >= 1, place, NA))]
   if (!is_node(place)) {
     return(element(place))
   }

@@ -14,6 +14,7 @@ test_that("what is not in the table is named", {
   expect_refusal(by_cycle_value(p, p = look_up(risks, age = 42 - model_time, sex = "f", bin = TRUE)), "risks",
                  "age = 39", "cycle 3")
   expect_refusal(by_cycle_value(look_up(risks, age = 40, sex = "x")), "sex = \"x\"")
+  expect_no_warning(expect_refusal(by_cycle_value(look_up(risks, age = 41, sex = "f")), "age = 41"))
   expect_refusal(look_up(risks, age = 40), "more than one row", "age = 40")
   expect_refusal(by_cycle_value(look_up(risks, aeg = 40)), "aeg", "age")
   expect_refusal(look_up(risks, age = 40, sex = "f", bin = "sex"), "numeric")
