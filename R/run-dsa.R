@@ -33,7 +33,7 @@ run_dsa <- function(model, dsa) {
   lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)),
                                   use.names = FALSE)
   table <- totals_table(totals, lanes)
-  table <- table[order(rep(seq_len(batch$size), length(totals))), ]
+  table <- table[order(match(table$.par_names, variables)), ]
   rownames(table) <- NULL
   new_object(list(dsa = table, model = model, variables = variables), "hecate_dsa")
 }

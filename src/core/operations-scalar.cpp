@@ -88,23 +88,28 @@ void host(Call& call) {
 // A uniform number that depends on (patient, counter) and the node's key alone, so neither
 // threads nor strategies can change it. One encryption serves eight neighbouring patients.
 void random(Call& call) {
-  constexpr std::uint64_t kGroup = 8;
-  const auto whole = [](double x) { return x >= 0 ? static_cast<std::uint64_t>(x) : 0; };
+  constexpr int kGroup = 8;
+  const auto whole = [](double x) {
+    return x >= 0 && x < 0x1p62 ? static_cast<std::int64_t>(x) : 0;
+  };
   const double* key = call.node->data;
   sitmo::threefry_13_32 generator;
   generator.set_key(whole(key[0]), whole(key[1]), whole(key[2]));
-  std::array<std::uint64_t, 2> held = {std::numeric_limits<std::uint64_t>::max(), 0};
-  std::array<std::uint32_t, kGroup> bits{};
-  for_lanes(call, [&](std::ptrdiff_t i) {
-    const std::uint64_t patient = whole(call.args[0].lane(i));
-    const std::uint64_t counter = whole(call.args[1].lane(i));
-    if (patient / kGroup != held[0] || counter != held[1]) {
-      held = {patient / kGroup, counter};
-      generator.set_counter(held[0], held[1]);
-      for (std::uint32_t& word : bits) word = generator();
+  const Operand patients = call.args[0], counters = call.args[1];
+  for (std::ptrdiff_t i = 0; i < call.width;) {
+    const std::int64_t group = whole(patients.lane(i)) / kGroup;
+    const double counter = counters.lane(i), first = static_cast<double>(group * kGroup);
+    generator.set_counter(group, whole(counter));
+    std::array<double, kGroup> uniforms;
+#pragma GCC unroll 8
+    for (double& uniform : uniforms) uniform = (generator() + 0.5) * 0x1p-32;
+    call.out[i] = uniforms[whole(patients.lane(i)) % kGroup];
+    for (++i; i < call.width && counters.lane(i) == counter; ++i) {
+      const double place = patients.lane(i) - first;
+      if (!(place >= 0 && place < kGroup)) break;
+      call.out[i] = uniforms[static_cast<int>(place)];
     }
-    return (bits[patient % kGroup] + 0.5) * 0x1p-32;
-  });
+  }
 }
 
 // As R's %%: the result has the sign of the divisor.
@@ -146,7 +151,7 @@ const Operations& scalar_operations() {
       {"interval", 1, interval},
       {"match", 1, match},
       {"host", kAnyArity, host},
-      {"random", 2, random},
+      {"random", 2, random, Role::kLooksBack},
       {"modulo", 2, binary<modulo>},
       {"quotient", 2, binary<quotient>},
       {"floor", 1, unary<std::floor>},

@@ -41,6 +41,8 @@ test_that("vector exp, log and powers are within 4 ulp, and exact where R is", {
     expect_like_r(in_engine(log, positive), log(positive), "log")
     expect_like_r(in_engine(log1p, expm1(x)), log1p(expm1(x)), "log1p")
     expect_like_r(in_engine(`^`, positive, exponent), positive^exponent, "power", ulp = 8)
+    counts <- c(rep(0:63, 2), 64, 0.5, NA, -1)
+    expect_like_r(in_engine(function(y) 1.6^y, counts), 1.6^counts, "power of a count")
     expect_like_r(in_engine(`^`, whole$x, whole$y), whole$x^whole$y, "exact power", ulp = 0)
   })
 })

@@ -9,8 +9,8 @@ test_that("totals are per person", {
 test_that("each run of an analysis keeps the columns that name it", {
   model <- old_and_new()
   dsa <- get_totals(run_dsa(model, define_dsa(price, 500, 2000)))
-  expect_equal(dsa$.cost, c(200, 700, 200, 2200))
-  expect_equal(dsa$.bound, rep(c("low", "high"), each = 2))
+  expect_equal(dsa$.cost, c(200, 200, 700, 2200))
+  expect_equal(dsa$.bound, rep(c("low", "high"), 2))
   psa <- get_totals(run_psa(model, data.frame(price = c(1, 5))))
   expect_equal(psa$.cost, 200 + psa$price * (psa$.strategy_names == "new"))
   groups <- get_totals(update(model, data.frame(care = c(1, 2), .weights = c(1, 3))))

@@ -43,7 +43,7 @@ test_that("strategies and sensitivity runs share random numbers, draws do not, a
   patients <- get_patients(model)
   expect_identical(patients, get_patients(with_threads(1)))
   expect_identical(patients$qaly[1:5001], patients$qaly[-(1:5001)])
-  expect_equal(run_dsa(model, define_dsa(price, 2, 3))$dsa$.cost, rep(2:3, each = 2) * model$run_model$.cost)
+  expect_equal(run_dsa(model, define_dsa(price, 2, 3))$dsa$.cost, rep(2:3, 2) * model$run_model$.cost)
   expect_equal(update(model, data.frame(price = 4))$updated_model$.cost, 4 * model$run_model$.cost)
   draws <- run_psa(model, data.frame(price = rep(1, 60)))$psa
   expect_near(sd(draws$.effect[1:60]) / 5001 / model$standard_errors$.effect[1], 1, 0.35)

@@ -114,44 +114,83 @@ inline void probability(Call& call) {
   if (!all(signs >= 0)) unary<forgiven>(call);
 }
 
-inline void if_else(Call& call) {
-  const Operand test = call.args[0], yes = call.args[1], no = call.args[2];
-  double* out = call.out;
-  for (std::ptrdiff_t i = 0, n = call.width; i < n; i += kLanes) {
-    const Vec holds = load(test, i);
-    store(out + i, nan_where(is_nan(holds), select(holds != 0, load(yes, i), load(no, i))));
+struct IfElse {
+  Operand test, yes, no;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t lane) const {
+    const Vec holds = load(test, lane);
+    return nan_where(is_nan(holds), select(holds != 0, load(yes, lane), load(no, lane)));
   }
+};
+
+inline void if_else(Call& call) {
+  write_lanes(call, IfElse{call.args[0], call.args[1], call.args[2]});
+}
+
+template <int Vectors, class X>
+HECATE_INLINE void take_option(Vec* found, const Vec* wanted, Vec place, X option) {
+#pragma GCC unroll 4
+  for (int v = 0; v < Vectors; ++v)
+    found[v] = select(wanted[v] == place, option(v * kLanes), found[v]);
+}
+
+template <int Vectors>
+HECATE_INLINE void choose_lanes(const Call& call, std::ptrdiff_t first) {
+  Vec wanted[Vectors], found[Vectors], place = splat(1);
+#pragma GCC unroll 4
+  for (int v = 0; v < Vectors; ++v) {
+    wanted[v] = load(call.args[0], first + v * kLanes);
+    found[v] = splat(kNaN);
+  }
+  const Operand* end = call.args.data() + call.args.size();
+  for (const Operand* option = call.args.data() + 1; option < end; ++option, place += 1) {
+    if (option->mask) {
+      take_option<Vectors>(found, wanted, place, Wide{option->data + first});
+    } else {
+      take_option<Vectors>(found, wanted, place, Narrow{load(option->data)});
+    }
+  }
+#pragma GCC unroll 4
+  for (int v = 0; v < Vectors; ++v) store(call.out + first + v * kLanes, found[v]);
 }
 
 // choose(k, x1, x2, ...) is xk; what is not chosen may be undefined.
 inline void choose(Call& call) {
-  const Operand* args = call.args.data();
-  const std::size_t arity = call.args.size();
-  for (std::ptrdiff_t i = 0; i < call.width; i += kLanes) {
-    const Vec wanted = load(args[0], i);
-    Vec found = splat(kNaN), place = splat(1);
-    for (std::size_t k = 1; k < arity; ++k, place += 1) {
-      found = select(wanted == place, load(args[k], i), found);
-    }
-    store(call.out + i, found);
+  std::ptrdiff_t i = 0;
+  for (; i + 4 * kLanes <= call.width; i += 4 * kLanes) choose_lanes<4>(call, i);
+  for (; i < call.width; i += kLanes) choose_lanes<1>(call, i);
+}
+
+template <int Vectors>
+HECATE_INLINE void sample_lanes(const Call& call, std::ptrdiff_t first) {
+  const Operand* chances = call.args.data() + 1;
+  const std::size_t count = call.args.size() - 1;
+  const double* outcomes = call.node->data;
+  Vec point[Vectors] = {}, found[Vectors];
+  for (std::size_t k = 0; k < count; ++k) {
+#pragma GCC unroll 4
+    for (int v = 0; v < Vectors; ++v) point[v] += load(chances[k], first + v * kLanes);
   }
+#pragma GCC unroll 4
+  for (int v = 0; v < Vectors; ++v) {
+    point[v] *= load(call.args[0], first + v * kLanes);
+    found[v] = nan_where(is_nan(point[v]), splat(outcomes[0]));
+  }
+  for (std::size_t k = 1; k < count; ++k) {
+#pragma GCC unroll 4
+    for (int v = 0; v < Vectors; ++v) {
+      point[v] -= load(chances[k - 1], first + v * kLanes);
+      found[v] = select(point[v] >= 0, splat(outcomes[k]), found[v]);
+    }
+  }
+#pragma GCC unroll 4
+  for (int v = 0; v < Vectors; ++v) store(call.out + first + v * kLanes, found[v]);
 }
 
 // sample(u, p1, p2, ...) is the outcome, of those in the node's data, on which a uniform u falls.
 inline void sample(Call& call) {
-  const Operand* chances = call.args.data() + 1;
-  const std::size_t count = call.args.size() - 1;
-  const double* outcomes = call.node->data;
-  for (std::ptrdiff_t i = 0; i < call.width; i += kLanes) {
-    Vec total = splat(0), passed = splat(0), found = splat(outcomes[0]);
-    for (std::size_t k = 0; k < count; ++k) total += load(chances[k], i);
-    const Vec point = load(call.args[0], i) * total;
-    for (std::size_t k = 1; k < count; ++k) {
-      passed += load(chances[k - 1], i);
-      found = select(point >= passed, splat(outcomes[k]), found);
-    }
-    store(call.out + i, nan_where(is_nan(total), found));
-  }
+  std::ptrdiff_t i = 0;
+  for (; i + 4 * kLanes <= call.width; i += 4 * kLanes) sample_lanes<4>(call, i);
+  for (; i < call.width; i += kLanes) sample_lanes<1>(call, i);
 }
 
 template <int Vectors, class X, class Y>

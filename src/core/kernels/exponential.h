@@ -3,6 +3,8 @@
 #ifndef HECATE_CORE_KERNELS_EXPONENTIAL_H_
 #define HECATE_CORE_KERNELS_EXPONENTIAL_H_
 
+#include <vector>
+
 #include "core/kernels/vector.h"
 
 namespace hecate::HECATE_KERNELS {
@@ -152,7 +154,7 @@ HECATE_INLINE Mask ends_in_zeros(Vec x, int bits) {
 
 // A power such as 2^3 is exact in R, and a floor() or `==` may rest on that.
 HECATE_INLINE Mask series_serves(Vec x, Vec y, Vec log) {
-  const Mask exact = (ends_in_zeros(x, 26) & ends_in_zeros(y, 44)) | (y == 1);
+  const Mask exact = ends_in_zeros(x, 26) & ends_in_zeros(y, 44) & (y != 0);
   return between(x, kSmallest, kLargest) & ~exact & (absolute(y * log) <= 64);
 }
 
@@ -171,7 +173,8 @@ HECATE_INLINE void power_lanes(Call& call) {
     const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
     const Mask serves = series_serves(x, y, log.high);
     served &= serves;
-    store(out + i, select(serves, fused(parts.rest, parts.scale, parts.scale), splat(kNaN)));
+    store(out + i, select(serves, select(y == 1, x, fused(parts.rest, parts.scale, parts.scale)),
+                          splat(kNaN)));
   }
   if (all(served)) return;
   for (std::ptrdiff_t i = 0; i < width; ++i) {
@@ -179,8 +182,37 @@ HECATE_INLINE void power_lanes(Call& call) {
   }
 }
 
+// A shared base to the power of a count, as in `hr^visits("ill")`, is looked up.
+inline bool power_by_table(Call& call) {
+  constexpr int kCounts = 64;
+  if (call.args[0].mask || !call.args[1].mask) return false;
+  const double *exponents = call.args[1].data, base = call.args[0].data[0];
+  const std::ptrdiff_t width = call.width;
+  const Vec first = load(exponents);
+  if (!all(first + kRounder - kRounder == first)) return false;
+  // After adding kRounder a count is in the lowest bits, so the bits of all lanes bound the
+  // largest.
+  Mask whole = ~Mask{}, seen = {};
+  for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
+    const Vec y = load(exponents + i), shifted = y + kRounder;
+    whole &= shifted - kRounder == y;
+    seen |= bits_of(shifted) ^ bits_of(splat(kRounder));
+  }
+  const auto most = static_cast<std::uint64_t>(seen[0] | seen[1] | seen[2] | seen[3]);
+  if (!all(whole) || most >= kCounts) return false;
+  std::vector<double>& powers = call.memory;
+  if (powers.empty() || powers[1] != base) powers.assign({1, base});
+  while (powers.size() <= most) powers.push_back(r_power(base, static_cast<double>(powers.size())));
+  const double* table = powers.data();
+  double* out = call.out;
+#pragma GCC unroll 4
+  for (std::ptrdiff_t i = 0; i < width; ++i) out[i] = table[static_cast<int>(exponents[i])];
+  return true;
+}
+
 inline void power(Call& call) {
   if (call.narrow) return power_by_library(call);
+  if (power_by_table(call)) return;
   call.args[0].mask ? power_lanes<false>(call) : power_lanes<true>(call);
 }
 
