@@ -37,6 +37,7 @@
 #' @examples
 #' define_parameters(
 #'   price = dispatch_strategy(usual = 0, new = if (model_time <= 2) 900 else 300),
+#'   p_stroke = rate_to_prob(0.02 * 1.6^visits("stroke")),
 #'   p_infection = rate_to_prob(0.6 * state_count("infected") / 1000)
 #' )
 #' @name formulas

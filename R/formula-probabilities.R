@@ -23,6 +23,9 @@
 #' @examples
 #' rate_to_prob(162, per = 1000, to = 5)
 #' rescale_prob(0.2, from = 5)
+#' prob_to_rate(0.2, per = 5)
+#' median_to_prob(22, to = 3)
+#' rr_to_prob(1.5, 0.2)
 #' or_to_prob(3, 0.2)
 #' combine_probs(0.1, 0.2)
 #' @export

@@ -16,6 +16,7 @@
 #'   `to` and `count`; or `value_names` and `value`.
 #' @examples
 #' source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
+#' head(get_counts(model))
 #' head(get_trace(model))
 #' head(get_flows(model))
 #' head(get_values(model, by_state = TRUE))

@@ -41,6 +41,7 @@ state left and a strategy's starting values to the state in which people start.
 }
 \examples{
 source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
+head(get_counts(model))
 head(get_trace(model))
 head(get_flows(model))
 head(get_values(model, by_state = TRUE))
