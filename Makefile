@@ -1,12 +1,13 @@
 # Each target installs what it lacks into .library-r/, so none needs root.
-#   make test    run the tests (FILTER=chain runs tests/testthat/test-*chain*.R alone)
-#   make demo    run the published studies and save their plots in demo-output/
-#   make bench   time hecate against other packages
-#   make lint    check the style of the R and C++ code; needs clang-format
-#   make types   check the C++ with g++, clang++ and clang-tidy
-#   make check   run R CMD check --as-cran
-#   make docs    regenerate NAMESPACE, man/ and the Rcpp bindings
-#   make clean   delete what was built, but keep the library
+#   make test      run the tests (FILTER=chain runs tests/testthat/test-*chain*.R alone)
+#   make demo      run the published studies and save their plots in demo-output/
+#   make bench     time hecate against other packages
+#   make lint      check the style of the R and C++ code; needs clang-format
+#   make types     check the C++ with g++, clang++ and clang-tidy
+#   make check     run R CMD check --as-cran
+#   make sanitize  run the C++ under the address, undefined-behaviour and thread sanitizers (Linux)
+#   make docs      regenerate NAMESPACE, man/ and the Rcpp bindings
+#   make clean     delete what was built, but keep the library
 
 SEPARATOR := $(if $(filter Windows_NT,$(OS)),;,:)
 export R_LIBS := $(CURDIR)/.library-r$(if $(R_LIBS),$(SEPARATOR)$(R_LIBS))
@@ -15,7 +16,7 @@ REQUIRE := Rscript tools/dependencies.R
 INSTALL := Rscript tools/install.R
 CPP_FILES := $(filter-out src/RcppExports.cpp,$(shell find $(wildcard src bench) -name '*.cpp' -o -name '*.h'))
 
-.PHONY: test demo bench install lint types check docs clean
+.PHONY: test demo bench install lint types check sanitize docs clean
 .NOTPARALLEL:
 
 test:
@@ -47,6 +48,9 @@ types:
 check:
 	$(REQUIRE) --suggests testthat
 	bash tools/check.sh
+
+sanitize: install
+	bash tools/sanitize.sh
 
 docs:
 	$(REQUIRE) roxygen2
