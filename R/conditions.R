@@ -1,12 +1,14 @@
 # The call by which the user entered the package, so that no message blames an internal function.
 user_call <- function() {
   namespace <- environment(user_call)
-  for (frame in seq_len(sys.nframe())) {
-    if (identical(environment(sys.function(frame)), namespace)) {
-      call <- sys.call(frame)
-      return(if (!is.function(call[[1]])) call[1])
-    }
-  }
+  frames <- seq_len(sys.nframe())
+  ours <- vapply(frames, function(frame) identical(environment(sys.function(frame)), namespace), NA)
+  heads <- lapply(sys.calls()[frames], function(call) if (!is.function(call[[1]])) call[1])
+  names <- vapply(heads, function(head) if (rlang::is_call_simple(head)) rlang::call_name(head) else "", "")
+  public <- names %in% getNamespaceExports(namespace) | grepl("^(update|summary|plot)[.]hecate_", names)
+  # In `get_totals(run_model(...))` the inner call runs inside the outer one, and it is the inner that is at fault.
+  entered <- which(ours & public & !c(FALSE, ours)[sys.parents()[frames] + 1])
+  heads[[if (length(entered)) max(entered) else which(ours)[1]]]
 }
 
 # `message` is a headline and then bullets, c("What is wrong.", i = "Where.", i = "What to do."). It is never

@@ -59,10 +59,9 @@ run_lanes <- function(spec, batch, record = NULL) {
 
 stop_in_lane <- function(error, batch) {
   lane <- describe_lane(batch, 1)
-  if (!is.null(lane) && !any(grepl(lane, c(error$message, error$body), fixed = TRUE))) {
-    error$body <- c(error$body, i = lane)
-  }
-  stop(error)
+  said <- conditionMessage(error)
+  if (is.null(lane) || grepl(lane, said, fixed = TRUE)) stop(error)
+  stop_hecate(c(said, i = lane), class = grep("^hecate_error_", class(error), value = TRUE))
 }
 
 # Applies `combine` to the lists of matching leaves of equally shaped nested lists.
