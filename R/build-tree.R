@@ -142,9 +142,9 @@ fork_probabilities <- function(given, formulas, live, scope, place, places) {
 }
 
 tree_values <- function(formulas, live, scope, place) {
-  # Large trees are mostly plain numbers, which need no compiling.
+  # Large trees are mostly plain numbers, which need no compiling, except to become a workbook's inputs.
   written <- lapply(formulas, rlang::quo_get_expr)
-  if (all(vapply(written, rlang::is_double, NA, n = 1, finite = TRUE))) {
+  if (is.null(scope$batch$labeller) && all(vapply(written, rlang::is_double, NA, n = 1, finite = TRUE))) {
     return(lapply(written, constant_node, graph = scope$graph))
   }
   lapply(compile_values(formulas, scope, place), function(value) {

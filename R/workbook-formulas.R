@@ -86,11 +86,15 @@ write_constant <- function(x) {
   if (is.na(x)) {
     piece("NA()")
   } else if (is.character(x)) {
-    piece(paste0("\"", gsub("\"", "\"\"", x, fixed = TRUE), "\""))
+    # Excel takes 255 characters between quotes.
+    starts <- seq(1, max(nchar(x), 1), by = 100)
+    parts <- gsub("\"", "\"\"", substring(x, starts, starts + 99), fixed = TRUE)
+    piece(paste0("\"", parts, "\"", collapse = "&"))
   } else if (is.logical(x)) {
     piece(as.character(x))
   } else {
-    piece(excel_number(x), if (x < 0) 2 else 9)
+    # Excel reads 15 digits, so 1 - 0.8 may as well be 0.2.
+    piece(excel_number(as.double(sprintf("%.15g", x))), if (x < 0) 2 else 9)
   }
 }
 

@@ -52,7 +52,7 @@ name_from_words <- function(words) {
   words <- sub("^(the p|P)robability of", "p", words)
   quoted <- gregexpr("\"[^\"]*\"|`[^`]*`", words)
   regmatches(words, quoted, invert = TRUE) <- lapply(regmatches(words, quoted, invert = TRUE), function(between) {
-    gsub("\\b(the|of|moving|from|to|[Vv]alues?|state|branch|count|strategy|at|curve)\\b", "", between)
+    gsub("\\b(the|of|moving|from|to|[Vv]alues?|state|branch|count|strategy|at|curve|node|after)\\b", "", between)
   })
   name <- gsub("^_+|_+$", "", gsub("_+", "_", plain_characters(words, "_")))
   if (nzchar(name)) name else "input"

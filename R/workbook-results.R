@@ -28,7 +28,8 @@ results_sheet <- function(book, verdict) {
   plan <- book$plan
   rows <- seq_along(plan$strategies) + 1
   headers <- c("strategy", "cost", "effect", "checks", "people", paste(plan$values, "per person"))
-  new_sheet(widths = c(24, 16, 16, 20, 12, rep(16, length(plan$values))), frozen = c(1, 1), list(
+  widths <- c(24, 16, 16, 20, 12, rep(16, length(plan$values)))
+  new_sheet(widths = widths, frozen = c(1, 1), heights = c(`1` = 30), list(
     cell_block(1, seq_along(headers), headers, "header"),
     cell_block(rows, 1, names(plan$strategies), "key"),
     cell_block(rows, 4, "passed", "right", sprintf("IF(checks!%s=0,\"passed\",\"FAILED: see checks\")", verdict))
@@ -134,12 +135,12 @@ checks_sheet <- function(book) {
   new_sheet(widths = c(90, 16, 16, 16), list(
     cell_block(1, 1, "Checks", "title"),
     cell_block(2, 1:2, c("check", "faults"), "header"),
-    cell_block(3, 1, "All checks", "total"), cell_block(3, 2, 0, "node", sprintf("SUM(B4:B%d)", max(rows))),
+    cell_block(3, 1, "All checks", "total"), cell_block(3, 2, 0, "title", sprintf("SUM(B4:B%d)", max(rows))),
     cell_block(rows, 1, vapply(faults, .subset2, "", "check"), "plain"), cell_block(rows, 2, 0, "plain", formulas),
     cell_block(
       below[1] - 2, 1, "This workbook beside hecate. They agree until an input or a table is changed.", "title"
     ),
-    cell_block(below[1] - 1, 1:4, c("per person", "hecate, as exported", "this workbook", "difference"), "header"),
+    cell_block(below[1] - 1, 1:4, c("per person", "hecate", "this workbook", "difference"), "header"),
     cell_block(below, 1, sprintf("%s: %s", names[compared$strategy], titles), "plain"),
     cell_block(below, 2, exported, "result"),
     cell_block(below, 3, exported, "result", vapply(cells, area_address, "", list(sheet = "checks"))),

@@ -101,7 +101,8 @@ arrange_inputs <- function(areas, book) {
     paste0(what, if (!everywhere) paste(", in", enumerate(input$strategies, "\"")))
   }, "")
   sources <- vapply(inputs, function(input) {
-    if (is.language(rlang::get_expr(input$formula))) show_formula(input$formula) else ""
+    text <- if (!is.null(input$formula)) show_formula(input$formula) else ""
+    if (is.na(suppressWarnings(as.double(text)))) text else ""
   }, "")
   held <- ifelse(area_field(areas, "held", FALSE), ". PARTLY FIXED: see the sheet \"about\".", "")
   fixed <- fixed_settings(book)
@@ -179,10 +180,12 @@ area_blocks <- function(area, book) {
   formulas <- unlist(formulas)
   check_formula_length(formulas, area)
   c(
-    list(cell_block(rows, area$column + slots - 1, values, area$style %||% "plain", formulas)),
+    list(cell_block(rows, area$column + slots - 1, values, area$style %||% number_style(area), formulas)),
     first_row_blocks(area, book)
   )
 }
+
+number_style <- function(area) if (area$shape == "single" || area$band == "Checks") "plain" else "number"
 
 first_row_blocks <- function(area, book) {
   if (is.null(area[["first"]])) {
@@ -190,7 +193,7 @@ first_row_blocks <- function(area, book) {
   }
   value <- if (is.null(area$first_node)) area$first_value() else node_matrix(area$first_node, book)[1]
   formula <- formula_text(area[["first"]], list(sheet = area$sheet, cycle = 0), book)
-  style <- area$style %||% "plain"
+  style <- area$style %||% number_style(area)
   list(
     cell_block(area$row, area$column, value, style, formula),
     cell_block(area$row, area$column + seq_len(area_width(area, book) - 1), 0, style)

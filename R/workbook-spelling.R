@@ -66,12 +66,12 @@ is_number_operand <- function(x, value = x) is.numeric(x) && identical(as.double
 is_operation <- function(x, op) is_node(x) && x$op == op
 
 # Whether `x` is above zero whatever the inputs are.
-is_surely_positive <- function(x, book) {
+is_surely_positive <- function(x, book, depth = 6) {
   if (!is_node(x)) {
     return(is.numeric(x) && isTRUE(x > 0))
   }
-  if (x$op %in% c("copy", "add", "multiply", "divide", "sqrt") && !identical(x$label$kind, "r_call")) {
-    return(all(vapply(node_operands(x, book), is_surely_positive, NA, book)))
+  if (depth > 0 && x$op %in% c("copy", "add", "multiply", "divide", "sqrt") && !identical(x$label$kind, "r_call")) {
+    return(all(vapply(node_operands(x, book), is_surely_positive, NA, book, depth - 1)))
   }
   x$op %in% c("cycle", "clock", "exp") || is_growth_factor(x, book)
 }
@@ -110,17 +110,24 @@ spell_multiply <- function(args, node, book) {
   if (is_operation(x, "expm1")) bquote(1 - EXP(.(node_operands(x, book)[[1]]))) else call("-", x)
 }
 
-# What no one pays is guarded in case it is undefined, which a plain number never is.
 spell_product <- function(pair, book) {
-  guarded <- if (is_operation(pair[[2]], "ifelse") && !book$can_fail[pair[[2]]$id]) node_operands(pair[[2]], book)
-  if (is_number_operand(guarded[[3]], 0) && is_operation(guarded[[1]], "unequal") && is_node(pair[[1]])) {
-    test <- node_operands(guarded[[1]], book)
-    if (identical(node_ids(Filter(is_node, test)), pair[[1]]$id) && is_number_operand(test[[2]], 0)) {
-      pair[[2]] <- guarded[[2]]
-    }
-  }
+  pair[[2]] <- unguarded_amount(pair[[2]], pair[[1]], book) %||% pair[[2]]
   is_one <- vapply(pair, is_number_operand, NA, 1)
   if (any(is_one)) pair[[if (is_one[2]) 1 else 2]] else call_of("*", pair)
+}
+
+# What no one pays is guarded in case it is undefined: ifelse(weight != 0, amount, 0). Most amounts never are.
+unguarded_amount <- function(x, weight, book) {
+  args <- if (is_operation(x, "ifelse") && is_node(weight)) node_operands(x, book)
+  if (!is_number_operand(args[[3]], 0) || !is_node(args[[1]]) || book$can_fail[x$args[2]]) {
+    return(NULL)
+  }
+  test <- node_operands(args[[1]], book)
+  if (is_operation(args[[1]], "less")) test <- rev(test)
+  bound <- switch(args[[1]]$op, unequal = 0, less = impossible_below)
+  if (!is.null(bound) && is_number_operand(test[[2]], bound) && is_node(test[[1]]) && test[[1]]$id == weight$id) {
+    args[[2]]
+  }
 }
 
 # In Excel 0^0 is an error, and in LibreOffice so is a power that underflows.

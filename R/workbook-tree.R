@@ -7,6 +7,13 @@ place_tree_table <- function(tree, sheet, what, book) {
     tree = tree, sheet = sheet, values = values, book = book, routes = fork_routes(tree$shape),
     rows = 3 + cumsum(c(0, head(lengths(tree$shape$own), -1) + 1))
   )
+  # First, so that a branch refers to the node that it leads to and not the other way round.
+  expected <- lapply(seq_along(tree$forks), function(place) {
+    fork <- tree$forks[[place]]
+    place_tree_values(
+      fork$starting_values, fork$rolled_back, table, table$rows[place], fork_title(place, table), "node"
+    )
+  })
   forks <- lapply(seq_along(tree$forks), place_fork, table)
   headers <- c(
     "node or branch", "leads to", "probability", "probability of getting here", values,
@@ -21,7 +28,11 @@ place_tree_table <- function(tree, sheet, what, book) {
     check = paste0(what, ": no probability is negative, and those at each node sum to 1"),
     expr = call("SUM", call(".between", forks[[1]]$fault, forks[[length(forks)]]$fault))
   )))
-  forks[[1]]$expected
+  expected[[1]]
+}
+
+fork_title <- function(place, table) {
+  if (place == 1) "First node" else paste("Node after", paste(table$routes[[place]], collapse = " > "))
 }
 
 place_tree_cell <- function(node, table, row, column, title, style) {
@@ -52,7 +63,7 @@ place_fork <- function(place, table) {
   row <- table$rows[place]
   own <- table$tree$shape$own[[place]]
   rows <- row + seq_along(own)
-  title <- if (place == 1) "First node" else paste("Node after", paste(table$routes[[place]], collapse = " > "))
+  title <- fork_title(place, table)
   formula_cell <- function(expr, value, column) {
     new_area(
       book, table$sheet, "single", title, expr = expr, values = value, row = row, column = column, style = "node"
@@ -64,7 +75,6 @@ place_fork <- function(place, table) {
   reach <- place_tree_cell(fork$reach, table, row, 4, title, "node")
   valid <- bquote(AND(MIN(.(range)) >= .(-probability_tolerance), ABS(.(total) - 1) <= .(probability_tolerance)))
   list(
-    expected = place_tree_values(fork$starting_values, fork$rolled_back, table, row, title, "node"),
     # Probabilities may be undefined at a node that no one reaches.
     fault = formula_cell(bquote(IF(IFERROR(.(valid), .(reach) == 0), 0, 1)), 0, 5 + 2 * length(table$values)),
     labels = list(
@@ -76,12 +86,12 @@ place_fork <- function(place, table) {
 
 # `above` is the probability of reaching the branch's node. Returns the cell with the branch's own probability.
 place_branch <- function(branch, row, above, table) {
-  chance <- place_tree_cell(branch$probability, table, row, 3, paste("probability of", branch$place), "plain")
-  reach <- place_tree_cell(branch$reach, table, row, 4, paste("reaching", branch$place), "plain")
+  chance <- place_tree_cell(branch$probability, table, row, 3, paste("probability of", branch$place), "number")
+  reach <- place_tree_cell(branch$reach, table, row, 4, paste("reaching", branch$place), "number")
   if (branch$reach$op == "ifelse") {
     reach$instead <- if (is_number_operand(above, 1)) chance else bquote(IF(.(above) == 0, 0, .(above) * .(chance)))
   }
-  place_tree_values(branch$values, branch$rolled_back, table, row, branch$place, "plain")
+  place_tree_values(branch$values, branch$rolled_back, table, row, branch$place, "number")
   chance
 }
 

@@ -1,18 +1,19 @@
 # Writes sheets as an .xlsx file. openxlsx and writexl cannot store a formula together with its value, without which a
 # viewer that does not recalculate shows empty cells.
 
-# `format` is a built-in number format, or 164 for four decimals. `font` and `fill` count from 0 in styles_xml().
+# `format` is a built-in number format, or one of those in styles_xml(). `font` and `fill` count from 0 there.
 cell_styles <- read.table(header = TRUE, row.names = 1, text = "
   style      format font fill align  wrap
   plain      0      0    0    general 0
   right      0      0    0    right   0
   people     4      0    0    general 0
   result     164    0    0    general 0
+  number     165    0    0    general 0
   title      0      1    0    general 0
   total      4      1    0    general 0
   key        0      0    2    left    0
   sum        0      0    2    general 0
-  node       0      1    2    general 0
+  node       165    1    2    general 0
   header     0      2    3    center  1
   band       0      1    4    left    1
   other_band 0      1    2    left    1
@@ -74,8 +75,8 @@ styles_xml <- function() {
   listing <- function(tag, items) c(sprintf("<%s count=\"%d\">", tag, length(items)), items, sprintf("</%s>", tag))
   xml_file(
     "styleSheet", main_namespace,
-    listing("numFmts", "<numFmt numFmtId=\"164\" formatCode=\"#,##0.0000\"/>"), listing("fonts", fonts),
-    listing("fills", fills),
+    listing("numFmts", sprintf("<numFmt numFmtId=\"%d\" formatCode=\"#,##0.%s\"/>", 164:165, c("0000", "0######"))),
+    listing("fonts", fonts), listing("fills", fills),
     listing("borders", "<border><left/><right/><top/><bottom/><diagonal/></border>"),
     listing("cellStyleXfs", "<xf numFmtId=\"0\" fontId=\"0\" fillId=\"0\" borderId=\"0\"/>"),
     listing("cellXfs", styles),
