@@ -107,16 +107,19 @@ check_same_totals <- function(book, model) {
   }
 }
 
-# A sentence for each thing that is written as values. Marks the inputs that such things come from as `held`.
+# A sentence for each thing that is written as values. Marks the inputs and tables that such things come from as `held`.
 describe_frozen <- function(book) {
   frozen <- c(book$plan$r_calls, book$frozen)
   titles <- vapply(frozen, .subset2, "", "title")
   input_ids <- vapply(book$inputs, function(area) area$node$id, 1L)
   computed <- vapply(unique(titles), USE.NAMES = FALSE, FUN.VALUE = "", function(title) {
     nodes <- do.call(c, lapply(frozen[titles == title], .subset2, "nodes"))
-    inputs <- book$inputs[input_ids %in% if (length(nodes)) source_ids(nodes)]
-    for (area in inputs) area$held <- TRUE
-    following <- if (length(inputs)) paste(", which will not follow", enumerate(area_field(inputs, "name"), most = 20))
+    sources <- if (length(nodes)) source_ids(nodes)
+    inputs <- book$inputs[input_ids %in% sources]
+    tables <- unique(unlist(lapply(book$spelled[sources], expression_tables)))
+    for (area in c(inputs, tables)) area$held <- TRUE
+    names <- c(area_field(inputs, "name"), area_field(tables, "title"))
+    following <- if (length(names)) paste(", which will not follow", enumerate(names, most = 20))
     paste0(as_sentence(title), following, ".")
   })
   shaping <- vapply(book$plan$fixed, function(input) {

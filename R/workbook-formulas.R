@@ -28,11 +28,11 @@ sheet_prefix <- function(sheet, from) {
   if (sheet == from) "" else if (bare) paste0(sheet, "!") else paste0("'", sheet, "'!")
 }
 
-# The shortest text that reads back as the same number.
-excel_number <- function(x) {
+# To the 15 digits that Excel shows, so that 1 - 0.8 is 0.2, or if `exact` to as many as give the same number again.
+excel_number <- function(x, exact = FALSE) {
   x <- finite_for_excel(ifelse(abs(x) < 1e-300, sign(x) * 1e-300, x))
   text <- sprintf("%.15G", x)
-  inexact <- which(suppressWarnings(as.double(text)) != x)
+  inexact <- if (exact) which(suppressWarnings(as.double(text)) != x)
   replace(text, inexact, sprintf("%.17G", x[inexact]))
 }
 
@@ -93,8 +93,7 @@ write_constant <- function(x) {
   } else if (is.logical(x)) {
     piece(as.character(x))
   } else {
-    # Excel reads 15 digits, so 1 - 0.8 may as well be 0.2.
-    piece(excel_number(as.double(sprintf("%.15g", x))), if (x < 0) 2 else 9)
+    piece(excel_number(x), if (x < 0) 2 else 9)
   }
 }
 

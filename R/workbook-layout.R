@@ -9,16 +9,15 @@ new_book <- function(plan) {
   book$plan <- plan
   book$cycles <- plan$spec$cycles
   book$slots <- plan$graph$longest_tunnel %||% 1
-  book$areas <- collector()
+  # Areas by number, which unlike a list grows without being copied.
+  book$areas <- new.env(parent = emptyenv())
+  book$areas$count <- 0L
   book$homes <- hashtab()
   book$tables <- hashtab()
   book$sheet_names <- fixed_sheets
-  book[["carried"]] <- book$people <- book$faults <- book$titles <- book$trees <- book$frozen <- list()
+  book$carried <- book$people <- book$faults <- book$titles <- book$trees <- book$frozen <- list()
   book
 }
-
-# A list that grows without being copied.
-collector <- function() list2env(list(count = 0L), parent = emptyenv())
 
 all_areas <- function(book) unname(mget(as.character(seq_len(book$areas$count)), book$areas))
 

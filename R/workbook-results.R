@@ -111,13 +111,19 @@ place_input_checks <- function(book) {
       list(list(check = "Every input is a number", expr = call("-", length(inputs), numbers))), book$faults
     )
   }
-  held <- Filter(function(area) isTRUE(area$held), inputs)
-  for (area in held) {
+  for (area in Filter(function(area) isTRUE(area$held), all_areas(book))) {
+    table <- area$shape == "table"
+    what <- if (table) sprintf("The table \"%s\"", area$title) else area$name
     book$faults <- c(book$faults, list(list(
-      check = sprintf("%s is as exported, since part of the model that uses it is written as values", area$name),
-      expr = bquote(IF(.(area) == .(as.double(area$input$value)), 0, 1))
+      check = paste(what, "is as exported, since part of the model that uses it is written as values"),
+      expr = if (table) table_changed(area) else input_changed(area)
     )))
   }
+}
+
+input_changed <- function(area) {
+  value <- finite_for_excel(as.double(area$input$value))
+  bquote(IF(ABS(.(area) - .(value)) <= .(1e-13 * abs(value)), 0, 1))
 }
 
 checks_sheet <- function(book) {

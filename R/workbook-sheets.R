@@ -180,12 +180,12 @@ area_blocks <- function(area, book) {
   formulas <- unlist(formulas)
   check_formula_length(formulas, area)
   c(
-    list(cell_block(rows, area$column + slots - 1, values, area$style %||% number_style(area), formulas)),
+    list(cell_block(rows, area$column + slots - 1, values, area$style %||% formula_style(area), formulas)),
     first_row_blocks(area, book)
   )
 }
 
-number_style <- function(area) if (area$shape == "single" || area$band == "Checks") "plain" else "number"
+formula_style <- function(area) if (area$shape == "single" || area$band == "Checks") "plain" else "number"
 
 first_row_blocks <- function(area, book) {
   if (is.null(area[["first"]])) {
@@ -193,7 +193,7 @@ first_row_blocks <- function(area, book) {
   }
   value <- if (is.null(area$first_node)) area$first_value() else node_matrix(area$first_node, book)[1]
   formula <- formula_text(area[["first"]], list(sheet = area$sheet, cycle = 0), book)
-  style <- area$style %||% number_style(area)
+  style <- area$style %||% formula_style(area)
   list(
     cell_block(area$row, area$column, value, style, formula),
     cell_block(area$row, area$column + seq_len(area_width(area, book) - 1), 0, style)

@@ -102,6 +102,24 @@ spell_look_up <- function(table, book) {
   as.call(c(quote(INDEX), call(".box", area, range(rows), range(columns)), row, column))
 }
 
+# The tables in an expression that are there to be changed.
+expression_tables <- function(expr) {
+  if (is.call(expr)) {
+    return(unlist(lapply(as.list(expr)[-1], expression_tables)))
+  }
+  if (is.environment(expr) && !is.null(table_inputs(expr))) list(expr)
+}
+
+table_inputs <- function(area) Find(function(block) block$style == "input" && is.numeric(block$values), area$blocks)
+
+# 1 if the table's numbers no longer have the sum that they were exported with. SUMIF() skips missing values.
+table_changed <- function(area) {
+  block <- table_inputs(area)
+  values <- block$values[is.finite(block$values)]
+  total <- call("SUMIF", call(".box", area, range(block$rows), range(block$columns)), "<1E+50")
+  bquote(IF(ABS(.(total) - .(sum(values))) <= .(1e-12 * sum(abs(values))), 0, 1))
+}
+
 # In the type of what is looked for, since R matches 1 with "1" and Excel does not.
 key_levels <- function(levels, key) {
   if (key$type == "text") {

@@ -96,7 +96,7 @@ block_xml <- function(block, words) {
   absent <- is.na(values)
   type <- character(count)
   if (!is.character(values)) {
-    stored <- excel_number(values)
+    stored <- excel_number(values, exact = is.null(block$formulas))
   } else if (is.null(block$formulas)) {
     stored <- as.character(match(values, words) - 1L)
     type[] <- " t=\"s\""

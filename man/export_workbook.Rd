@@ -45,9 +45,9 @@ to have it among the inputs. Text, the number of cycles, and probabilities and v
 
 \section{What has no formula}{
 
-The result of a function that only R has, and the probabilities of \code{\link[=define_rates]{define_rates()}}, are written as values, in
-orange. A warning of class \code{hecate_workbook_warning} names them and the inputs that they no longer follow, and the
-workbook's checks fail if one of those inputs is changed.
+The result of a function that only R has is written as values, in orange. So are the probabilities of
+\code{\link[=define_rates]{define_rates()}} if a rate uses \code{state_time} or there are many states. A warning of class \code{hecate_workbook_warning}
+names them and the inputs that they no longer follow, and the workbook's checks fail if one of those is changed.
 }
 
 \examples{

@@ -59,7 +59,8 @@ recalculate <- function(paths, changes = list(NULL)) {
   profile <- paste0("-env:UserInstallation=file:///", sub("^/", "", normalizePath(tempdir(), "/")), "/libreoffice")
   arguments <- c(profile, "--headless", "--convert-to", "xlsx", "--outdir", file.path(folder, "out"), copies)
   # R's own library path keeps LibreOffice from finding its libraries.
-  withr::with_envvar(c(LD_LIBRARY_PATH = ""), system2("soffice", shQuote(arguments), stdout = FALSE, stderr = FALSE))
+  withr::local_envvar(LD_LIBRARY_PATH = "")
+  system2("soffice", shQuote(arguments), stdout = FALSE, stderr = FALSE, timeout = 300)
   setNames(file.path(folder, "out", basename(copies)), names(paths))
 }
 

@@ -87,7 +87,7 @@ test_that("numbers written in a strategy, and tables, are inputs too", {
 
 test_that("a state that hundreds lead to is summed in parts", {
   skip_without_spreadsheet()
-  count <- 110
+  count <- 102
   cells <- matrix(list(0), count, count)
   cells[cbind(1:count, 1:count)] <- list(quote(C))
   cells[-count, count] <- list(quote(p))

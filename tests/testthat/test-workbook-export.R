@@ -36,21 +36,21 @@ test_that("the published examples follow their inputs", {
 test_that("what only R can work out is marked, named, and guarded by a check", {
   skip_without_spreadsheet()
   smooth <- function(x) as.vector(stats::filter(x, 0.5, "recursive"))
+  extra <- c(NA, 1:5 / 3)
   table_for <- function(top) data.frame(share = seq(0, top, length.out = 6))
   model <- run_dying(
     dying(cost = visits + other + table_for(top)$share[model_time], qaly = 1),
-    price = 10, other = 5, top = 2, visits = smooth(price + model_time)
+    price = 10, other = 5, top = 2, bonus = ifelse(model_time > 1, extra[model_time], 0),
+    visits = smooth(price + bonus)
   )
   warning <- expect_warning(path <- exported(model), class = "hecate_workbook_warning")
-  expect_match(
-    conditionMessage(warning), "`smooth()` in the parameter `visits`, which will not follow `price`.", fixed = TRUE
-  )
+  expect_match(conditionMessage(warning), "`smooth\\(\\)` in the parameter `visits`.* not follow `price` and `extra`")
   expect_match(conditionMessage(warning), "`table_for\\(\\)`.*will not follow `top`")
   expect_match(unlist(read_sheet_cells(path, "parameters", "text")[3, ]), "smooth.*\\(values\\)", all = FALSE)
   expect_match(read_sheet_cells(path, "about", "text")[[1]], "smooth", all = FALSE)
-  found <- recalculate(rep(path, 3), list(list(other = 9), list(price = 11), list(top = 3)))
+  found <- recalculate(rep(path, 4), list(list(other = 9), list(price = 11), list(top = 3), list(`tables!B5` = 2)))
   expect_workbook_results(found[1], update(model, newdata = data.frame(other = 9))$updated_model)
-  for (file in found[2:3]) expect_match(readxl::read_excel(file, "results")$checks, "FAILED")
+  for (file in found[2:4]) expect_match(readxl::read_excel(file, "results")$checks, "FAILED")
 })
 
 test_that("an input that shapes the model is fixed and named, and the others stay live", {
