@@ -87,7 +87,8 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
     i = if (!is.null(formula)) sprintf("It is `%s`%s.", formula,
                                        if (length(inputs)) paste(", with", show_inputs(inputs)) else ""),
     if (is.na(x)) explain_missing(check$node, value_of),
-    i = if (check$kind == "probability" && isTRUE(x > 1) && any(grepl("*", formula, fixed = TRUE))) {
+    i = if (check$kind == "probability" && isTRUE(x > 1) &&
+              any(grepl("\\*.*(hr|rr|ratio)|(hr|rr|ratio).*\\*", formula, ignore.case = TRUE))) {
       "To apply a hazard ratio `hr` to a probability `p`, use `1 - (1 - p)^hr`."
     }
   ), class = "hecate_error_invalid")

@@ -10,6 +10,8 @@
 #'
 #' If one strategy is best throughout, an error of class `hecate_error_no_switch` says which, also in its field `best`.
 #'
+#' In a model with no cost the best strategy is the most effective one, and `wtp` may be left out.
+#'
 #' @inheritParams run_grid
 #' @param parameter The name of a parameter, as text.
 #' @param interval Its lowest and highest value. The model must be valid at both.
@@ -25,7 +27,8 @@
 find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   check_string(parameter)
   model <- analysis_subject(model, parameter, "`parameter`")
-  check_outcomes(model, "Finding a threshold")
+  check_outcomes(model, "Finding a threshold", ".effect")
+  if (missing(wtp) && is.null(model$spec$cost)) wtp <- 1
   check_numbers(interval)
   if (length(interval) != 2 || interval[1] >= interval[2] || !is.finite(diff(interval))) {
     stop_hecate("`interval` must be two numbers, the lower one first.")

@@ -33,6 +33,8 @@ missed, so raise \code{points} if that could happen. A tie is not a switch. In a
 patients, the search stops at a thousandth of the spacing, and the result is as uncertain as the model's totals.
 
 If one strategy is best throughout, an error of class \code{hecate_error_no_switch} says which, also in its field \code{best}.
+
+In a model with no cost the best strategy is the most effective one, and \code{wtp} may be left out.
 }
 \examples{
 care <- define_strategy(

@@ -10,7 +10,8 @@ run_dsa(model, dsa)
 define_dsa(...)
 }
 \arguments{
-\item{model}{From \code{\link[=run_model]{run_model()}} or \code{run_microsim()}.}
+\item{model}{From \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}, or subgroups from \link[=update.hecate_model]{update()}, which are
+weighted within each run.}
 
 \item{dsa}{From \code{define_dsa()}.}
 

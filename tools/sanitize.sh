@@ -11,7 +11,8 @@ run_under() {
   mkdir "$work/library" "$work/hecate"
   cp -r DESCRIPTION NAMESPACE R inst src "$work/hecate"
   find "$work/hecate/src" \( -name '*.o' -o -name '*.so' \) -delete
-  echo "CXX17FLAGS = -g1 -O1 -w -fsanitize=$sanitizers -fno-sanitize-recover=all" >"$work/Makevars"
+  printf '%s\n' "CXX17FLAGS = -g1 -O1 -w -fsanitize=$sanitizers -fno-sanitize-recover=all" \
+    "LDFLAGS = -fsanitize=$sanitizers" >"$work/Makevars"
   R_MAKEVARS_USER="$work/Makevars" R CMD INSTALL --no-test-load --libs-only -l "$work/library" "$work/hecate" >/dev/null
   # R itself is not instrumented, so the sanitizer's runtime is loaded before it. R keeps its memory until it exits.
   sanitized=(

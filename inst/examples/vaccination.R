@@ -5,7 +5,7 @@ parameters <- define_parameters(
   r0 = 1.8,
   p_recover = 0.6,
   efficacy = 0.8,
-  coverage_vaccine = 0.5,
+  coverage_vaccine = 0.7,
   coverage = dispatch_strategy(none = 0, vaccine = coverage_vaccine),
   p_infection = rate_to_prob(r0 * p_recover * state_count("infected") / population),
   c_dose = 60,

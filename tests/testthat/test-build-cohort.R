@@ -65,6 +65,6 @@ test_that("infection follows the counts in the base case and in every draw, also
 
 test_that("the vaccination example shows herd immunity", {
   counts <- get_trace(published_model("vaccination")$model)
-  spared <- counts$count[counts$state_names == "susceptible" & counts$model_time == 52] / c(99980, 49990)
+  spared <- counts$count[counts$state_names == "susceptible" & counts$model_time == 52] / c(99980, 29994)
   expect_gt(spared[2], 2 * spared[1])
 })

@@ -58,3 +58,9 @@ test_that("bad searches are refused", {
   wild <- priced_model(a = arm_costing(0), b = arm_costing(sin(1e6 * price^2)))
   expect_refusal(find_threshold(wild, "price", c(0, 10), 0), "more than 1,000 times")
 })
+
+test_that("a model with no cost switches where the effects cross", {
+  model <- run_model(wait = priced_strategy(0, 1 - prior), treat = priced_strategy(0, 0.75), effect = qaly,
+                     parameters = define_parameters(prior = 0.5))
+  expect_near(find_threshold(model, "prior", c(0, 1))$value, 0.25, 1e-8)
+})
