@@ -5,7 +5,9 @@ step_to_event <- function(patient, strategy, scope) {
   graph <- scope$graph
   horizon <- scope$spec$cycles
   time <- variable_node(graph, 0)
-  entered <- variable_node(graph, 0)
+  patient <- patient_at(patient, time)
+  arrives <- node_max(patient$arrival - 1, 0)
+  entered <- variable_node(graph, arrives)
   cycle <- node_min(floor(time) + 1, horizon)
   destinations <- lapply(strategy$transition$events, function(events) as.character(names(events)))
   scope_for <- function(who, discount) patient_scope(who, scope, model_time = cycle, discount = discount)
@@ -13,19 +15,18 @@ step_to_event <- function(patient, strategy, scope) {
 
   event <- next_event(patient, strategy$transition, time, now)
   stops <- step_stops(strategy, now, destinations)
-  until <- node_min(event$time, if (stops[["model_time"]]) cycle else horizon)
+  until <- node_min(if_here(patient, event$time, arrives), if (stops[["model_time"]]) cycle else horizon)
   if (stops[["state_time"]]) until <- node_min(until, entered + patient$clock)
   running <- time < horizon
-  moved <- running & event$time <= until
+  moved <- if_here(patient, running & event$time <= until)
   span <- until - time
   after <- move_patient(patient, node_ifelse(moved, event$state, patient$state), moved,
                         ticks = if (stops[["state_time"]]) until >= entered + patient$clock else 0)
-  set_next(event$is_new, moved)
+  set_next(event$is_new, if_here(patient, moved, TRUE))
   set_next(entered, node_ifelse(moved, until, entered))
   reached <- set_next(time, until + loop_guard(moved, span, now))
   ends_cycle <- running & until == cycle & span > 0
-  Map(function(tracker, value) set_next(tracker, node_ifelse(ends_cycle, value, tracker)), patient$trackers,
-      compile_trackers(now))
+  advance_trackers(patient, now, ends_cycle)
 
   at <- function(who, moment) scope_for(who, continuous_discount(time, span, moment))
   paid_moves <- compile_move_values(strategy, at(patient, "end"), destinations)
@@ -71,6 +72,7 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
   scope$formula <- transition$events[[from]][[to]]
   scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
   curve <- compile_curve(compile_expr(scope$formula, scope), scope)
+  warn_of_clock_in_curve(curve, patient, scope)
   years <- scope$spec$cycle_length
   # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
   stream <- 2 + strtoi(substr(rlang::hash(enc2utf8(c(from, to))), 1, 7), 16)
@@ -78,11 +80,22 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
   when <- if (transition$clock == "reset") {
     time + curve_time(curve, hazard) / years
   } else {
-    node_max(time, curve_time(curve, curve_hazard(curve, time * years) + hazard) / years)
+    # Whoever enters after the curve has fallen to 0 has the event at once.
+    so_far <- curve_hazard(curve, time * years)
+    node_ifelse(so_far == Inf, time, node_max(time, curve_time(curve, so_far + hazard) / years))
   }
-  draws_it <- is_new & patient$state == match(from, patient$states)
+  draws_it <- if_here(patient, is_new & patient$state == match(from, patient$states))
   add_check(scope, "value", node_min(when, 0), as_sentence(scope$where), only_if = draws_it)
   when
+}
+
+warn_of_clock_in_curve <- function(curve, patient, scope) {
+  if (length(curve$nodes) && patient$clock$id %in% ancestor_ids(curve$nodes)) {
+    warn_once(scope, c(
+      "`state_time` is always 1 in the curve of an event, as the time is drawn once, on entering the state.",
+      i = "For a hazard that changes with the time in state, use a curve of that shape, or `join()` several."
+    ))
+  }
 }
 
 # Whether a step must end with each cycle of the model, and with each cycle in the state.

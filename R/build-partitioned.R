@@ -5,9 +5,6 @@
 compile_transition.hecate_partitioned <- function(transition, scope) {
   graph <- scope$graph
   state <- as.list(setNames(transition$states[transition$roles], names(transition$roles)))
-  if (!is.null(scope$spec$patients)) {
-    check_arrivals(transition, list(initial = initial_counts(transition$states, scope)), scope)
-  }
   lengths <- as_curve_term(bind_lazy(transition$cycle_length, scope), scope)
   lengths <- lapply(in_formula(scope, partition_cycle_lengths(lengths)), in_graph, graph)
   pfs <- hazards_by_cycle(transition$pfs, lengths[[1]], "progression-free survival", scope)
@@ -46,7 +43,8 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   scope$where <- what
   curve <- compile_curve(bind_lazy(written, scope), scope)
   deps <- bitwOr(curve$deps, cycle_length$deps)
-  if (bitwAnd(deps, by_clock) || depends_on(cycle_length, by_time)) {
+  clock <- scope$leaves$state_time
+  if (length(curve$nodes) && clock$id %in% ancestor_ids(curve$nodes) || depends_on(cycle_length, by_time)) {
     stop_formula(scope, sprintf("The curve of %s cannot use `state_time`, nor can its cycles vary in length.", what))
   }
   time <- model_time(scope)

@@ -1,8 +1,11 @@
 # Patients as part of the graph: a lane is a patient, whose state and past are variables.
 
-# `initial` has a node for each state, in proportion to the patients who start there. See build_strategy().
-build_patients <- function(strategy, scope, initial) {
-  patient <- new_patient(names(strategy$states), initial, scope)
+# `arrivals$initial` has a node for each state, in proportion to the chance of starting there. `arrivals$arrival`, if
+# any, is the cycle at whose start the patient comes, 0 for one who is there at time 0; `late` is TRUE if some come
+# during the run. See build_strategy() for the result.
+build_patients <- function(strategy, scope, arrivals) {
+  check_arrivals(strategy$transition, list(initial = arrivals$initial, later = arrivals$late), scope)
+  patient <- new_patient(names(strategy$states), arrivals, scope)
   step <- if (inherits(strategy$transition, "hecate_event_times")) step_to_event else step_one_cycle
   step <- step(patient, strategy, scope)
   graph <- scope$graph
@@ -15,13 +18,15 @@ build_patients <- function(strategy, scope, initial) {
   }
   amount_of <- function(paid, name) paid$amounts[[name]] %||% 0
   each_state <- function(make) Map(function(state, place) make(place), setNames(nm = states), seq_along(states))
-  at_end <- function() each_state(function(i) step$ends_cycle & step$after$state == i)
+  ends_cycle <- if_here(step$after, step$ends_cycle)
+  at_end <- function() each_state(function(i) ends_cycle & step$after$state == i)
+  if (!is.null(scope$spec$inflow)) step$engine$present <- in_graph(ends_cycle, graph)
   c(step$engine, list(
     scope = step$scope, states = states, size = constant_node(graph, 1), values = sum_payments(amount_of),
     sound = list(step$after$state), moves = step$moves,
-    initial = function() each_state(function(i) cycle_node(graph) == 1 & patient$state == i),
+    initial = function() each_state(function(i) cycle_node(graph) == 1 & patient$arrival == 0 & patient$state == i),
     end = at_end, absorbed = function() at_end()[lengths(Map(setdiff, step$destinations, states)) == 0],
-    counted = function() each_state(step$counted),
+    counted = function() each_state(function(i) if_here(step$after, step$counted(i))),
     by_state = function() {
       each_state(function(i) sum_payments(function(paid, name) node_ifelse(paid$state == i, amount_of(paid, name), 0)))
     },
@@ -34,21 +39,40 @@ build_patients <- function(strategy, scope, initial) {
 }
 
 # The variables of a patient. `clock` is the time in state before any limit; `previous` is 0 before any move.
-new_patient <- function(states, initial, scope) {
+new_patient <- function(states, arrivals, scope) {
   graph <- scope$graph
   uniform <- patient_uniform(scope)
-  shares <- Filter(Negate(is_zero), initial)
+  shares <- in_model_order(Filter(Negate(is_zero), arrivals$initial), scope)
   if (!length(shares)) stop_formula(scope, "`init` puts no one in any state.")
   total <- node_sum(graph, shares)
   add_check(scope, "value", 1 / total, message = "`init` puts no one in any state.")
   first <- sample_state(uniform(0, 0), lapply(shares, `/`, total), states)
   list(
     states = states, uniform = uniform, state = variable_node(graph, first), clock = variable_node(graph, 1),
-    previous = variable_node(graph, 0),
+    previous = variable_node(graph, 0), arrival = arrivals$arrival %||% constant_node(graph, 0),
     visits = lapply(setNames(seq_along(states), states), function(i) variable_node(graph, first == i)),
     trackers = lapply(scope$spec$trackers, function(formula) variable_node(graph, 0))
   )
 }
+
+# Adds `here`, which is whether the patient has arrived by `time`, and `arriving`, which holds in their first step.
+patient_at <- function(patient, time) {
+  graph <- time$graph
+  if (is_zero(patient$arrival)) {
+    return(c(patient, list(here = constant_node(graph, TRUE), arriving = cycle_node(graph) == 1)))
+  }
+  here <- time >= patient$arrival - 1 & patient$arrival <= graph$cycles
+  was_here <- variable_node(graph, 0)
+  set_next(was_here, here)
+  c(patient, list(here = here, arriving = here & was_here == 0))
+}
+
+if_here <- function(patient, x, otherwise = 0) {
+  if (is_constant(patient$here)) x else node_ifelse(patient$here, x, otherwise)
+}
+
+# So that the same random number picks the same state, in whichever order a strategy lists them.
+in_model_order <- function(by_state, scope) by_state[order(match(names(by_state), all_states(scope$spec$strategies)))]
 
 # Strategies that ask for the same stream and counter get the same number.
 patient_uniform <- function(scope) {
@@ -66,7 +90,7 @@ sample_state <- function(uniform, chances, states) {
 }
 
 # The patient after a step, which also becomes the next value of each variable.
-move_patient <- function(patient, state, moved, ticks = 1) {
+move_patient <- function(patient, state, moved, ticks) {
   after <- patient
   after$state <- set_next(patient$state, state)
   after$moved <- moved
@@ -78,7 +102,12 @@ move_patient <- function(patient, state, moved, ticks = 1) {
 }
 
 makes_move <- function(patient, after, from, to) {
-  patient$state == match(from, patient$states) & after$state == match(to, patient$states)
+  if_here(after, patient$state == match(from, patient$states) & after$state == match(to, patient$states))
+}
+
+advance_trackers <- function(patient, scope, ends_cycle) {
+  Map(function(tracker, value) set_next(tracker, node_ifelse(if_here(patient, ends_cycle), value, tracker)),
+      patient$trackers, compile_trackers(scope))
 }
 
 # The scope in which formulas speak of this patient. `...` are further leaves.
@@ -94,25 +123,34 @@ patient_scope <- function(patient, scope, ...) {
   )
 }
 
+# The patient's scope should they move to the state at `place` now.
+entering_scope <- function(patient, place, scope) {
+  patient$previous <- patient$state
+  patient$state <- constant_node(scope$graph, as.double(place))
+  patient$clock <- constant_node(scope$graph, 1)
+  patient$visits[[place]] <- patient$visits[[place]] + 1
+  patient_scope(patient, scope)
+}
+
 # A payment adds `weight` times each of its `amounts` to the values, on behalf of `state`. A formula is checked, and
 # may be undefined, only for a patient who pays it.
-payment <- function(values_by_state, patient, weight, when = NULL) {
+payment <- function(values_by_state, patient, weight, when = TRUE) {
+  when <- if_here(patient, when)
   names <- unique(unlist(lapply(values_by_state, names), use.names = FALSE))
   amounts <- for_each_name(names, function(name) {
     amount <- node_choose(patient$state, Map(function(values, i) {
-      if (is.null(values[[name]])) 0 else checked_value(values[[name]], only_if = patient$state == i & (when %||% TRUE))
+      if (is.null(values[[name]])) 0 else checked_value(values[[name]], only_if = patient$state == i & when)
     }, values_by_state, seq_along(values_by_state)))
-    if (is.null(when)) amount else node_ifelse(when, amount, 0)
+    node_ifelse(when, amount, 0)
   })
   list(list(state = patient$state, weight = weight, amounts = amounts))
 }
 
-# What everyone pays at the start, in the first step.
+# What everyone pays on arrival.
 starting_payments <- function(strategy, patient, scope) {
   everyone <- compile_starting_values(strategy$starting_values, scope, "the strategy")
-  first_step <- cycle_node(scope$graph) == 1
-  c(payment(lapply(strategy$states, function(state) everyone), patient, 1, first_step),
-    payment(compile_entry_values(strategy, scope), patient, 1, first_step))
+  c(payment(lapply(strategy$states, function(state) everyone), patient, 1, patient$arriving),
+    payment(compile_entry_values(strategy, scope), patient, 1, patient$arriving))
 }
 
 move_payments <- function(paid_moves, patient, after, happens = TRUE) {
@@ -132,15 +170,18 @@ compile_trackers <- function(scope) {
 
 step_one_cycle <- function(patient, strategy, scope) {
   states <- patient$states
+  patient <- patient_at(patient, cycle_node(scope$graph) - 1)
   now <- patient_scope(patient, scope)
+  now$on_entering <- function(state) entering_scope(patient, match(state, states), scope)
   rows <- compile_transition(strategy$transition, now)[states]
   chance <- patient$uniform(cycle_node(scope$graph), 1)
   state <- node_choose(patient$state, lapply(seq_along(states), function(i) {
-    rows[[i]]$register(only_if = patient$state == i)
-    sample_state(chance, checked_row(rows[[i]], states[i]), states)
+    rows[[i]]$register(only_if = if_here(patient, patient$state == i))
+    sample_state(chance, in_model_order(checked_row(rows[[i]], states[i]), scope), states)
   }))
-  after <- move_patient(patient, state, state != patient$state)
-  Map(set_next, patient$trackers, compile_trackers(now))
+  state <- if_here(patient, state, patient$state)
+  after <- move_patient(patient, state, state != patient$state, ticks = patient$here)
+  advance_trackers(patient, now, TRUE)
 
   destinations <- lapply(rows, function(row) names(row$cells))
   weights <- counting_weights(scope$spec$method)

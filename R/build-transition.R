@@ -73,13 +73,22 @@ checked_row <- function(row, from) {
 compile_transition.hecate_rates <- function(transition, scope) {
   states <- transition$states
   formulas <- for_each_name(states, function(from) transition_row(transition, from))
-  rates <- for_each_name(states, function(from) {
-    compile_cells(formulas[[from]][states != from], scope, move_words("rate", from))
-  })
+  rates_in <- function(scope_of) {
+    for_each_name(states, function(from) {
+      compile_cells(formulas[[from]][states != from], scope_of(from), move_words("rate", from))
+    })
+  }
+  rates <- rates_in(function(state) scope)
+  # A patient's clock and past are those of their present state.
+  entered <- if (is.null(scope$on_entering)) lapply(rates, lapply, at_first_slot) else rates_in(scope$on_entering)
+  entered <- Map(function(own, first) {
+    for_each_name(names(own), function(to) first[[to]] %||% constant_node(scope$graph, 0))
+  }, rates, entered)
   from <- rep(states, lengths(rates))
   to <- unlist(lapply(rates, names), use.names = FALSE)
-  per_cycle <- lapply(unlist(rates, recursive = FALSE, use.names = FALSE), `*`, scope$spec$cycle_length)
-  on_entry <- lapply(per_cycle, at_first_slot)
+  in_cycles <- function(x) lapply(unlist(x, recursive = FALSE, use.names = FALSE), `*`, scope$spec$cycle_length)
+  per_cycle <- in_cycles(rates)
+  on_entry <- in_cycles(entered)
   layout <- c(length(states), interleave(match(from, states), match(to, states)) - 1)
   written_out <- with_label(NULL, scope, "rates", per_cycle, from, to, states)
   for_each_name(states, function(state) {
@@ -103,7 +112,7 @@ compile_transition.hecate_rates <- function(transition, scope) {
       for (end in names(rates[[state]])) {
         inner <- with_formula(scope, formulas[[state]][[end]])
         what <- as_sentence(sprintf(move_words("rate", state), end))
-        add_check(inner, "amount", at_first_slot(rates[[state]][[end]]), what)
+        add_check(inner, "amount", entered[[state]][[end]], what)
         add_check(inner, "amount", rates[[state]][[end]], what, ...)
       }
     })

@@ -14,9 +14,9 @@ build_tree_cohorts <- function(strategy, tree, size, scope) {
     joining <- tree$branches[which(joins == cohort)]
     place <- paste("the Markov strategy that follows", joining[[1]]$place)
     warn_lacking_values(markov, place, scope)
+    alert_late_arrivals(joining, scope)
     earlier <- length(scope$graph$checks)
     built <- with_place(place = function() place, line = "It is in %s.", if (is.null(scope$spec$patients)) {
-      alert_late_arrivals(joining, scope)
       build_cohort(markov, scope, tree_arrivals(joining, names(markov$states), size))
     } else {
       build_joined_patients(markov, joining, scope)

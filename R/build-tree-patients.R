@@ -8,26 +8,20 @@ drawn_branches <- function(chances, fork, scope) {
   lapply(seq_along(chances), function(i) typed(taken == i, "number"))
 }
 
-# As build_cohort(). Every patient is simulated, and only those who take one of the branches `joining` are counted.
+# As build_cohort(). A patient who takes none of the branches `joining` never arrives.
 build_joined_patients <- function(markov, joining, scope) {
-  for (branch in Filter(function(branch) !is_zero(branch$delay), joining)) {
-    stop_formula(scope, c(
-      sprintf("`run_microsim()` cannot run the delay of %s.", branch$place),
-      i = "Use `run_model()`, or start these patients in a state in which they wait."
-    ))
-  }
   graph <- scope$graph
-  initial <- tree_arrivals(joining, names(markov$states), constant_node(graph, 1))$initial
+  delay <- node_sum(graph, lapply(joining, function(branch) node_ifelse(branch$reach == 0, 0, branch$delay)))
+  delayed <- !all(vapply(joining, function(branch) is_zero(branch$delay), NA))
+  initial <- for_each_name(names(markov$states), function(state) {
+    node_sum(graph, lapply(Filter(function(branch) branch$state == state, joining), .subset2, "reach"))
+  })
   joined <- node_sum(graph, initial)
   initial[[joining[[1]]$state]] <- initial[[joining[[1]]$state]] + (1 - joined)
-  built <- build_patients(markov, scope, initial)
-  counted <- function(x) if (is_node(x)) joined * x else lapply(x, counted)
-  tables <- c("values", "initial", "end", "counted", "absorbed")
-  result <- replace(built, tables, counted(record_nodes(built, tables)))
-  result$by_state <- function() counted(built$by_state())
-  result$flows <- function() counted(built$flows())
-  result$joined <- joined
-  result
+  arrival <- node_ifelse(joined == 0, graph$cycles + 1, delay + (delay > 0))
+  built <- build_patients(markov, scope, list(initial = initial, arrival = arrival, late = if (delayed) TRUE))
+  tables <- c("initial", "end", "counted", "absorbed")
+  c(replace(built, tables, record_nodes(built, tables)), list(joined = joined))
 }
 
 # What the engine and get_events() need of a tree's patients, besides what any tree has.

@@ -34,7 +34,7 @@ build_strategy.hecate_strategy <- function(strategy, scope) {
   if (is.null(scope$spec$patients)) {
     build_cohort(strategy, scope, model_arrivals(strategy, scope))
   } else {
-    build_patients(strategy, scope, initial_counts(names(strategy$states), scope))
+    build_patients(strategy, scope, patient_arrivals(names(strategy$states), scope))
   }
 }
 

@@ -37,8 +37,8 @@
 #' # Patients
 #'
 #' Under [run_microsim()] a plain tree gives each patient the expected values for their characteristics. A tree that
-#' leads into Markov strategies sends each patient down one path at random. It cannot have delays there, and a strategy
-#' with [define_event_times()] must be the only one that it leads into.
+#' leads into Markov strategies sends each patient down one path at random. A strategy with [define_event_times()]
+#' must then be the only one that it leads into.
 #'
 #' @param ... For `define_tree()`, named branches. For `define_branch()`, the probability, without a name, and then
 #'   named values. These are [formulas], and the values of one branch may use one another.

@@ -14,7 +14,8 @@
 #' @inheritParams run_model
 #' @param ... For `run_microsim()`, named strategies. For `define_trackers()`, named formulas.
 #' @param init The proportions in which patients start in the states.
-#' @param inflow Must be empty: all patients are there from the start.
+#' @param inflow As in [run_model()]. `patients` then counts all who ever arrive, and each is there from the start or
+#'   comes in a later cycle in proportion to `init` and `inflow`. Results per person are those of the cohort.
 #' @param patients The number of patients, or a data frame with a row for each. A column replaces a parameter of its
 #'   name.
 #' @param trackers From `define_trackers()`.
@@ -34,7 +35,6 @@ run_microsim <- function(..., parameters = define_parameters(), init = NULL, cyc
   patients <- check_patients(patients, trackers)
   spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
                    state_time_limit, central_strategy, inflow, cycle_length, patients = patients, trackers = trackers)
-  if (!is.null(spec$inflow)) stop_hecate(c("Patients cannot arrive by `inflow`.", i = "Use `run_model()` for that."))
   for (name in intersect(c(names(trackers), "current_state"), names(parameters))) {
     stop_hecate(sprintf("`%s` cannot be a parameter here, as it is a tracker or a reserved name.", name))
   }
@@ -69,7 +69,12 @@ check_patients <- function(patients, trackers) {
 }
 
 run_microsim_spec <- function(spec) {
+  seed <- globalenv()$.Random.seed
   first <- compile_plan(spec, patient_batch(spec, new_batch(1), 1, 1))
+  if (!identical(seed, globalenv()$.Random.seed)) {
+    stop_hecate(c("A formula draws random numbers, but they would not be each patient's own.",
+                  i = "Draw them beforehand, as a column of `patients`: `data.frame(age = rnorm(1000, 60, 8))`."))
+  }
   check_unused_parameters(first)
   spec$warned <- first$graph$warned
   count <- spec$patients$count

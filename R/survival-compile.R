@@ -1,10 +1,11 @@
 # Curves in formulas. A curve is a term like any other R value, except that its arguments may be nodes.
 
-# The settled curve of a term, for curve_hazard() and curve_time(). `deps` is what its arguments change with.
+# The settled curve of a term, for curve_hazard() and curve_time(). `nodes` are its arguments, `deps` theirs.
 compile_curve <- function(term, scope) {
   curve <- bind_curve(term, scope)
   found <- with_curve_notes(as_formula_error(scope, settle_curve(curve, list(scope = scope))), scope)
-  found$deps <- joint_dependence(unlist(lapply(live_terms(curve), nodes_in_term), recursive = FALSE))
+  found$nodes <- c(list(), unlist(lapply(live_terms(curve), nodes_in_term), recursive = FALSE))
+  found$deps <- joint_dependence(found$nodes)
   if (any(vapply(curve_sources(curve), function(source) source$kind == "steps" || length(source$parts) > 0, NA))) {
     found$at_horizon <- function() {
       horizon <- constant_node(scope$graph, as.double(scope$spec$cycles * scope$spec$cycle_length))
@@ -44,6 +45,7 @@ bind_curve <- function(term, scope) {
   curve$args <- lapply(curve$args, function(arg) if (is_lazy(arg)) as_curve_term(bind_lazy(arg, scope), scope) else arg)
   for (name in resampled_columns(curve$id, scope$batch)) {
     term <- parameter_term(name, scope)
+    if (is_varied(term)) attr(term, "draw") <- scope$batch$draw
     curve$args[[resampled_argument(name)]] <- if (is_constant(term)) term$value else term
   }
   curve$bound <- TRUE

@@ -73,9 +73,9 @@ settle_steps <- function(curve, hazards, scope) {
   })
 }
 
-# The patients of one draw share its steps, which are held once.
+# The patients and subgroups of one draw are neighbours and share its steps, which are held once.
 heights_by_lane <- function(hazards, graph) {
-  distinct <- c(TRUE, !vapply(seq_along(hazards)[-1], function(i) identical(hazards[[i]], hazards[[i - 1]]), NA))
+  distinct <- c(TRUE, diff(attr(hazards, "draw") %||% seq_along(hazards)) != 0)
   heights <- unlist(lapply(hazards[distinct], function(x) c(0, x)), use.names = FALSE)
   offsets <- (cumsum(distinct) - 1) * (length(hazards[[1]]) + 1)
   offset <- input_node(graph, paste(".steps", length(graph$nodes)), offsets)

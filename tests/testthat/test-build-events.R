@@ -67,3 +67,16 @@ test_that("a recurrent event is a Poisson process, and an endless loop is refuse
   expect_refusal(run_model(define_strategy(transition = define_event_times(a = list()), a = no_values)), "run_microsim")
   expect_refusal(define_event_times(a = 3), "list(to = curve")
 })
+
+test_that("a forward clock past the end of survival ends the stay at once", {
+  until <- function(time) define_surv_table(data.frame(time = time, survival = 0))
+  transition <- define_event_times(well = list(ill = until(3)), ill = list(dead = until(2)), clock = "forward")
+  care <- define_strategy(transition = transition, well = no_values, ill = full_health, dead = no_values)
+  expect_equal(get_events(run_microsim(care = care, cycles = 9, patients = 1))$time, c(3, 3))
+})
+
+test_that("state_time in the curve of an event gets a warning", {
+  transition <- define_event_times(alive = list(dead = define_surv_dist("exp", rate = state_time)))
+  care <- define_strategy(transition = transition, alive = full_health, dead = no_values)
+  expect_warning(run_microsim(care = care, patients = 2), "always 1")
+})

@@ -50,5 +50,4 @@ test_that("a tree leads into continuous time, and what patients cannot do is ref
   expect_near(with(get_paths(model), sum(probability * years)), tree_totals(model)[2])
   chain <- chain_strategy(tree_chains[[2]])
   expect_refusal(run_microsim(a = into(start_in(chain, "ill"))), "another strategy")
-  expect_refusal(run_microsim(a = define_tree(z = define_branch(1, then = start_in(chain, "ill", 1)))), "delay", '"z"')
 })

@@ -1,12 +1,13 @@
 test_that("patients agree with a plain loop over the cohort, within Monte Carlo error", {
   set.seed(8)
   for (round in 1:12) {
-    model <- random_model(inflow = FALSE)
+    model <- random_model()
     expected <- loop_over_cycles(model, 0.6)
     patients <- run_random_model(model, 0.6, run_microsim, patients = 30000)
-    expect_near(mean_of(patients), expected$cost / sum(model$init), 4.5 * patients$standard_errors$cost + 1e-9)
+    people <- sum(model$init, model$cycles * model$inflow)
+    expect_near(mean_of(patients), expected$cost / people, 4.5 * patients$standard_errors$cost + 1e-9)
     trace <- get_trace(patients)
-    expect_near(trace$count[trace$model_time == model$cycles] / 30000, expected$counts / sum(model$init), 0.013)
+    expect_near(trace$count[trace$model_time == model$cycles] / 30000, expected$counts / people, 0.013)
     expect_equal(sum(get_values(patients, by_state = TRUE)$value), patients$run_model$cost)
   }
 })
@@ -66,4 +67,26 @@ test_that("bad patients are refused", {
   expect_refusal(simulate(p_die = state_count("alive")), "run_model")
   own <- simulate(p_die = risk, patients = data.frame(risk = 0.1), parameters = define_parameters(risk = 0.5))
   expect_refusal(run_dsa(own, define_dsa(risk, 0, 1)), "each patient has their own")
+})
+
+test_that("a second move within a cycle has the clock and the past of someone who has just entered", {
+  care <- define_strategy(
+    transition = define_rates(state_names = c("well", "ill", "dead"), C, 5 * (model_time == 6), 0,
+                              0, C, state_time / visits("ill"), 0, 0, C),
+    well = no_values, ill = no_values, dead = full_health
+  )
+  set.seed(1)
+  model <- run_microsim(care = care, cycles = 6, method = "end", patients = 2e4)
+  expect_near(mean_of(model, "qaly"), 1 - (5 * exp(-1) - exp(-5)) / 4, 0.015)
+})
+
+test_that("the order in which a strategy lists its states does not change a patient's luck", {
+  reversed <- define_strategy(transition = define_transition(state_names = c("dead", "alive"), 1, 0, 0.3, C),
+                              dead = no_values, alive = full_health)
+  model <- run_microsim(a = two_states(p_die = 0.3), b = reversed, cycles = 9, init = c(3, 1), patients = 50)
+  expect_identical(model$patients$qaly[1:50], model$patients$qaly[51:100])
+})
+
+test_that("random numbers in a formula are refused, as all patients would share them", {
+  expect_refusal(run_two_states(p_die = runif(1), run = run_microsim), "column of `patients`")
 })
