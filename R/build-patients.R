@@ -8,6 +8,7 @@ build_patients <- function(strategy, scope, arrivals) {
   patient <- new_patient(names(strategy$states), arrivals, scope)
   step <- if (inherits(strategy$transition, "hecate_event_times")) step_to_event else step_one_cycle
   step <- step(patient, strategy, scope)
+  warn_of_unknown_states(list(step$scope, patient_scope(step$after, scope)))
   graph <- scope$graph
   states <- patient$states
   value_names <- for_each_name(names(strategy$states[[1]]$values), identity)
@@ -130,6 +131,22 @@ entering_scope <- function(patient, place, scope) {
   patient$clock <- constant_node(scope$graph, 1)
   patient$visits[[place]] <- patient$visits[[place]] + 1
   patient_scope(patient, scope)
+}
+
+# A comparison with a misspelt state would just never hold.
+warn_of_unknown_states <- function(scopes) {
+  graph <- scopes[[1]]$graph
+  nodes <- graph$nodes
+  named <- node_ids(unlist(lapply(scopes, function(x) list(x$leaves$previous_state, x$extras$current_state)), FALSE))
+  tests <- nodes[vapply(nodes, .subset2, "", "op") %in% c("equal", "unequal")]
+  tests <- Filter(function(node) any(node$args %in% named), tests)
+  words <- Filter(is.character, lapply(nodes[unlist(lapply(tests, .subset2, "args"))], .subset2, "value"))
+  known <- all_states(scopes[[1]]$spec$strategies)
+  for (word in setdiff(unlist(words), c("", NA, known, graph$warned))) {
+    graph$warned <- c(graph$warned, word)
+    warn_hecate(c(sprintf("A patient's state is compared with \"%s\", which is not a state.", word),
+                  i = suggest_name(word, known)), "hecate_formula_warning")
+  }
 }
 
 # A payment adds `weight` times each of its `amounts` to the values, on behalf of `state`. A formula is checked, and

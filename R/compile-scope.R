@@ -210,7 +210,7 @@ defined_term <- function(name, scope) {
 
 column_term <- function(name, column, scope) {
   if (is.factor(column)) column <- as.character(column)
-  if (scope$graph$lanes == 1 && !isTRUE(scope$batch$live)) {
+  if (scope$graph$lanes == 1 && !isTRUE(scope$batch$live) || name %in% scope$batch$alike) {
     return(as_parameter(column[[1]], scope))
   }
   if (is_plain_vector(column)) {

@@ -103,7 +103,14 @@ choose_objects <- function(place, options, scope) {
   if (is_choice_of_curves(options)) {
     return(choice_of_curves(place, options, scope))
   }
-  if (!depends_on(place, by_time)) split_batch(scope, 1)
+  if (!depends_on(place, by_time)) {
+    places <- c(evaluate_nodes(list(place), scope$graph$lanes)[[1]])
+    split_batch(scope, 1, by = if (!anyNA(places)) places)
+    if (!anyNA(places)) {
+      scope$graph$holds_lanes <- TRUE
+      return(options[[places[1]]])
+    }
+  }
   stop_formula(scope, "A choice that changes during the run must be between single values, not tables or vectors.")
 }
 
@@ -114,9 +121,9 @@ same_type <- function(nodes, scope) {
   nodes
 }
 
-# Asks run_batch() to start again with at most `size` lanes at a time.
-split_batch <- function(scope, size) {
-  if (scope$graph$lanes > size) {
-    signalCondition(structure(list(size = size), class = c("hecate_split", "condition")))
+# Asks run_batch() to start again with at most `size` lanes at a time, or with those that are equal in `by`.
+split_batch <- function(scope, size, by = NULL) {
+  if (scope$graph$lanes > size && (is.null(by) || any(by != by[1]))) {
+    signalCondition(structure(list(size = size, by = by), class = c("hecate_split", "condition")))
   }
 }

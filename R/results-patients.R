@@ -27,7 +27,7 @@ get_patients <- function(model) {
 get_events <- function(model, patients = NULL) {
   check_class(model, "hecate_microsim", "the result of `run_microsim()`")
   spec <- model$spec
-  patients <- patients %||% seq_len(spec$patients$count)
+  patients <- unique(patients) %||% seq_len(spec$patients$count)
   if (any(check_numbers(patients, 1, spec$patients$count) %% 1 != 0)) {
     stop_argument("patients", "whole numbers", patients)
   }
@@ -40,18 +40,14 @@ get_events <- function(model, patients = NULL) {
     events
   }))
   events <- list2DF(combine_leaves(parts, unlist))
-  list2DF(lapply(events, `[`, order(match(events$.strategy_names, names(spec$strategies)))))
+  take_rows(events, order(match(events$.strategy_names, names(spec$strategies)), events$.patient))
 }
 
 events_of_patients <- function(spec, patients) {
-  batch <- patient_batch(spec, new_batch(1), 1, patients)
-  plan <- tryCatch(suppressWarnings(compile_plan(spec, batch)), hecate_split = identity)
-  parts <- if (inherits(plan, "hecate_split")) {
-    lapply(split_lanes(length(patients), plan$size), function(part) events_of_patients(spec, patients[part]))
-  } else {
-    unname(Map(events_in_strategy, plan$strategies, names(plan$strategies), list(patients)))
-  }
-  list2DF(combine_leaves(parts, unlist))
+  parts <- read_plans(spec, patient_batch(spec, new_batch(1), 1, patients), function(plan) {
+    unname(Map(events_in_strategy, plan$strategies, names(plan$strategies), list(plan$batch$columns$.patient + 1)))
+  })
+  list2DF(combine_leaves(do.call(c, parts), unlist))
 }
 
 events_in_strategy <- function(strategy, name, patients) {

@@ -10,11 +10,8 @@ sum_over_people <- function(model, names, width, read) {
     Reduce(function(sum, lanes) add_nested(sum, part(lanes)), split_lanes(count, size), NULL)
   }
   read_batch <- function(batch) {
-    plan <- tryCatch(suppressWarnings(compile_plan(spec, batch)), hecate_split = identity)
-    if (inherits(plan, "hecate_split")) {
-      return(sum_parts(batch$size, plan$size, function(lanes) read_batch(batch_lanes(batch, lanes))))
-    }
-    for_each_name(names, function(name) read_strategy(plan, name, read))
+    read_plan <- function(plan) for_each_name(names, function(name) read_strategy(plan, name, read))
+    Reduce(add_nested, read_plans(spec, batch, read_plan))
   }
   groups <- if (is.null(model$subgroups)) new_batch(1) else subgroup_batch(model$subgroups)
   count <- spec$patients$count

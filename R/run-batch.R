@@ -52,9 +52,7 @@ run_lanes <- function(spec, batch, record = NULL) {
   if (!is.null(plan$graph)) {
     return(run_plan(plan, record))
   }
-  join_results(map_parts(split_lanes(batch$size, plan$size), function(lanes) {
-    run_lanes(spec, batch_lanes(batch, lanes), record)
-  }))
+  run_in_parts(spec, batch, plan, record)
 }
 
 stop_in_lane <- function(error, batch) {

@@ -54,6 +54,7 @@ print.hecate_trackers <- function(x, ...) {
 # Returns `count` and `columns`.
 check_patients <- function(patients, trackers) {
   if (!is.data.frame(patients)) {
+    if (!is.numeric(patients) || length(patients) != 1) stop_argument("patients", "a number or a data frame", patients)
     return(list(count = check_number(patients, min = 1, max = limits$patients, whole = TRUE), columns = list()))
   }
   if (!nrow(patients)) stop_hecate("`patients` has no rows.")
@@ -82,11 +83,23 @@ run_microsim_spec <- function(spec) {
               "Use fewer patients.")
   batch <- new_batch(1)
   batch$keep_patients <- TRUE
-  result <- run_batch(spec, batch)
+  result <- warning_of_summaries(run_batch(spec, batch))
   without_size <- function(table) table[names(table) != ".n_indiv"]
   errors <- lapply(result$patients, lapply, function(x) sd(x) / sqrt(count))
   new_model(spec, result, "hecate_microsim", standard_errors = without_size(totals_table(errors)),
             patients = without_size(totals_table(result$patients, list(.patient = seq_len(count)))))
+}
+
+# In a data frame `age - mean(age)` centres the ages, and in a formula it is 0.
+warning_of_summaries <- function(code) {
+  summaries <- c("mean", "weighted.mean", "median", "quantile", "sd", "var", "scale", "rank", "sum", "min", "max")
+  called <- character()
+  result <- withCallingHandlers(code, hecate_slow_function = function(signal) called <<- union(called, signal$name))
+  for (name in intersect(called, summaries)) {
+    warn_hecate(c(sprintf("`%s()` in a formula sees one patient at a time, not the whole column.", name),
+                  i = "If all patients are meant, compute it beforehand, from their data frame."))
+  }
+  result
 }
 
 # The given patients under each of the given lanes of `batch`, patients innermost.

@@ -157,6 +157,8 @@ curves_within <- function(x) {
     if (rlang::is_quosure(x)) {
       visit(rlang::quo_get_expr(x))
       follow(rlang::quo_squash(x), rlang::quo_get_env(x))
+    } else if (is_tree(x)) {
+      lapply(c(tree_formulas(x), x$markov), visit)
     } else if (is.function(x)) {
       if (is_user_function(x)) follow(call("{", call("function", formals(x), body(x))), environment(x))
     } else if (is.call(x) || is.list(x) && (!is.object(x) || any(startsWith(class(x), "hecate_")))) {

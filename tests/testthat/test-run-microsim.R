@@ -90,3 +90,14 @@ test_that("the order in which a strategy lists its states does not change a pati
 test_that("random numbers in a formula are refused, as all patients would share them", {
   expect_refusal(run_two_states(p_die = runif(1), run = run_microsim), "column of `patients`")
 })
+
+test_that("a misspelt state and a summary of a column get a warning", {
+  simulate <- function(value, ...) {
+    run_two_states(define_state(cost = !!rlang::enquo(value), qaly = 1), run = run_microsim,
+                   patients = data.frame(age = 1:3), ...)
+  }
+  for (method in c("beginning", "end")) expect_warning(simulate(previous_state == "alve", method = method), "alve")
+  expect_warning(simulate(current_state %in% c("dead", "Alive")), "Alive")
+  expect_silent(simulate(previous_state != "" & current_state == "alive"))
+  expect_warning(simulate(age - mean(age)), "one patient at a time")
+})

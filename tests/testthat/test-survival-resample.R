@@ -75,3 +75,14 @@ test_that("a resampling that could have no effect is refused", {
   hidden <- function(time) vapply(time, function(t) compute_surv(curve, t), 1)
   expect_refusal(run_psa(curve_model(p = hidden(model_time)), define_psa(curve ~ resample_surv(9)), 5), "`hidden()`")
 })
+
+test_that("a curve that only a tree and its Markov strategies use can be resampled", {
+  curve <- define_surv_dist("exp", rate = 0.2)
+  markov <- two_states(p_die = compute_surv(curve, model_time))
+  tree <- define_tree(all = define_branch(1, then = start_in(markov, "alive")))
+  draws <- function(strategy) {
+    set.seed(1)
+    run_psa(run_model(a = strategy, cycles = 5), define_psa(curve ~ resample_surv(n = 50)), 4)$psa$qaly
+  }
+  expect_equal(draws(tree), draws(markov))
+})
