@@ -6,12 +6,13 @@
 #' Curves are in years, and are evaluated when a patient enters the state. States' values accrue per year, and
 #' [discount()] discounts them to the moment. The horizon is `cycles` times `cycle_length`; `method` has no effect.
 #' `model_time` and `state_time` are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
-#' end of each cycle. One-off values are paid at the moment of the move. A move from a state to itself is a recurrent
-#' event, which counts as a new visit.
+#' end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
+#' state to itself is a recurrent event, which counts as a new visit.
 #'
 #' @param ... For each state, `list(to = curve, ...)`, written out. The curves are [formulas], so they may use
 #'   parameters and a patient's characteristics and past. A state that is only moved to is absorbing.
-#' @param clock `"reset"`: a curve's time starts on entering the state. `"forward"`: it is the time since the start.
+#' @param clock `"reset"`: a curve's time starts on entering the state. `"forward"`: it is the time since the start
+#'   of the model, also for a patient who arrives later.
 #' @return A transition for [define_strategy()].
 #' @examples
 #' care <- define_strategy(

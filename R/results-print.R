@@ -16,7 +16,6 @@ print.hecate_summary <- function(x, ...) {
 
 #' @export
 print.hecate_microsim_summary <- function(x, ...) {
-  say_result("A microsimulation of ", count_of(x$patients, "patient"), ".")
   say_result(x$heading)
   say_outcomes(x$outcomes)
   amounts <- distinct_amounts(summary_values(x), x$outcomes)

@@ -68,7 +68,7 @@ summary_parts <- function(x, threshold) {
     totals = totals,
     threshold = threshold,
     outcomes = outcomes,
-    heading = describe_run(spec)
+    heading = paste0(if (!is.null(spec$patients)) describe_patients(spec), describe_run(spec))
   )
 }
 
@@ -90,6 +90,8 @@ best_strategies <- function(benefits) {
     benefits$.strategy_names[benefit >= max(benefit) - rounding_noise(c(benefit, benefits$.cost))]
   })
 }
+
+describe_patients <- function(spec) sprintf("A microsimulation of %s. ", count_of(spec$patients$count, "patient"))
 
 describe_run <- function(spec) {
   strategies <- count_of(length(spec$strategies), "strategy", "strategies")

@@ -43,7 +43,8 @@ check_strategies <- function(strategies) {
   for (name in names(check_names(strategies, "strategy"))) {
     strategy <- strategies[[name]]
     if (!inherits(strategy, c("hecate_strategy", "hecate_tree"))) {
-      arguments <- setdiff(names(formals(run_model)), "...")
+      arguments <- setdiff(names(formals(run_microsim)), "...")
+      if (name %in% arguments) stop_hecate(sprintf("`%s` is an argument of `run_microsim()` only.", name))
       stop_hecate(c(
         sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name,
                 show_value(strategy)),

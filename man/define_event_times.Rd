@@ -10,7 +10,8 @@ define_event_times(..., clock = c("reset", "forward"))
 \item{...}{For each state, \code{list(to = curve, ...)}, written out. The curves are \link{formulas}, so they may use
 parameters and a patient's characteristics and past. A state that is only moved to is absorbing.}
 
-\item{clock}{\code{"reset"}: a curve's time starts on entering the state. \code{"forward"}: it is the time since the start.}
+\item{clock}{\code{"reset"}: a curve's time starts on entering the state. \code{"forward"}: it is the time since the start
+of the model, also for a patient who arrives later.}
 }
 \value{
 A transition for \code{\link[=define_strategy]{define_strategy()}}.
@@ -23,8 +24,8 @@ discrete-event simulation.
 Curves are in years, and are evaluated when a patient enters the state. States' values accrue per year, and
 \code{\link[=discount]{discount()}} discounts them to the moment. The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.
 \code{model_time} and \code{state_time} are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
-end of each cycle. One-off values are paid at the moment of the move. A move from a state to itself is a recurrent
-event, which counts as a new visit.
+end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
+state to itself is a recurrent event, which counts as a new visit.
 }
 \examples{
 care <- define_strategy(

@@ -68,8 +68,8 @@ branches' values under \code{"(tree)"}.
 
 \section{Patients}{
 Under \code{\link[=run_microsim]{run_microsim()}} a plain tree gives each patient the expected values for their characteristics. A tree that
-leads into Markov strategies sends each patient down one path at random. It cannot have delays there, and a strategy
-with \code{\link[=define_event_times]{define_event_times()}} must be the only one that it leads into.
+leads into Markov strategies sends each patient down one path at random. A strategy with \code{\link[=define_event_times]{define_event_times()}}
+must then be the only one that it leads into.
 }
 
 \examples{

@@ -43,7 +43,8 @@ of those named by strategy. Without a limit it never stops.}
 
 \item{central_strategy}{The strategy at the origin of the cost-effectiveness plane.}
 
-\item{inflow}{Must be empty: all patients are there from the start.}
+\item{inflow}{As in \code{\link[=run_model]{run_model()}}. \code{patients} then counts all who ever arrive, and each is there from the start or
+comes in a later cycle in proportion to \code{init} and \code{inflow}. Results per person are those of the cohort.}
 
 \item{cycle_length}{The length of a cycle in years. If it is given, the rates in \code{\link[=discount]{discount()}} are yearly.}
 

@@ -63,6 +63,8 @@ test_that("bad patients are refused", {
   expect_refusal(simulate(patients = data.frame(state_time = 1)), "state_time")
   expect_refusal(simulate(patients = 1e8), "Use fewer patients")
   expect_refusal(simulate(patients = 1e12), "patients")
+  expect_refusal(simulate(patients = list(age = 1)), "data frame")
+  expect_refusal(run_two_states(patients = 10), "run_microsim")
   expect_refusal(simulate(p_die = risk, patients = data.frame(risk = c(0.1, 0.2, 1.5))), "Patient 3", "risk = 1.5")
   expect_refusal(simulate(p_die = state_count("alive")), "run_model")
   own <- simulate(p_die = risk, patients = data.frame(risk = 0.1), parameters = define_parameters(risk = 0.5))
@@ -97,7 +99,7 @@ test_that("a misspelt state and a summary of a column get a warning", {
                    patients = data.frame(age = 1:3), ...)
   }
   for (method in c("beginning", "end")) expect_warning(simulate(previous_state == "alve", method = method), "alve")
-  expect_warning(simulate(current_state %in% c("dead", "Alive")), "Alive")
+  expect_warning(simulate(current_state != "Alive"), "Alive")
   expect_silent(simulate(previous_state != "" & current_state == "alive"))
   expect_warning(simulate(age - mean(age)), "one patient at a time")
 })
