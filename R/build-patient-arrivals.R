@@ -26,7 +26,8 @@ patient_arrivals <- function(states, scope) {
   arrives <- known(0, arrival)
   places <- cbind(pmax(arrival, 1), seq_len(ncol(flow)))
   list(arrival = arrives, late = TRUE, initial = Map(function(count, state, i) {
-    node_ifelse(arrives == 0, count, if (is.null(inflow[[state]])) 0 else known(i, inflow[[state]][places]))
+    later <- if (is.null(inflow[[state]])) constant_node(graph, 0) else known(i, inflow[[state]][places])
+    if (is_zero(count) && is_zero(later)) count else node_ifelse(arrives == 0, count, later)
   }, initial, states, seq_along(states)))
 }
 
