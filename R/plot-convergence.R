@@ -1,9 +1,8 @@
 # Whether a microsimulation has enough patients: running means, with a 95% Monte Carlo band.
 plot_convergence <- function(model, strategy = NULL, wtp = NULL, bw = FALSE) {
   if (!inherits(model, "hecate_microsim")) {
-    stop_hecate(c(
-      "A plot of convergence needs the result of `run_microsim()`.", i = "A cohort model has no Monte Carlo error."
-    ))
+    reason <- if (is.null(model$spec$patients)) "A cohort has no Monte Carlo error." else "Subgroups keep only means."
+    stop_hecate(c("A plot of convergence needs the result of `run_microsim()`.", i = reason))
   }
   wtp <- wtp %||% default_wtp
   known <- result_strategies(model)

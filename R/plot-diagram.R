@@ -35,15 +35,23 @@ plot.hecate_transition <- function(x, relsize = 0.75, shadow.size = 0, latex = T
 
 #' @rdname transition_diagram
 #' @export
-plot.hecate_strategy <- function(x, ...) {
-  if (!inherits(x$transition, "hecate_transition")) {
-    stop_hecate(c(
-      "The strategy has no transition matrix to draw.",
-      i = "Run it, and `plot()` the model to see how people move."
-    ))
-  }
-  plot(x$transition, ...)
+plot.hecate_event_times <- function(x, relsize = 0.75, ...) {
+  labels <- matrix(NA_character_, length(x$states), length(x$states), dimnames = list(x$states, x$states))
+  for (from in x$states) labels[from, names(x$events[[from]])] <- vapply(x$events[[from]], show_formula, "", 60)
+  plot_moves(unname(labels), x$states, relsize, "Curves of the time to each move. The earliest happens.")
 }
+
+#' @export
+plot.hecate_partitioned <- function(x, ...) {
+  stop_hecate(c(
+    "A partitioned survival model has no transition matrix to draw.",
+    i = "`plot()` its curves, or run it and `plot()` the model to see how people move."
+  ))
+}
+
+#' @rdname transition_diagram
+#' @export
+plot.hecate_strategy <- function(x, ...) plot(x$transition, ...)
 
 label_formula <- function(formula) {
   if (is.numeric(formula) && length(formula) == 1) label_probability(formula) else show_formula(formula, width = 60)

@@ -4,12 +4,15 @@
 \alias{plot.hecate_chain}
 \alias{transition_diagram}
 \alias{plot.hecate_transition}
+\alias{plot.hecate_event_times}
 \alias{plot.hecate_strategy}
 \title{Draw the states of a model and the moves between them}
 \usage{
 \method{plot}{hecate_chain}(x, relsize = 0.75, ...)
 
 \method{plot}{hecate_transition}(x, relsize = 0.75, shadow.size = 0, latex = TRUE, ...)
+
+\method{plot}{hecate_event_times}(x, relsize = 0.75, ...)
 
 \method{plot}{hecate_strategy}(x, ...)
 }

@@ -12,3 +12,10 @@ test_that("rates have no loops", {
   expect_equal(plot(define_rates(C, 0.25, 0, C))$data$label, "0.25")
   expect_true(all(c("A", "B") %in% diagram_text(plot(define_rates(C, 0, 0, C)))))
 })
+
+test_that("times to events are drawn with their curves, and partitioned survival says why it is not", {
+  drawn <- plot(define_event_times(well = list(ill = onset, dead = other), ill = list(ill = relapse)))
+  expect_equal(with(drawn$data, paste(from, to, label)), c("well ill onset", "well dead other", "ill ill relapse"))
+  curve <- define_surv_dist("exp", rate = 1)
+  expect_refusal(plot(define_part_surv(curve, curve)), "no transition matrix")
+})
