@@ -5,6 +5,8 @@ set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
+export MAKEFLAGS=-j2
+
 run_under() {
   local sanitizers=$1 runtime=$2 filter=$3
   rm -rf "${work:?}"/*

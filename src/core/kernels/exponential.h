@@ -76,7 +76,7 @@ HECATE_INLINE Reduced reduce(Vec x, Vec correction) {
   even = fused(even, r2, splat(1.0 / 2)), odd = fused(odd, r2, splat(1.0 / 6));
   const __m256i exponent = _mm256_slli_epi64(_mm256_castpd_si256(shifted), kMantissaBits);
   return {fused(fused(odd, r, even), r2, r),
-          from_bits(bits_of(_mm256_castsi256_pd(exponent)) + bits_of(splat(1)))};
+          _mm256_castsi256_pd(_mm256_add_epi64(exponent, _mm256_castpd_si256(splat(1))))};
 }
 
 HECATE_INLINE Vec exp_series(Vec x) {
