@@ -14,7 +14,8 @@ transition_row <- function(transition, from) {
 compile_transition <- function(transition, scope) UseMethod("compile_transition")
 
 compile_cells <- function(formulas, scope, where) {
-  written <- Filter(function(formula) !is_complement(formula) && !identical(rlang::quo_get_expr(formula), 0), formulas)
+  written <- formulas[!vapply(lapply(formulas, rlang::quo_get_expr), identical, NA, 0)]
+  written <- written[!vapply(written, is_complement, NA)]
   nodes <- Map(function(formula, to) compile_number(formula, scope, sprintf(where, to)), written, names(written))
   Filter(Negate(is_zero), nodes)
 }

@@ -154,10 +154,7 @@ map_elements <- function(fun, args, scope, name) {
     return(apply_to(args))
   }
   if (all(vapply(args, fits_node, NA, scope))) {
-    node <- apply_to(args)
-    in_time <- vapply(args[single], function(arg) is_node(arg) && depends_on(arg, by_time), NA)
-    node$whole_vector <- if (!any(in_time)) TRUE
-    return(node)
+    return(mark_whole_vector(apply_to(args), args))
   }
   listable <- vapply(args[!single], function(arg) is_vector_term(arg) || is_plain_vector(arg), NA)
   size <- unique(lengths(args[!single]))

@@ -1,11 +1,21 @@
 # Calling R for a function that the engine lacks: once if its arguments are the same in every lane, and else once for
 # each lane, at compile time. For what depends on the run so far, see R/compile-host.R.
 
-call_with <- function(fun, args) {
+# `env` is where R looks for the user's own S3 methods.
+call_with <- function(fun, args, env = globalenv()) {
   args <- lapply(args, function(arg) {
-    if (inherits(arg, "hecate_absent")) quote(expr = ) else if (is.language(arg)) call("quote", arg) else arg # nolint
+    if (inherits(arg, "hecate_absent")) {
+      rlang::missing_arg()
+    } else if (is_pending(arg)) {
+      # It is finished as part of this call, whose failure it shares.
+      as.call(list(function() call_with(arg$fun, arg$args, arg$env)))
+    } else if (is.language(arg)) {
+      call("quote", arg)
+    } else {
+      arg
+    }
   })
-  eval(as.call(c(fun, args)), globalenv())
+  eval(as.call(c(fun, args)), env)
 }
 
 stop_r_call <- function(name, error, scope, lane = NULL) {
@@ -17,7 +27,8 @@ stop_r_call <- function(name, error, scope, lane = NULL) {
 
 # With `repeat_singles`, a parameter that does not change is given once for each cycle, as heemod gives it.
 # Strategies that reach the same `site` with the same arguments share its result.
-call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
+# `code` is what R will run, if it is the user's. `each` insists on one cycle at a time.
+call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL, code = NULL, each = FALSE) {
   unpacked <- unpack_curves(name, fun, args, scope)
   fun <- unpacked$fun
   args <- unpacked$args
@@ -26,14 +37,18 @@ call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL) {
   }
   graph <- scope$graph
   leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
-  key <- list(site %||% name, rlang::obj_address(scope$env), map_nodes(args, `[`, c("id", "type", "unrepeated")),
-              isTRUE(scope$guarded), node_ids(leaves))
+  key <- list(site %||% name, rlang::obj_address(scope$env), isTRUE(scope$guarded), node_ids(leaves),
+              map_nodes(args, `[`, c("id", "type", "unrepeated", "levels")))
   found <- gethash(graph$r_calls, key)
   if (is.null(found)) {
-    call <- new_r_call(name, fun, args, repeat_singles)
+    call <- with_arguments(list(name = name, fun = fun, env = scope$env, repeat_singles = repeat_singles), args)
+    call$each <- each || any(vapply(args, is_made_by_cycle, NA))
+    call$by_row <- any(vapply(args, function(arg) is_pending(arg) && arg$by_row, NA))
+    if (depends_on(call, by_time)) call$style <- code_style(code, scope$env)
     if (depends_on(call, by_history)) call <- on_plain_clocks(call, leaves)
     term <- if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope)
     found <- list(with_label(term, scope, "r_call", call))
+    if (is_pending(found[[1]])) found[[1]]$args <- args
     sethash(graph$r_calls, key, found)
   }
   found[[1]]
@@ -45,24 +60,53 @@ map_nodes <- function(terms, fun, ...) {
       terms[[i]] <- fun(terms[[i]], ...)
     } else if (is_vector_term(terms[[i]])) {
       terms[[i]] <- map_nodes(terms[[i]], fun, ...)
+    } else if (is_pending(terms[[i]])) {
+      terms[[i]]$args <- map_nodes(terms[[i]]$args, fun, ...)
     }
   }
   terms
 }
 
-new_r_call <- function(name, fun, args, repeat_singles) {
-  unknown <- Filter(function(arg) !is_known(arg) && !is_varied(arg), args)
-  nodes <- Filter(Negate(is_known), unlist(lapply(unknown, vector_elements), recursive = FALSE))
-  deps <- bitwOr(joint_dependence(nodes), if (any(vapply(args, is_varied, NA))) by_lane else 0L)
-  list(name = name, fun = fun, args = args, nodes = nodes, deps = deps, repeat_singles = repeat_singles)
+# The nodes and values by lane that `terms` are made of.
+unknown_parts <- function(terms) {
+  parts <- lapply(unname(terms), function(term) {
+    if (is_pending(term)) {
+      unknown_parts(term$args)
+    } else if (is_vector_term(term)) {
+      unknown_parts(unclass(term))
+    } else if (!is_known(term)) {
+      list(term)
+    }
+  })
+  as.list(unlist(parts, recursive = FALSE))
+}
+
+with_arguments <- function(call, args) {
+  parts <- unknown_parts(args)
+  call$args <- args
+  call$nodes <- Filter(is_node, parts)
+  call$varied <- length(call$nodes) < length(parts)
+  call$deps <- bitwOr(joint_dependence(call$nodes), if (call$varied) by_lane else 0L)
+  call
+}
+
+is_made_by_cycle <- function(term) {
+  is_pending(term) && term$each || is_vector_term(term) && joint_dependence(Filter(is_node, term)) > by_lane
+}
+
+# `by_row` marks several values for each cycle, as c(a, b) and table[model_time, ] are, and arithmetic on them.
+pending_term <- function(call, sample, each) {
+  by_row <- call$name == "c" || call$by_row && !is.null(builtin_functions[[call$name]]) ||
+    call$name == "[" && length(dim(sample)) == 2
+  structure(c(call[c("name", "fun", "args", "env")], list(sample = sample, each = each, by_row = by_row)),
+            class = "hecate_pending")
 }
 
 # A patient's clocks are part of their history, but what depends on no more than these can be tabulated as for a cohort.
 on_plain_clocks <- function(call, leaves) {
   graph <- call$nodes[[1]]$graph
   plain <- list(model_time = cycle_node(graph), state_time = clock_node(graph))[names(leaves)]
-  args <- map_nodes(call$args, replace_nodes, leaves, plain, by_history)
-  tabulated <- new_r_call(call$name, call$fun, args, call$repeat_singles)
+  tabulated <- with_arguments(call, map_nodes(call$args, replace_nodes, leaves, plain, by_history))
   if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock) call else tabulated
 }
 
@@ -72,7 +116,9 @@ fill_arguments <- function(args, value_of, lane = 1) {
     if (is_known(arg)) {
       known_value(arg)
     } else if (is_node(arg)) {
-      value_of(arg)
+      with_levels(value_of(arg), arg$levels)
+    } else if (is_pending(arg)) {
+      replace(arg, "args", list(fill_arguments(arg$args, value_of, lane)))
     } else if (is_varied(arg)) {
       arg[[lane]]
     } else {
@@ -111,7 +157,7 @@ call_before_run <- function(call, scope) {
 
 first_equal_lane <- function(call, values, lanes) {
   differing <- Filter(function(x) dim(x)[3] > 1, values)
-  if (lanes == 1 || any(vapply(call$args, is_varied, NA)) || any(lengths(differing) > lanes)) {
+  if (lanes == 1 || call$varied || any(lengths(differing) > lanes)) {
     return(seq_len(lanes))
   }
   keys <- do.call(paste, lapply(unname(differing), function(x) match(x, x)))
@@ -133,99 +179,43 @@ call_in_lane <- function(call, values, lane, slots, cycles, scope) {
   if (slots == 1 || cycles == 1) {
     return(over(1, slots * cycles))
   }
-  by_slot <- lapply(seq_len(slots), function(slot) over(slot, cycles)$value)
-  for (value in by_slot) if (!fits_node(value, scope)) stop_not_single(value, scope)
-  list(value = c(do.call(rbind, lapply(by_slot, function(x) rep_len(as.vector(x), cycles)))), along = TRUE)
-}
-
-# A function may want vectors, single values where nothing changes, or one cycle at a time; they are tried in turn.
-# `along` says that the result runs over the same cycles or slots as the arguments.
-call_somehow <- function(call, arguments_at, size, lane, scope) {
-  in_time <- depends_on(call, by_time)
-  by_element <- any(vapply(call$args,
-                           function(arg) is_vector_term(arg) && joint_dependence(Filter(is_node, arg)) > by_lane, NA))
-  failure <- NULL
-  if (!by_element) {
-    args <- arguments_at(seq_len(size))
-    repeated <- call_repeated(call, args, size, scope)
-    if (!is.null(repeated)) {
-      return(repeated)
-    }
-    failure <- attempt_call(call$fun, args)
-    if (is.null(failure$error)) {
-      return(list(value = accept_call(failure, scope), along = in_time))
+  by_slot <- list()
+  for (slot in seq_len(slots)) {
+    result <- by_slot[[slot]] <- over(slot, cycles)
+    if (!fits_result(result, cycles)) {
+      return(replace(result, "along", FALSE))
     }
   }
-  each <- if (in_time) lapply(seq_len(size),
-                              function(place) attempt_call(call$fun, arguments_at(place))) else list(failure)
-  failed <- Find(function(outcome) !is.null(outcome$error), each)
-  if (!is.null(failed) && !isTRUE(scope$guarded)) stop_r_call(call$name, failed$error, scope, lane)
-  values <- lapply(each, function(outcome) if (is.null(outcome$error)) accept_call(outcome, scope) else NA)
-  for (value in values) {
-    if (!is_single(value)) {
-      stop_formula(scope, sprintf("`%s` must give one value in each cycle, not %s.", call$name, show_value(value)))
-    }
-  }
-  list(value = unlist(lapply(values, as.vector)), along = TRUE, error = failed$error)
+  value <- join_values(lapply(by_slot, function(result) rep(result$value, length.out = cycles)))
+  list(value = value[t(matrix(seq_along(value), cycles))], along = TRUE, error = first_error(by_slot),
+       warnings = unique(unlist(lapply(by_slot, .subset2, "warnings"))))
 }
 
-call_repeated <- function(call, args, size, scope) {
-  steady <- vapply(call$args, function(arg) is_node(arg) && !depends_on(arg, by_time) && is.null(arg$unrepeated), NA)
-  if (!call$repeat_singles || size == 1 || !any(steady)) {
-    return(NULL)
-  }
-  outcome <- attempt_call(call$fun, replace(args, steady, lapply(args[steady], rep, size)))
-  if (!is.null(outcome$error) || !is_plain_vector(outcome$value) || !length(outcome$value) %in% c(1, size)) {
-    return(NULL)
-  }
-  if (length(outcome$value) == 1 && !depends_on(call, by_time) && !call$name %in% c("length", "NROW", "[")) {
-    alone <- attempt_call(call$fun, args)$value
-    if (is_single(alone) && !isTRUE(all.equal(alone, outcome$value))) {
-      warn_once(scope, c(
-        sprintf("`%s()` is given each parameter once for each cycle, as in heemod, and sums them up as %s.",
-                call$name, show_value(outcome$value)),
-        i = sprintf("Given single values it would return %s. If that is meant, pass `x[1]` for a parameter `x`.",
-                    show_value(alone))
-      ), key = call$name)
-    }
-  }
-  list(value = accept_call(outcome, scope), along = TRUE)
+fits_result <- function(result, size) {
+  is_plain_vector(result$value) && length(result$value) %in% c(1, if (result$along) size)
 }
 
-# R only warns when it takes the first of several values where it wants one. Here that is a failure.
-attempt_call <- function(fun, args) {
-  warnings <- character()
-  tryCatch(
-    list(
-      value = withCallingHandlers(call_with(fun, args), warning = function(w) {
-        if (rlang::is_call(conditionCall(w), c(":", "&&", "||", "seq_len", "rep"))) stop(conditionMessage(w))
-        warnings <<- c(warnings, conditionMessage(w))
-        invokeRestart("muffleWarning")
-      }),
-      warnings = warnings
-    ),
-    error = function(e) list(error = e)
-  )
-}
-
-accept_call <- function(outcome, scope) {
-  if (!isTRUE(scope$guarded)) for (message in outcome$warnings) warn_once(scope, message)
-  outcome$value
-}
+first_error <- function(results) Find(Negate(is.null), lapply(results, .subset2, "error"))
 
 results_as_term <- function(results, call, slots, cycles, scope) {
   values <- lapply(results, .subset2, "value")
-  along <- all(vapply(results, .subset2, NA, "along"))
-  sizes <- if (along) c(1, slots * cycles) else 1
+  fits <- vapply(results, fits_result, NA, slots * cycles)
+  if (!all(fits) && depends_on(call, by_time)) {
+    sample <- values[!fits][[1]]
+    each <- any(unlist(lapply(results, .subset2, "each")))
+    if (each || !is.function(sample) && !is_curve(sample) && !is_list_with_curves(sample)) {
+      return(pending_term(call, sample, each))
+    }
+  }
+  if (!isTRUE(scope$guarded)) {
+    for (message in unique(unlist(lapply(results, .subset2, "warnings")))) warn_once(scope, message)
+  }
   from_model <- !all(vapply(call$args, function(arg) is_known(arg) && !is_node(arg), NA))
-  tabular <- all(vapply(values, is_plain_vector, NA)) && all(lengths(values) %in% sizes)
-  error <- Find(Negate(is.null), lapply(results, .subset2, "error"))
-  if (!tabular || !from_model && is.null(error)) {
+  error <- first_error(results)
+  if (!all(fits) || !from_model && is.null(error)) {
     return(if (length(values) == 1) values[[1]] else structure(values, class = "hecate_varied"))
   }
-  # What was repeated for each cycle and came back the same in each is still a single value.
-  steady <- all(lengths(values) == 1) || !depends_on(call, by_time) && all(lengths(lapply(values, unique)) == 1)
-  axes <- if (steady) 0L else (slots > 1) * by_clock + (cycles > 1) * by_cycle
+  axes <- if (all(lengths(values) == 1)) 0L else (slots > 1) * by_clock + (cycles > 1) * by_cycle
   node <- table_node(values, scope, axes)
   if (is.null(error)) {
     node

@@ -12,9 +12,13 @@ is_standard_function <- function(name, fun) {
 capture_outside <- function(x, hidden = character(), copies = hashtab("address")) {
   if (rlang::is_quosure(x)) {
     expr <- rlang::quo_get_expr(x)
+    if (is.atomic(expr) && identical(rlang::quo_get_env(x), emptyenv())) {
+      return(x)
+    }
     if (!is.language(expr)) {
       return(rlang::new_quosure(capture_outside(expr, hidden, copies), baseenv()))
     }
+    warn_of_changed_variables(x, hidden, copies)
     if ("~" %in% all.names(expr)) expr <- capture_nested(expr, hidden, copies)
     return(rlang::new_quosure(expr, capture_names(expr, rlang::quo_get_env(x), hidden, copies)))
   }
@@ -35,6 +39,28 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
     sethash(copies, x, copy)
   }
   copy
+}
+
+# Strategies or states made in a `for` loop all see the last value of its variable.
+warn_of_changed_variables <- function(formula, hidden, copies) {
+  values <- attr(formula, "as_defined")
+  if (is.null(values)) {
+    return()
+  }
+  for (name in setdiff(names(values), hidden)) {
+    key <- as.symbol(paste(rlang::obj_address(rlang::quo_get_env(formula)), name))
+    first <- gethash(copies, key)
+    if (is.null(first)) {
+      sethash(copies, key, values[name])
+    } else if (!isTRUE(first) && !identical(first, values[name])) {
+      sethash(copies, key, TRUE)
+      warn_hecate(c(
+        sprintf("`%s` changed between the definitions of two formulas, but both use the value that it has now.", name),
+        i = sprintf("One of them is `%s`.", show_formula(formula)),
+        i = sprintf("To fix a value as a formula is defined, as in a loop, write `!!%s`.", name)
+      ))
+    }
+  }
 }
 
 capture_nested <- function(expr, hidden, copies) {
@@ -76,14 +102,28 @@ capture_name <- function(name, mode, from, to, seen, hidden, copies) {
     return()
   }
   # A missing argument of the function that made the formula is simply not there.
-  found <- tryCatch(mget(name, from, mode, ifnotfound = list(NULL), inherits = TRUE), error = function(e) NULL)
+  found <- tryCatch(suppressWarnings(mget(name, from, mode, ifnotfound = list(NULL), inherits = TRUE)),
+                    error = function(e) NULL)
   if (is.null(found) || rlang::is_missing(found[[1]]) || mode == "function" && is.null(found[[1]])) {
     return()
   }
   value <- found[[1]]
+  if (mode == "function" && "UseMethod" %in% all.names(body(value))) {
+    for (method in own_methods(name, from)) capture_name(method, mode, from, to, seen, hidden, copies)
+  }
   if (!is.function(value) || !is_standard_function(name, value)) {
     assign(name, capture_outside(value, hidden, copies), to)
   }
+}
+
+# The names of the user's S3 methods for `generic`, which no formula mentions.
+own_methods <- function(generic, env) {
+  names <- character()
+  while (!isNamespace(env) && !identical(env, emptyenv())) {
+    names <- c(names, names(env))
+    env <- if (identical(env, globalenv())) emptyenv() else parent.env(env)
+  }
+  names[startsWith(names, paste0(generic, "."))]
 }
 
 capture_function <- function(fun, copies) {
@@ -98,9 +138,26 @@ capture_function <- function(fun, copies) {
   fun
 }
 
+# Whether `expr` holds a call such as approxfun(x, y)(age), in which all.vars() misses x and y.
+calls_a_result <- function(expr) {
+  pending <- list(expr)
+  while (length(pending)) {
+    last <- pending[[length(pending)]]
+    pending[length(pending)] <- NULL
+    if (is.call(last)) {
+      parts <- as.list(unclass(last))
+      if (is.call(parts[[1]])) {
+        return(TRUE)
+      }
+      pending <- c(pending, parts[vapply(parts, is.call, NA)])
+    }
+  }
+  FALSE
+}
+
 # The variables that `expr` reads and does not itself define first.
 free_names <- function(expr) {
-  if (!any(c("function", "$", "@", "::", "<-", "=", "for") %in% all.names(expr))) {
+  if (!any(c("function", "$", "@", "::", "<-", "=", "for") %in% all.names(expr)) && !calls_a_result(expr)) {
     return(all.vars(expr))
   }
   found <- character()

@@ -83,6 +83,8 @@ compile_form_dispatch_strategy <- function(call, scope) {
   as_parameter(compile_expr(branches[[strategy]], scope), scope)
 }
 
+reductions <- c("sum", "prod", "min", "max")
+
 compile_reduction <- function(call, scope) {
   name <- call_name(call)
   args <- compile_arguments(call, scope)
@@ -93,7 +95,8 @@ compile_reduction <- function(call, scope) {
   na_rm <- args[["na.rm"]] %||% FALSE
   args[["na.rm"]] <- NULL
   in_time <- vapply(args, function(arg) is_node(arg) && is_single(arg) && depends_on(arg, by_time), NA)
-  if (length(args) > 1 && any(in_time) && name %in% c("min", "max")) {
+  in_rows <- vapply(args, function(arg) is_pending(arg) && arg$by_row, NA)
+  if ((length(args) > 1 && any(in_time) || any(in_rows)) && name %in% c("min", "max")) {
     warn_once(scope, c(
       sprintf("`%s()` is taken in each cycle here, where heemod takes it over all cycles.", name),
       i = sprintf("Write `p%s()` to say so, and this warning goes away.", name)

@@ -92,12 +92,9 @@ find_callee <- function(head, scope) {
   } else if (is.symbol(head)) {
     name <- as.character(head)
     fun <- get0(name, scope$env, mode = "function")
-    held <- (is.null(fun) || is_user_function(fun)) && is_model_name(name, scope)
-    if (held && !identical(name, scope$defining)) {
-      term <- compile_name(name, scope)
-      if (is.function(term) || is_varied(term)) {
-        return(list(name = name, fun = term))
-      }
+    held <- held_function(name, scope, required = is.null(fun))
+    if (!is.null(held)) {
+      return(list(name = name, fun = held))
     }
     fun <- fun %||% get0(name, topenv(), mode = "function")
     if (is.null(fun)) {
@@ -109,6 +106,17 @@ find_callee <- function(head, scope) {
   }
   own <- is_builtin(name) && identical(fun, get0(name, topenv(), mode = "function"))
   list(name = name, fun = fun, builtin = if (own) name)
+}
+
+# The function that a parameter or a local variable holds, if it does. As in R, a number named `gamma` does not hide
+# the function, even where it is made from a call of that function.
+held_function <- function(name, scope, required = FALSE) {
+  # Most calls are of operators, so the quick test goes first.
+  named <- required || is_parameter(name, scope) || name %in% names(scope$locals)
+  if (named && is_model_name(name, scope) && !name %in% scope$active) {
+    term <- tryCatch(compile_name(name, scope), hecate_error = function(e) if (required) stop(e))
+    if (is.function(if (is_varied(term)) term[[1]] else term)) term
+  }
 }
 
 absent_argument <- structure(list(), class = "hecate_absent")

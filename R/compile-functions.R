@@ -26,11 +26,23 @@ compile_r_call <- function(call, callee, scope) {
     }
   }
   caller <- if (contextual) call_r_in_context else call_r
-  tryCatch(caller(callee$name, callee$fun, args, outer, site = call), hecate_error = function(e) {
-    # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
-    if (any(vapply(args, is.function, NA))) compile_arguments(call, outer)
-    stop(e)
-  })
+  # The arguments are compiled already, so they are no part of the code that R runs.
+  code <- as.call(c(call[[1]], lapply(args, function(arg) 0)))
+  tryCatch(
+    caller(callee$name, callee$fun, args, outer, site = list(call, callee$fun), code = code),
+    hecate_error = function(e) {
+      # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
+      takes_function <- any(c("f", "FUN", "fn", "fun", ".f", "what") %in% names(formals(callee$fun)))
+      if (!takes_function && any(vapply(args, is.function, NA))) compile_arguments(call, outer)
+      stop(e)
+    }
+  )
+}
+
+# get(paste0("cost_", strategy)) finds the model's names too.
+compile_form_get <- function(call, scope) {
+  name <- if (length(call) == 2) compile_known(call[[2]], scope, "The name in `get()`")
+  if (rlang::is_string(name) && nzchar(name)) compile_name(name, scope) else compile_in_r(call, scope)
 }
 
 home_of <- function(fun) if (is.primitive(fun)) "base" else environmentName(topenv(environment(fun)))
@@ -42,7 +54,7 @@ quoting_functions <- c(
   "function", "~", "for", "while", "repeat", "<-", "<<-", "=", "@", "::", ":::", "quote", "bquote", "substitute",
   "expression", "eval", "evalq", "local", "try", "tryCatch", "suppressWarnings", "suppressMessages", "replicate",
   "with", "within", "subset", "transform", "filter", "mutate", "pull", "select", "summarise", "summarize", "arrange",
-  "slice", "group_by", "get", "exists"
+  "slice", "group_by", "exists"
 )
 
 quotes_its_arguments <- function(call, callee) {
@@ -54,13 +66,17 @@ quotes_its_arguments <- function(call, callee) {
 compile_in_r <- function(expr, scope) {
   site <- expr
   expr <- resolve_dispatch(expr, scope)
-  names <- Filter(function(name) is_model_name(name, scope) && !identical(name, scope$defining), free_names(expr))
+  # A parameter's own name may be a column of the data, but in a DSA's bound it is the base value.
+  own <- if (!isTRUE(scope$in_variant)) scope$defining
+  names <- Filter(function(name) is_model_name(name, scope), setdiff(free_names(expr), own))
   terms <- for_each_name(union(names, outside_curve_names(expr, scope)), function(name) compile_name(name, scope))
+  held <- for_each_name(setdiff(called_names(expr), names(terms)), function(name) held_function(name, scope))
+  terms <- c(terms, Filter(Negate(is.null), held))
   env <- scope$env
   evaluate <- function(...) rlang::eval_tidy(expr, env = list2env(list(...), parent = env))
   caller <- if (needs_context(expr, env)) call_r_in_context else call_r
   name <- if (rlang::is_call_simple(expr)) call_name(expr) else "R"
-  caller(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy))
+  caller(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy), code = expr)
 }
 
 # The other strategies' branches may name what this strategy cannot compile.

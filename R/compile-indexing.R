@@ -26,7 +26,7 @@ compile_membership <- function(call, scope) {
   if (is_node(args[[1]]) && !is_known(args[[1]]) && is_known(args[[2]]) && is_plain_vector(known_value(args[[2]]))) {
     table <- known_value(args[[2]])
     found <- !node_is_na(node_match(args[[1]], table))
-    return(if (anyNA(table)) found | node_is_na(args[[1]]) else found)
+    return(mark_whole_vector(if (anyNA(table)) found | node_is_na(args[[1]]) else found, args[1]))
   }
   call_r("%in%", `%in%`, args, scope, repeat_singles = FALSE)
 }
@@ -38,10 +38,42 @@ compile_index <- function(call, scope) {
   places <- args[-1]
   term <- if (is_node(x)) {
     if (length(places) == 1) index_node(x, places[[1]])
-  } else if (!is_varied(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
-    with_label(index_in_engine(x, lapply(places, as_node, scope), name, scope), scope, "table", call[[2]])
+  } else if (!is_varied(x) && !is_pending(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
+    with_label(index_in_engine(x, lapply(places, as_place, scope), name, scope), scope, "table", call[[2]])
   }
-  term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x))
+  term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x),
+                   each = picks_from_row(x, places, scope))
+}
+
+# c(a, b)[k] picks one of this cycle's values, but c(0, x)[model_time] reaches past them, to the x of a cycle ago.
+picks_from_row <- function(x, places, scope) {
+  if (!is_pending(x) || x$name != "c" || length(places) != 1 || !is_place(places[[1]])) {
+    return(FALSE)
+  }
+  place <- as_place(places[[1]], scope)
+  if (place$type == "text") {
+    return(TRUE)
+  }
+  if (place$op == "cycle" || depends_on(place, by_history)) {
+    return(FALSE)
+  }
+  size <- sum(vapply(x$args, function(arg) if (is_node(arg)) 1 else length(arg), 1))
+  within <- !node_is_na(place_along(place, size, NULL)) | node_is_na(place)
+  if (is_constant(within)) {
+    return(within$value)
+  }
+  within <- evaluate_nodes(list(within), if (depends_on(within, by_lane)) scope$graph$lanes else 1)[[1]] != 0
+  if (depends_on(place, by_lane)) {
+    scope$graph$holds_lanes <- TRUE
+    if (!all(within)) split_batch(scope, 1)
+  }
+  all(within)
+}
+
+# R indexes by a factor's codes, not by its labels.
+as_place <- function(x, scope) {
+  template <- if (is_node(x)) x$levels else factor_template(x)
+  if (is.null(template)) as_node(x, scope) else node_match(as_node(x, scope), levels(template))
 }
 
 # To R a parameter is a vector over the cycles, so `x[model_time]` is `x`, and `x[1]` is a value that is not repeated.
@@ -84,7 +116,8 @@ index_vector <- function(x, place) {
   if (is_vector_term(x)) {
     node_choose(place_along(place, length(x), names(x)), vector_elements(x))
   } else if (is.atomic(x) && length(x)) {
-    node_index(x, if (place$type == "text") place_along(place, length(x), names(x)) else place)
+    with_levels(node_index(x, if (place$type == "text") place_along(place, length(x), names(x)) else place),
+                factor_template(x))
   }
 }
 
@@ -101,7 +134,8 @@ data_frame_cells <- function(data, column) {
   if (is_constant(column)) {
     data <- data[intersect(place_along(column, ncol(data), names(data))$data, seq_along(data))]
   }
-  if (length(unique(vapply(data, type_of, ""))) == 1 && all(vapply(data, is_plain_vector, NA))) as.matrix(data)
+  plain <- vapply(data, function(column) is_plain_vector(column) && !is.factor(column), NA)
+  if (length(unique(vapply(data, type_of, ""))) == 1 && all(plain)) as.matrix(data)
 }
 
 # Each key becomes a place among its column's values, and the places index a table of every combination.
@@ -110,8 +144,8 @@ compile_form_look_up <- function(call, scope) {
   data <- compile_expr(args[["data"]], scope)
   bin <- compile_known(args[["bin"]] %||% FALSE, scope, "`bin`")
   value <- compile_expr(args[["value"]] %||% "value", scope)
-  keys <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
-  in_r <- function() call_r("look_up", look_up, c(list(data), keys, list(bin = bin, value = value)), scope, FALSE)
+  keys <- given <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
+  in_r <- function() call_r("look_up", look_up, c(list(data), given, list(bin = bin, value = value)), scope, FALSE)
   if (!is_known(data) || !is_single(value) || !all(vapply(keys, fits_node, NA, scope))) {
     return(in_r())
   }
@@ -119,7 +153,8 @@ compile_form_look_up <- function(call, scope) {
   keys <- lapply(keys, as_node, scope)
   binned <- in_formula(scope, check_look_up(data, lapply(keys, .subset2, "type"), bin, columns))
   levels <- lapply(data[names(keys)], function(column) sort(unique(as.vector(column))))
-  if (prod(lengths(levels)) > 1e6 || length(unique(vapply(data[columns], type_of, ""))) > 1) {
+  plain <- all(vapply(data[c(names(keys), columns)], is_plain_vector, NA))
+  if (!plain || prod(lengths(levels)) > 1e6 || length(unique(vapply(data[columns], type_of, ""))) > 1) {
     return(in_r())
   }
   rows <- look_up_rows(data, expand.grid(levels, stringsAsFactors = FALSE), binned)
@@ -130,8 +165,11 @@ compile_form_look_up <- function(call, scope) {
     place <- place + (along - 1) * stride
     stride <- stride * length(levels[[name]])
   }
-  options <- lapply(data[columns], function(column) node_index(column[rows], place))
+  options <- lapply(data[columns], function(column) {
+    with_levels(node_index(column[rows], place), factor_template(column))
+  })
   found <- if (is_known(value)) options[[1]] else node_choose(node_match(value, columns), options)
+  found <- mark_whole_vector(found, given)
   table <- show_formula(args[["data"]], 40)
   add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", table, show_inputs(at)))
   with_label(found, scope, "look_up", list(

@@ -2,13 +2,29 @@
 # - a node: one number, logical or piece of text for each cycle and lane;
 # - a `hecate_vector`: a vector whose elements are nodes, such as c(p1, p2) with p1 drawn;
 # - a `hecate_varied`: some other R value for each lane, from a function that only R has;
+# - a `hecate_pending`: a call of R's function that changes with time and gives a list, a table, a date or several
+#   numbers, as approx(x, y, age) does. It is made again within whichever call uses it, until one gives a node;
 # - any other R value, known at compile time.
 # A single value that comes from a parameter is a constant node, so that R functions get it once for each cycle.
 
 is_vector_term <- function(x) inherits(x, "hecate_vector")
 is_varied <- function(x) inherits(x, "hecate_varied")
-is_known <- function(x) if (is_node(x)) x$op == "constant" else !is_vector_term(x) && !is_varied(x)
-known_value <- function(x) if (is_node(x)) x$value else x
+is_pending <- function(x) inherits(x, "hecate_pending")
+known_value <- function(x) if (is_node(x)) with_levels(x$value, x$levels) else x
+
+is_known <- function(x) {
+  if (is_node(x)) x$op == "constant" else !inherits(x, c("hecate_vector", "hecate_varied", "hecate_pending"))
+}
+
+# A factor is a node of text. Its `levels` are an empty factor, so that R gets back what it gave.
+factor_template <- function(x) if (is.factor(x)) unname(x[0])
+
+with_levels <- function(x, template) {
+  if (is.null(template)) {
+    return(x)
+  }
+  if (is_node(x)) replace(x, "levels", list(template)) else factor(x, levels(template), ordered = is.ordered(template))
+}
 
 is_plain_vector <- function(x) {
   (is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)) && !is.complex(x) && NCOL(x) == 1
@@ -64,13 +80,15 @@ as_number_node <- function(x, scope) {
 }
 
 stop_not_single <- function(x, scope) {
+  if (is_pending(x)) x <- x$sample
   if (is_varied(x)) x <- x[[which(!vapply(x, fits_node, NA, scope))[1]]]
   cycles <- scope$graph$cycles
   stop_formula(scope, c(
     sprintf("One value%s is needed, not %s.",
             if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "",
             show_value(if (is_vector_term(x)) seq_along(x) else x)),
-    i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`."
+    i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`.",
+    i = if (is.data.frame(x)) "To take a column out of a table, write `x$name` or `x[[\"name\"]]`."
   ))
 }
 
@@ -83,20 +101,33 @@ table_node <- function(by_lanes, scope, axes) {
   values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
   place <- if (slots > 1) scope_leaf(scope, "state_time") else constant_node(graph, 1)
   if (cycles > 1) place <- (model_time(scope) - 1) * slots + place
-  if (length(by_lanes) == 1) {
-    return(node_index(values, place))
+  node <- if (length(by_lanes) == 1) {
+    node_index(values, place)
+  } else {
+    new_node(graph, "lane_index", list(place, constant_node(graph, size)), encode_values(graph, values),
+             deps = bitwOr(place$deps, by_lane), type = type_of(values), key = NULL)
   }
-  new_node(graph, "lane_index", list(place, constant_node(graph, size)), encode_values(graph, values),
-           deps = bitwOr(place$deps, by_lane), type = type_of(values), key = NULL)
+  levels <- unique(lapply(by_lanes, factor_template))
+  if (length(levels) > 1 && !any(vapply(levels, is.null, NA))) split_batch(scope, 1)
+  with_levels(node, if (length(levels) == 1) levels[[1]])
 }
 
 # The option at `place`, a node. Options that no node can hold must be chosen at compile time, lane by lane.
 choose_term <- function(place, options, scope) {
   options <- lapply(options, function(option) option %||% NA)
   if (all(vapply(options, fits_node, NA, scope))) {
-    return(node_choose(place, same_type(lapply(options, as_node, scope), scope)))
+    node <- node_choose(place, same_type(lapply(options, as_node, scope), scope))
+    return(mark_whole_vector(node, c(list(place), options)))
   }
   choose_objects(place, options, scope)
+}
+
+# `node` was made element by element from `terms`, and is a whole vector if one of them is and none changes with time.
+mark_whole_vector <- function(node, terms) {
+  single <- vapply(terms, is_single, NA)
+  in_time <- vapply(terms[single], function(term) is_node(term) && depends_on(term, by_time), NA)
+  node$whole_vector <- if (!all(single) && !any(in_time)) TRUE
+  node
 }
 
 choose_objects <- function(place, options, scope) {
@@ -111,7 +142,8 @@ choose_objects <- function(place, options, scope) {
       return(options[[places[1]]])
     }
   }
-  stop_formula(scope, "A choice that changes during the run must be between single values, not tables or vectors.")
+  pick <- function(place, ...) if (is.na(place)) NA else ...elt(place)
+  call_r("if", pick, c(list(place), unname(options)), scope, repeat_singles = FALSE, each = TRUE)
 }
 
 same_type <- function(nodes, scope) {

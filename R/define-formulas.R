@@ -2,14 +2,34 @@
 
 capture_formulas <- function(...) {
   formulas <- unclass(rlang::enquos(..., .ignore_empty = "trailing"))
-  for (i in seq_along(formulas)) {
+  model_names <- c(unique(names(formulas)), reserved_names)
+  exprs <- lapply(formulas, rlang::quo_get_expr)
+  # Most cells of a large matrix are plain numbers.
+  for (i in which(vapply(exprs, is.language, NA))) {
     expr <- rlang::quo_get_expr(formulas[[i]])
     if (rlang::is_missing(expr)) stop_hecate(sprintf("Argument %d is empty; look for a stray comma.", i))
     if (is.call(expr) && length(all.names(expr, max.names = limits$formula_terms + 1)) > limits$formula_terms) {
       stop_hecate(sprintf("Formula %d has more than %s terms.", i, show_number(limits$formula_terms)))
     }
+    attr(formulas[[i]], "as_defined") <- values_now(formulas[[i]], model_names)
   }
   formulas
+}
+
+# The outside values that a formula names, so that a run can tell if a loop has changed them since. Reading them also
+# settles the arguments of a function that makes states or strategies, which R would leave until the run.
+values_now <- function(formula, model_names) {
+  env <- rlang::quo_get_env(formula)
+  names <- all.vars(formula)
+  names <- names[!names %in% model_names & !startsWith(names, "..")]
+  values <- list()
+  for (name in names) {
+    if (exists(name, env)) {
+      value <- tryCatch(get(name, env), error = function(e) NULL)
+      if (is.atomic(value) || is.list(value)) values[[name]] <- value
+    }
+  }
+  if (length(values)) values
 }
 
 stop_too_deep <- function() {

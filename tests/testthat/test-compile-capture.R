@@ -23,3 +23,28 @@ test_that("free names leave out columns, arguments and what is assigned first", 
     for (i in places) own <- own + i
   })), c("outside", "places"))
 })
+
+test_that("a model keeps the user's S3 methods", {
+  price <- function(x, ...) UseMethod("price")
+  assign("price.default", function(x, ...) 0)
+  assign("price.drug", function(x, dose, ...) x$unit * dose)
+  drug <- structure(list(unit = 7), class = "drug")
+  model <- run_two_states(define_state(cost = price(drug, dose), qaly = 1), parameters = define_parameters(dose = 2),
+                          cycles = 1)
+  rm("price.drug")
+  expect_equal(mean_of(model), 14)
+  expect_equal(run_dsa(model, define_dsa(dose, 1, 3))$dsa$.cost, c(7000, 21000))
+})
+
+test_that("strategies made in a loop have their own values, or say that they do not", {
+  make <- function(price) two_states(define_state(cost = price, qaly = 1))
+  made <- written <- fixed <- list()
+  for (i in 1:2) {
+    made[[i]] <- make(10 * i)
+    written[[i]] <- two_states(define_state(cost = 10 * i, qaly = 1))
+    fixed[[i]] <- two_states(define_state(cost = 10 * !!i, qaly = 1))
+  }
+  expect_equal(mean_of(expect_silent(run_model(!!!made))), c(10, 20))
+  expect_equal(mean_of(expect_silent(run_model(!!!fixed))), c(10, 20))
+  expect_warning(run_model(!!!written), "`i` changed between", fixed = TRUE)
+})
