@@ -17,7 +17,7 @@ call_somehow <- function(call, arguments_at, size, lane, scope) {
     return(list(value = values[!single][[1]], along = FALSE, each = TRUE))
   }
   list(value = join_values(values), along = TRUE, each = TRUE, error = failed$error,
-       warnings = unique(unlist(lapply(each, .subset2, "warnings"))))
+       warnings = all_warnings(each))
 }
 
 # Factors stay factors if all have the same levels.
@@ -40,15 +40,17 @@ call_on_vectors <- function(call, arguments_at, size, scope) {
     outcome <- attempt_call(call, arguments_at(seq_len(size)))
     outcome$along <- in_time
   }
-  if (size == 1 || !is.null(outcome$error)) {
-    return(outcome)
-  }
+  if (size == 1 || !is.null(outcome$error)) outcome else with_cycles_apart(outcome, call, arguments_at, size, scope)
+}
+
+# The outcome of a call on vectors, or NULL if R has run the cycles together and must be given one at a time.
+with_cycles_apart <- function(outcome, call, arguments_at, size, scope) {
   if (call$by_row && is_single(outcome$value)) {
     return(NULL)
   }
   alone <- if (outcome$along && length(outcome$value) == size) without_recycling(call, arguments_at, size)
   if (!is.null(alone)) {
-    return(if (!in_time) c(alone, along = FALSE))
+    return(if (!depends_on(call, by_time)) c(alone, along = FALSE))
   }
   if (!is.null(call$style)) warn_of_mixed_cycles(call, outcome$value, arguments_at, size, scope)
   outcome

@@ -188,13 +188,16 @@ call_in_lane <- function(call, values, lane, slots, cycles, scope) {
   }
   value <- join_values(lapply(by_slot, function(result) rep(result$value, length.out = cycles)))
   list(value = value[t(matrix(seq_along(value), cycles))], along = TRUE, error = first_error(by_slot),
-       warnings = unique(unlist(lapply(by_slot, .subset2, "warnings"))))
+       warnings = all_warnings(by_slot))
 }
 
 fits_result <- function(result, size) {
   is_plain_vector(result$value) && length(result$value) %in% c(1, if (result$along) size)
 }
 
+is_data <- function(x) !is.function(x) && !is_curve(x) && !is_list_with_curves(x)
+
+all_warnings <- function(results) unique(unlist(lapply(results, .subset2, "warnings")))
 first_error <- function(results) Find(Negate(is.null), lapply(results, .subset2, "error"))
 
 results_as_term <- function(results, call, slots, cycles, scope) {
@@ -203,13 +206,11 @@ results_as_term <- function(results, call, slots, cycles, scope) {
   if (!all(fits) && depends_on(call, by_time)) {
     sample <- values[!fits][[1]]
     each <- any(unlist(lapply(results, .subset2, "each")))
-    if (each || !is.function(sample) && !is_curve(sample) && !is_list_with_curves(sample)) {
+    if (each || is_data(sample)) {
       return(pending_term(call, sample, each))
     }
   }
-  if (!isTRUE(scope$guarded)) {
-    for (message in unique(unlist(lapply(results, .subset2, "warnings")))) warn_once(scope, message)
-  }
+  if (!isTRUE(scope$guarded)) lapply(all_warnings(results), warn_once, scope = scope)
   from_model <- !all(vapply(call$args, function(arg) is_known(arg) && !is_node(arg), NA))
   error <- first_error(results)
   if (!all(fits) || !from_model && is.null(error)) {

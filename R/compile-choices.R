@@ -52,6 +52,7 @@ compile_short_circuit <- function(call, scope) {
 }
 
 compile_form_switch <- function(call, scope) {
+  if (length(call) < 3) stop_formula(scope, "`switch()` needs a value and at least one choice.")
   selector <- as_node(compile_expr(call[[2]], scope), scope)
   branches <- as.list(call)[-(1:2)]
   place <- if (selector$type == "text") switch_place(selector, rlang::names2(branches)) else trunc(selector)

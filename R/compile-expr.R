@@ -186,7 +186,7 @@ compile_block <- function(call, scope) {
   term
 }
 
-compile_form_return <- function(call, scope) compile_expr(call[[2]], scope)
+compile_form_return <- function(call, scope) if (length(call) > 1) compile_expr(call[[2]], scope)
 
 compile_pipe <- function(call, scope) {
   target <- call[[3]]

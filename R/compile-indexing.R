@@ -36,13 +36,17 @@ compile_index <- function(call, scope) {
   args <- compile_arguments(call, scope)
   x <- args[[1]]
   places <- args[-1]
-  term <- if (is_node(x)) {
+  # x[-k] leaves one out, which the engine cannot.
+  omits <- any(vapply(as.list(call)[-(1:2)], rlang::is_call, NA, "-", 1))
+  term <- if (omits) {
+    NULL
+  } else if (is_node(x)) {
     if (length(places) == 1) index_node(x, places[[1]])
   } else if (!is_varied(x) && !is_pending(x) && !all(vapply(args, is_known, NA)) && all(vapply(places, is_place, NA))) {
     with_label(index_in_engine(x, lapply(places, as_place, scope), name, scope), scope, "table", call[[2]])
   }
   term %||% call_r(name, get(name, baseenv()), args, scope, repeat_singles = is_node(x),
-                   each = picks_from_row(x, places, scope))
+                   each = omits && !is_node(x) && !is_pending(x) || picks_from_row(x, places, scope))
 }
 
 # c(a, b)[k] picks one of this cycle's values, but c(0, x)[model_time] reaches past them, to the x of a cycle ago.
@@ -94,8 +98,10 @@ place_along <- function(place, size, names) {
   if (place$type == "text") node_match(place, names %||% character()) else node_index(as.double(seq_len(size)), place)
 }
 
+is_list_of_curves <- function(x) is_list_with_curves(x) && is_choice_of_curves(x)
+
 index_in_engine <- function(x, places, name, scope) {
-  if (name == "[[" && length(places) == 1 && is_list_with_curves(x) && is_choice_of_curves(x)) {
+  if (name == "[[" && length(places) == 1 && is_list_of_curves(x)) {
     return(choice_of_curves(place_along(places[[1]], length(x), names(x)), x, scope))
   }
   if (is.data.frame(x) && length(places) == 2) {

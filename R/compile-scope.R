@@ -162,9 +162,12 @@ compile_name <- function(name, scope) {
 }
 
 outside_term <- function(name, scope, allow_function = isTRUE(scope$allow_function)) {
+  if (!nzchar(name)) stop_formula(scope, "An argument is empty.")
   if (exists(name, scope$env)) {
     value <- get(name, scope$env)
-    if (allow_function || !is.function(value) || is_user_function(value)) {
+    # Formulas find this package's functions through its namespace, but its constants are not theirs to use.
+    internal <- !is.null(value) && identical(value, get0(name, topenv(), inherits = FALSE))
+    if (if (is.function(value)) allow_function || is_user_function(value) else !internal) {
       return(value)
     }
   }
@@ -209,12 +212,13 @@ defined_term <- function(name, scope) {
 }
 
 column_term <- function(name, column, scope) {
-  if (is.factor(column)) column <- as.character(column)
+  # A factor in a table is usually just text, but an ordered one must not be compared by the alphabet.
+  if (is.factor(column) && !is.ordered(column)) column <- as.character(column)
   if (scope$graph$lanes == 1 && !isTRUE(scope$batch$live) || name %in% scope$batch$alike) {
     return(as_parameter(column[[1]], scope))
   }
   if (is_plain_vector(column)) {
-    input_node(scope$graph, name, column)
+    with_levels(input_node(scope$graph, name, column), factor_template(column))
   } else {
     structure(as.list(column), class = "hecate_varied")
   }

@@ -52,6 +52,7 @@ subgroup_batch <- function(groups) {
 
 check_complete <- function(columns, table) {
   for (name in names(columns)) {
+    if (NCOL(columns[[name]]) > 1) stop_hecate(sprintf("%s has a table in place of the column `%s`.", table, name))
     if (is.atomic(columns[[name]]) && anyNA(columns[[name]])) {
       stop_hecate(sprintf("%s has NA in row %d, column `%s`.", table, which(is.na(columns[[name]]))[1], name))
     }

@@ -110,3 +110,21 @@ test_that("a DSA's bound may give the base value to any function", {
   dsa <- run_dsa(model, define_dsa(p, sapply(p, function(x) x - 1), local(p + 1)))
   expect_equal(dsa$dsa$.cost, c(2000, 4000))
 })
+
+test_that("a negative index leaves one out", {
+  expect_as_each_cycle(sum(six[-k]))
+  expect_as_each_cycle(sum(six[-model_time]))
+  expect_equal(by_cycle_value(c(x[-1], 0), x = 10 * model_time), c(20, 30, 40, 0))
+})
+
+test_that("an ordered factor in a subgroup is compared by its levels", {
+  expect_equal(by_draw_total(grade > "low", life[1:3, "grade", drop = FALSE]), c(0, 4, 4))
+})
+
+test_that("slips are refused in the user's terms", {
+  expect_refusal(by_cycle_value(!!quote(large_batch)), "`large_batch` is not known")
+  expect_refusal(by_cycle_value(switch()), "at least one choice")
+  expect_refusal(by_cycle_value(!!str2lang("dispatch_strategy(care = )")), "empty")
+  model <- run_two_states(parameters = define_parameters(p = 1))
+  expect_refusal(update(model, data.frame(p = I(diag(2)))), "a table in place of the column `p`")
+})
