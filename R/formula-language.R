@@ -30,6 +30,14 @@
 #' sees two draws at once, so a PSA calls it once for each draw and says so. What depends on `state_count()` or on a
 #' patient's past is given to it one value at a time.
 #'
+#' So `max(0, x)` inside a function of your own spans all cycles, and gives a warning: write `pmax()` there. Several
+#' values for each cycle are reduced within the cycle, as in `sum(c(a, b))` and `sum(table[model_time, ])`. A vector
+#' with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
+#'
+#' @section Loops:
+#' Formulas written in a `for` loop all see the last value of its variable, and the run warns of that. Write `!!i` to
+#' fix the value at once, or make each state or strategy with a function.
+#'
 #' @param .strategy A strategy's name, if not the one being run.
 #' @param ... Formulas named by strategy.
 #' @param state Names of states.

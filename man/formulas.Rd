@@ -59,6 +59,16 @@ R calls it, and gives it each parameter with one element for each cycle, as heem
 value. If it fails on those, it gets single values for what does not change, and then one cycle at a time. It never
 sees two draws at once, so a PSA calls it once for each draw and says so. What depends on \code{state_count()} or on a
 patient's past is given to it one value at a time.
+
+So \code{max(0, x)} inside a function of your own spans all cycles, and gives a warning: write \code{pmax()} there. Several
+values for each cycle are reduced within the cycle, as in \code{sum(c(a, b))} and \code{sum(table[model_time, ])}. A vector
+with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
+}
+
+\section{Loops}{
+
+Formulas written in a \code{for} loop all see the last value of its variable, and the run warns of that. Write \code{!!i} to
+fix the value at once, or make each state or strategy with a function.
 }
 
 \examples{
