@@ -4,7 +4,7 @@ test_that("a folder runs with each of its analyses", {
   expect_named(result, c("models", "model_runs", "dsa", "psa", "demographics"))
   expect_near(get_totals(result$model_runs)$cost, costs_by_hand(), 1e-8)
   bounds <- c(costs_by_hand(0.08), costs_by_hand(0.16), costs_by_hand(rr = 0.5), costs_by_hand(rr = 0.85))
-  expect_near(get_totals(result$dsa)$cost, bounds, 1e-8)
+  expect_near(get_totals(result$dsa)$cost, bounds[c(1, 3, 2, 4, 5, 7, 6, 8)], 1e-8)
   draws <- get_totals(result$psa)
   expect_near(draws$cost, t(vapply(draws$p_ill[1:20], costs_by_hand, numeric(2))), 1e-8)
   population <- (costs_by_hand(rr = 0.5) + 3 * costs_by_hand(rr = 0.9)) / 4
