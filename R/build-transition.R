@@ -42,7 +42,11 @@ compile_transition.hecate_transition <- function(transition, scope) {
     formulas <- transition_row(transition, from)
     where <- move_words("probability", from)
     given <- compile_cells(formulas, scope, where)
-    total <- if (length(given)) Reduce(`+`, given) else constant_node(scope$graph, 0)
+    total <- if (all_constant(given)) {
+      constant_node(scope$graph, Reduce(`+`, lapply(given, .subset2, "data"), 0))
+    } else {
+      Reduce(`+`, given)
+    }
     complement <- names(formulas)[vapply(formulas, is_complement, NA)]
     cells <- given
     if (length(complement)) cells[[complement]] <- 1 - total

@@ -15,6 +15,10 @@ check_kinds <- list(
 # The check counts only where the node `only_if` holds, and for a tunnel only in slots that people have reached.
 # `message` replaces the whole first sentence.
 add_check <- function(scope, kind, node, what = NULL, only_if = NULL, tunnel = NULL, message = NULL) {
+  bounds <- check_kinds[[kind]]
+  if (is_constant(node) && isTRUE(node$data >= bounds$low && node$data <= bounds$high)) {
+    return(invisible(node))
+  }
   graph <- scope$graph
   checks <- graph$checks
   graph$checks <- NULL

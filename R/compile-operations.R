@@ -65,7 +65,10 @@ node_max <- function(x, y) node_op("max", x, y)
 node_is_na <- function(x) node_op("is_na", x)
 
 # NaN unless `x` is a probability.
-node_probability <- function(x) if (is_node(x) && x$op == "probability") x else node_op("probability", x)
+node_probability <- function(x) {
+  settled <- is_node(x) && (x$op == "probability" || x$op == "constant" && isTRUE(x$data >= 0 && x$data <= 1))
+  if (settled && x$type == "number") x else node_op("probability", x)
+}
 
 common_type <- function(nodes) {
   types <- vapply(nodes, .subset2, "", "type")

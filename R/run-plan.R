@@ -70,12 +70,12 @@ run_program <- function(program, plan, request) {
   lanes <- plan$batch$size
   check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
   # Parts begin at a multiple of the engine's widest block, so that they give the very same numbers as the whole.
-  blocks <- lanes %/% 64
-  count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 16)
+  blocks <- lanes %/% 256
+  count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 4)
   if (count <= 1) {
     return(do.call(run_engine, c(list(program, lanes, progress = report_progress), request)))
   }
-  firsts <- 64 * floor(blocks * (seq_len(count) - 1) / count)
+  firsts <- 256 * floor(blocks * (seq_len(count) - 1) / count)
   parts <- Map(function(first, last) program_part(program, (first + 1):last), firsts, c(firsts[-1], lanes))
   list(finals = combine_leaves(map_parts(parts, part_runner(request)), unlist))
 }

@@ -17,7 +17,7 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 template <class Function>
 void for_lanes(Call& call, Function of_lane) {
   if (call.narrow) {
-    std::fill_n(call.out, call.width, of_lane(0));
+    std::fill_n(call.out, kNarrow, of_lane(0));
   } else {
     for (std::ptrdiff_t i = 0; i < call.width; ++i) call.out[i] = of_lane(i);
   }

@@ -9,7 +9,11 @@ namespace hecate {
 namespace {
 
 // Wide enough to pay for a kernel's call, and narrow enough for the cache.
-constexpr std::ptrdiff_t kWidth = 64, kTunnelWidth = 32, kMostMemory = 1 << 22;
+constexpr std::ptrdiff_t kWidth = 256, kTunnelWidth = 32;
+
+// In doubles. A large model gives up width first to stay in the cache, and at last to fit at all.
+std::ptrdiff_t memory_allowed(std::ptrdiff_t width) { return width > 64 ? 1 << 15 : 1 << 22; }
+
 constexpr int kKept = std::numeric_limits<int>::max();
 
 bool is_variable(const Register& place) {
@@ -158,7 +162,8 @@ Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t 
   const std::vector<int> last = last_readers(program, graph, all_results);
   allocate(program, graph, last);
   // Only halving, so that parts of a batch cut at multiples of kWidth have the same blocks.
-  while (program.width > kNarrow && (program.memory > kMostMemory || program.width >= 2 * lanes)) {
+  while (program.width > kNarrow &&
+         (program.memory > memory_allowed(program.width) || program.width >= 2 * lanes)) {
     program.width /= 2;
     allocate(program, graph, last);
   }

@@ -209,10 +209,9 @@ HECATE_INLINE void dot_lanes(const Call& call, std::ptrdiff_t first) {
     const Operand &x = pair[0], &y = pair[1];
     if (x.mask && y.mask) {
       add_products<Vectors>(sums, Wide{x.data + first}, Wide{y.data + first});
-    } else if (x.mask) {
-      add_products<Vectors>(sums, Wide{x.data + first}, Narrow{load(y.data)});
-    } else if (y.mask) {
-      add_products<Vectors>(sums, Narrow{load(x.data)}, Wide{y.data + first});
+    } else if (x.mask || y.mask) {
+      const double *wide = x.mask ? x.data : y.data, *narrow = x.mask ? y.data : x.data;
+      add_products<Vectors>(sums, Wide{wide + first}, Narrow{load(narrow)});
     } else {
       add_products<Vectors>(sums, Narrow{load(x.data)}, Narrow{load(y.data)});
     }
