@@ -31,12 +31,18 @@
 #'   `severity`, `where` (the name of the parameter, state, value or strategy) and `message`.
 #' @examples
 #' care <- define_strategy(
-#'   transition = define_transition(state_names = c("well", "ill", "dead"), C, 0.1, 0.02, 0, C, 0.2, 0, 0, 1),
+#'   transition = define_transition(
+#'     state_names = c("well", "ill", "dead"),
+#'     C, 0.1, 0.02,
+#'     0, C, 0.2,
+#'     0, 0, 1
+#'   ),
 #'   well = define_state(cost = discount(100, 0.035), qaly = 0.9),
 #'   ill = define_state(cost = 4000, qaly = 0.5),
 #'   dead = define_state(cost = 0, qaly = 0)
 #' )
-#' model <- run_model(care = care, parameters = define_parameters(rr = 0.8), cycles = 10, cost = cost, effect = qaly)
+#' model <- run_model(care = care, parameters = define_parameters(rr = 0.8), cycles = 10,
+#'                    cost = cost, effect = qaly)
 #' check_model(model)
 #' @export
 check_model <- function(model) {

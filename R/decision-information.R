@@ -65,7 +65,9 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
 #'   cycles = 1, cost = cost, effect = qaly
 #' )
 #' psa <- run_psa(model, define_psa(price ~ gamma(1000, 400), gain ~ normal(0.05, 0.02)), N = 1000)
-#' trial <- function(draws, n) data.frame(mean_gain = rnorm(nrow(draws), draws$gain, 0.2 / sqrt(n)))
+#' trial <- function(draws, n) {
+#'   data.frame(mean_gain = rnorm(nrow(draws), draws$gain, 0.2 / sqrt(n)))
+#' }
 #' get_evsi(psa, study = trial, n = c(50, 200, 1000), wtp = 30000)
 #' @export
 get_evsi <- function(psa, study, n, wtp, population = NULL, horizon = 1, discount = 0) {

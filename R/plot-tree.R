@@ -17,8 +17,10 @@
 #' @param ... Not used.
 #' @return `plot()` gives a ggplot, and `print()` gives `x`, invisibly.
 #' @examples
-#' outcome <- define_tree(cured = define_branch(p_cure, qaly = 10), failed = define_branch(C, cost = 900, qaly = 4))
-#' surgery <- define_tree(dies = define_branch(0.02), survives = define_branch(C, cost = 5000, then = outcome))
+#' outcome <- define_tree(cured = define_branch(p_cure, qaly = 10),
+#'                        failed = define_branch(C, cost = 900, qaly = 4))
+#' surgery <- define_tree(dies = define_branch(0.02),
+#'                        survives = define_branch(C, cost = 5000, then = outcome))
 #' plot(surgery)
 #'
 #' model <- run_model(

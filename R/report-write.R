@@ -21,7 +21,8 @@
 #'   alive = define_state(cost = discount(500, 0.035), qaly = discount(0.8, 0.035)),
 #'   dead = define_state(cost = 0, qaly = 0)
 #' )
-#' model <- run_model(care = care, parameters = define_parameters(p_die = 0.2), cycles = 20, cost = cost, effect = qaly)
+#' model <- run_model(care = care, parameters = define_parameters(p_die = 0.2), cycles = 20,
+#'                    cost = cost, effect = qaly)
 #' page <- write_report(model, tempfile(fileext = ".html"))
 #' if (interactive()) browseURL(page)
 #' unlink(page)

@@ -19,7 +19,9 @@
 #'   `get_probability()`: a number for each tree, 0 for one that lacks the event. They are named by strategy, unless the
 #'   model has only one tree or only one was asked for.
 #' @examples
-#' result <- function(p) define_tree(positive = define_branch(p, cost = 300), negative = define_branch(C))
+#' result <- function(p) {
+#'   define_tree(positive = define_branch(p, cost = 300), negative = define_branch(C))
+#' }
 #' screening <- define_tree(
 #'   ill = define_branch(0.01, then = result(0.9)),
 #'   well = define_branch(C, then = result(0.05)),

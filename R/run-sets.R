@@ -63,7 +63,7 @@ naming_slow_functions <- function(code) {
   withCallingHandlers(code, hecate_slow_function = function(signal) {
     if (!signal$name %in% named) {
       named <<- c(named, signal$name)
-      inform_hecate(c(sprintf("`%s` is not compiled, so R calls it for each draw or run, which is slower.", signal$name),
+      inform_hecate(c(sprintf("`%s` is not compiled, so R calls it for each draw, which is slower.", signal$name),
                       i = "See `?formulas` for what is compiled."))
     }
   })

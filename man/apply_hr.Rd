@@ -65,7 +65,8 @@ compute_surv(apply_hr(usual, 0.7), time = c(12, 60), type = "survival")
 compute_surv(apply_af(usual, 1.5), time = c(12, 60), type = "survival")
 compute_surv(apply_or(usual, 0.7), time = c(12, 60), type = "survival")
 compute_surv(apply_shift(usual, 6), time = c(12, 60), type = "survival")
-compute_surv(apply_waning(usual, 0.7, start = 24, end = 48), time = c(12, 60), type = "survival")
+compute_surv(apply_waning(usual, 0.7, start = 24, end = 48), time = c(12, 60),
+             type = "survival")
 
 usual |>
   apply_cure(0.2) |>

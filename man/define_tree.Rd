@@ -74,14 +74,20 @@ must then be the only one that it leads into.
 
 \examples{
 long_run <- define_strategy(
-  transition = define_transition(state_names = c("well", "ill", "dead"), C, 0.05, 0.01, 0, C, 0.2, 0, 0, 1),
+  transition = define_transition(
+    state_names = c("well", "ill", "dead"),
+    C, 0.05, 0.01,
+    0, C, 0.2,
+    0, 0, 1
+  ),
   well = define_state(cost = 0, qaly = discount(0.9, 0.035)),
   ill = define_state(cost = discount(3000, 0.035), qaly = discount(0.6, 0.035)),
   dead = define_state(cost = 0, qaly = 0)
 )
 recovery <- define_tree(
   cured = define_branch(p_cure, then = start_in(long_run, "well")),
-  not_cured = define_branch(C, cost = 2000, qaly = 0.4, then = start_in(long_run, "ill", delay = 1))
+  not_cured = define_branch(C, cost = 2000, qaly = 0.4,
+                            then = start_in(long_run, "ill", delay = 1))
 )
 surgery <- define_tree(
   dies = define_branch(0.02),

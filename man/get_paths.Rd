@@ -36,7 +36,9 @@ mean that all of them happen. For subgroups or patients the results are those of
 where patients are sent down the branches at random (see \code{\link[=define_tree]{define_tree()}}), they are the simulated shares.
 }
 \examples{
-result <- function(p) define_tree(positive = define_branch(p, cost = 300), negative = define_branch(C))
+result <- function(p) {
+  define_tree(positive = define_branch(p, cost = 300), negative = define_branch(C))
+}
 screening <- define_tree(
   ill = define_branch(0.01, then = result(0.9)),
   well = define_branch(C, then = result(0.05)),

@@ -41,6 +41,7 @@ Plot a survival curve
 \examples{
 early <- define_surv_dist("lnorm", meanlog = 3.1, sdlog = 0.8)
 late <- define_surv_dist("exp", rate = 0.02)
-plot(join(early, late, at = 24), psa = define_psa(early ~ resample_surv(n = 150), late ~ resample_surv(n = 40)))
+plot(join(early, late, at = 24),
+     psa = define_psa(early ~ resample_surv(n = 150), late ~ resample_surv(n = 40)))
 plot(early, type = "prob")
 }

@@ -35,8 +35,10 @@ model with only an effect or only a cost, the highest effect or the lowest cost.
 tree a large one: about a quarter of an inch for each end. At most 500 ends are drawn.
 }
 \examples{
-outcome <- define_tree(cured = define_branch(p_cure, qaly = 10), failed = define_branch(C, cost = 900, qaly = 4))
-surgery <- define_tree(dies = define_branch(0.02), survives = define_branch(C, cost = 5000, then = outcome))
+outcome <- define_tree(cured = define_branch(p_cure, qaly = 10),
+                       failed = define_branch(C, cost = 900, qaly = 4))
+surgery <- define_tree(dies = define_branch(0.02),
+                       survives = define_branch(C, cost = 5000, then = outcome))
 plot(surgery)
 
 model <- run_model(

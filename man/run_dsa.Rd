@@ -28,6 +28,7 @@ Runs the model with one parameter at a time at its low and at its high value.
 }
 \examples{
 source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
-result <- run_dsa(model, define_dsa(med_effect, 0.2, 0.7, cost_med, 0.5 * cost_med, 2 * cost_med))
+result <- run_dsa(model,
+                  define_dsa(med_effect, 0.2, 0.7, cost_med, 0.5 * cost_med, 2 * cost_med))
 summary(result)
 }
