@@ -207,6 +207,9 @@ defined_term <- function(name, scope) {
   if (is.null(formula)) {
     return(outside_term(name, scope))
   }
+  if (!is.language(rlang::quo_get_expr(formula))) {
+    return(as_parameter(rlang::quo_get_expr(formula), scope))
+  }
   scope$in_variant <- NULL
   as_parameter(compile_formula(formula, scope, sprintf("the parameter `%s`", name)), scope)
 }

@@ -135,6 +135,8 @@ choose_objects <- function(place, options, scope) {
     return(choice_of_curves(place, options, scope))
   }
   if (!depends_on(place, by_time)) {
+    # Settling the choice now would freeze an input that is meant to stay live.
+    if (isTRUE(scope$batch$live)) stop_formula(scope, "A choice between tables or vectors cannot follow an input.")
     places <- c(evaluate_nodes(list(place), scope$graph$lanes)[[1]])
     split_batch(scope, 1, by = if (!anyNA(places)) places)
     if (!anyNA(places)) {

@@ -83,11 +83,17 @@ join_results <- function(results) {
 
 # By strategy, then by lane. `columns` describe the lanes.
 totals_table <- function(totals, columns = list()) {
-  stacked <- combine_leaves(totals, function(x) unlist(x, use.names = FALSE))
+  by_column <- combine_leaves(totals, identity)
+  stacked <- list()
+  for (name in names(by_column)) {
+    # `.cost` and `.effect` are most often one of the values, and then they share its memory.
+    twin <- Position(function(column) identical(column, by_column[[name]]), by_column[names(stacked)])
+    stacked[[name]] <- if (is.na(twin)) unlist(by_column[[name]], use.names = FALSE) else stacked[[twin]]
+  }
   outcomes <- c(".cost", ".effect")
   list2DF(c(
     stacked[setdiff(names(stacked), outcomes)],
-    list(.strategy_names = rep(names(totals), each = length(totals[[1]][[1]]))),
+    list(.strategy_names = rep.int(names(totals), lengths(by_column[[1]]))),
     stacked[outcomes],
     lapply(apart_from(columns, names(stacked)), rep, times = length(totals))
   ))
