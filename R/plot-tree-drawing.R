@@ -108,7 +108,7 @@ fitted_layer <- function(geom, data, mapping, across, down, ...) {
 makeContent.hecate_fitted <- function(x) {
   width <- grid::convertWidth(grid::unit(1, "npc"), "pt", valueOnly = TRUE)
   height <- grid::convertHeight(grid::unit(1, "npc"), "pt", valueOnly = TRUE)
-  # A character is about 0.56 of the font size wide, and each end needs two lines.
-  points <- max(1, min(11, width / x$across / 0.56, height / x$down / 2.2))
+  # A character is about 0.56 of the font size wide, and each end needs two lines and a gap.
+  points <- max(1, min(11, width / x$across / 0.56, height / x$down / 2.5))
   grid::setChildren(x, grid::gList(x$draw(points)))
 }
