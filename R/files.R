@@ -68,3 +68,22 @@ as_spreadsheet_text <- function(x) {
   active <- grepl("^\\s*[-=+@]|^[\t\r]", x) & !grepl("^-[0-9]*[.]?[0-9]+([eE][-+]?[0-9]+)?$", x)
   replace(x, active, paste0("'", x[active]))
 }
+
+# A PDF or a PNG, by the extension. Sizes are in inches.
+save_plot_file <- function(plot, file, height = 5) {
+  width <- 8
+  previous <- grDevices::dev.cur()
+  # The devices take a % in the name for a page number.
+  name <- gsub("%", "%%", file, fixed = TRUE)
+  if (endsWith(file, ".pdf")) {
+    device <- if (capabilities("cairo")) grDevices::cairo_pdf else grDevices::pdf
+    device(name, width, height)
+  } else {
+    grDevices::png(name, width, height, units = "in", res = 150)
+  }
+  on.exit({
+    grDevices::dev.off()
+    if (previous > 1) grDevices::dev.set(previous)
+  })
+  print(plot)
+}

@@ -52,7 +52,8 @@ read_sheet_grid <- function(book, sheet) {
     ))
   }
   # One far-off cell in a small file is enough to make readxl allocate the whole rectangle.
-  broken <- if (book$format == "xlsx") scan_sheet(book, origin) else check_table_size(origin, prod(dim(read("text"))))
+  broken <- if (book$format == "xlsx") scan_sheet(book, origin)
+  if (book$format == "xls") check_table_size(origin, prod(dim(read("text"))))
   columns <- read("list")
   values <- unlist(columns, recursive = FALSE, use.names = FALSE)
   size <- pmax(dim(columns), c(max(broken$row, 1), max(broken$column, 1)))
@@ -134,8 +135,4 @@ column_numbers <- function(places) {
   letters <- formatC(sub("[^A-Z].*", "", places), width = 3)
   digit <- function(i) match(substr(letters, i, i), LETTERS, 0)
   digit(1) * 26^2 + digit(2) * 26 + digit(3)
-}
-
-column_letters <- function(column) {
-  if (column > 26) paste0(column_letters((column - 1) %/% 26), LETTERS[(column - 1) %% 26 + 1]) else LETTERS[column]
 }

@@ -13,10 +13,6 @@ new_cell <- function(expr, table, i, column) {
   list(expr = expr, file = table$file, sheet = table$sheet, row = table$rows[i], column = column)
 }
 
-stop_in_cell <- function(cell, message, advice = NULL, class = NULL) {
-  stop_table(cell, message, cell$row, cell$column, advice, class)
-}
-
 read_formula_cell <- function(table, i, column) {
   text <- cell_text(table, i, column)
   j <- match(column, colnames(table$cells))

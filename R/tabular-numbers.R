@@ -92,3 +92,27 @@ stop_ambiguous_number <- function(table, i, column, text) {
     "Write it without a thousands separator or with one more decimal, or set `options(hecate.decimal_mark = )`."
   )
 }
+
+# Adds `numbers`, `ambiguous` and `style` to a table. `stored` are the numbers that Excel holds as such.
+with_numbers <- function(table, stored, separator) {
+  decimal_mark <- getOption("hecate.decimal_mark")
+  if (!is.null(decimal_mark)) decimal_mark <- match_choice(decimal_mark, c(".", ","), "options(hecate.decimal_mark)")
+  table$numbers <- array(stored %||% NA_real_, dim(table$cells))
+  table$ambiguous <- array(FALSE, dim(table$cells))
+  typed <- which(is.na(table$numbers) & grepl("[0-9\uff10-\uff19]", table$cells, perl = TRUE))
+  distinct <- unique(table$cells[typed])
+  readings <- number_readings(distinct)
+  table$style <- number_style(readings, separator, decimal_mark)
+  settled <- lapply(settle_numbers(readings, table$style), `[`, match(table$cells[typed], distinct))
+  table$numbers[typed] <- settled$value
+  table$ambiguous[typed] <- settled$ambiguous
+  if (any(settled$guessed)) {
+    first <- typed[settled$guessed][1]
+    at <- arrayInd(first, dim(table$cells))
+    inform_hecate(c(
+      sprintf("\"%s\" was read as %.15g, and others like it likewise.", table$cells[first], table$numbers[first]),
+      i = cell_place(table, at[1], colnames(table$cells)[at[2]])
+    ))
+  }
+  table
+}

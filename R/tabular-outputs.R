@@ -54,20 +54,3 @@ save_tabular_output <- function(content, paths, overwrite) {
     for (path in paths) write_file_safely(path, function(file) save_plot_file(content, file), overwrite)
   }
 }
-
-save_plot_file <- function(plot, file, width = 8, height = 5) {
-  previous <- grDevices::dev.cur()
-  # The devices take a % in the name for a page number.
-  name <- gsub("%", "%%", file, fixed = TRUE)
-  if (endsWith(file, ".pdf")) {
-    device <- if (capabilities("cairo")) grDevices::cairo_pdf else grDevices::pdf
-    device(name, width, height)
-  } else {
-    grDevices::png(name, width, height, units = "in", res = 150)
-  }
-  on.exit({
-    grDevices::dev.off()
-    if (previous > 1) grDevices::dev.set(previous)
-  })
-  print(plot)
-}

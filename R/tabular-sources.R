@@ -49,7 +49,7 @@ tables_in_workbook <- function(path) {
   })
   others <- setdiff(seq_along(names), found)
   tables$data <- lapply(setNames(book$sheets[others], names[others]), function(sheet) {
-    function() read_workbook_table(book, sheet, character(), character())
+    function() read_workbook_table(book, sheet)
   })
   c(tables, list(output = function() paste0(tools::file_path_sans_ext(path), "_output")))
 }
@@ -57,7 +57,7 @@ tables_in_workbook <- function(path) {
 tables_in_folder <- function(folder, reference, trust) {
   index <- read_table_cells(find_reference(folder, reference, trust), c("data", "file"))
   colnames(index$cells) <- respell_names(colnames(index$cells), "absolute_path")
-  keys <- tolower(vapply(seq_along(index$rows), cell_text, "", table = index, column = "data"))
+  keys <- tolower(column_text(index, "data"))
   for (name in names(model_tables)) keys[keys == name] <- model_tables[[name]]$key
   check_reference_keys(index, keys, trust)
   path_of <- function(key) {
@@ -65,7 +65,7 @@ tables_in_folder <- function(folder, reference, trust) {
   }
   tables <- lapply(model_tables, function(kind) {
     path <- path_of(kind$key)
-    if (!is.null(path)) read_table_cells(path, kind$columns, aliases = kind$aliases)
+    if (!is.null(path)) read_table_cells(path, kind$columns, kind$aliases)
   })
   scripts <- if ("source" %in% keys) list.files(path_of("source"), "[.][Rr]$", full.names = TRUE)
   output <- function() path_of("output") %||% confine_path(file.path(folder, "output"), folder, trust)

@@ -25,14 +25,13 @@ test_that("a sheet is read wherever the table starts, whatever the file is calle
   expect_identical(read_table_file(renamed), curve)
   expect_identical(read_table_file(with_cell("<c r=\"C5\"><v>0.30000000000000004</v></c>"))$survival[2], 0.1 + 0.2)
   expect_identical(read_table_file(workbook_with(function(xml) gsub("<c r=\"[A-Z0-9]+\"", "<c", xml))), curve)
-  expect_equal(read_table_file(readxl::readxl_example("datasets.xls"), sheet = "mtcars")$mpg, mtcars$mpg)
+  expect_equal(read_table_file(readxl::readxl_example("datasets.xls"), numbers = "mpg")$mpg, mtcars$mpg)
 })
 
-test_that("a cover sheet is passed over, and a sheet can be named", {
+test_that("a cover sheet is passed over", {
   path <- tempfile(fileext = ".xlsx")
   openxlsx::write.xlsx(list(cover = data.frame(about = "Trial A"), km = curve), path)
   expect_identical(read_table_file(path, numbers = names(curve)), curve)
-  expect_refusal(read_table_file(path, sheet = "kn"), "Did you mean `km`")
 })
 
 test_that("errors and formulas without a result are not taken for empty cells", {

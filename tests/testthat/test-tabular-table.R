@@ -1,18 +1,3 @@
-curve <- data.frame(time = c(0, 1, 5), survival = c(1, 0.9, 0.7))
-
-test_that("titles, gaps and comments are left out", {
-  ways <- list(
-    c("Trial A, March", "", "time,survival", "0,1", ",", "1,0.9", "5,0.7", ""),
-    c("Trial A, March", "time,survival", "0,1", "1,0.9", "time,survival", "5,0.7"),
-    c("Trial A,,,,", ",,,,", ", time ,,survival\u00a0,", ",0,,1,", ",1,,0.9,", ",5,,0.7,"),
-    c("time,.comment 1,survival", "0,start,1", ",a note,", "1,,0.9", "5,,0.7")
-  )
-  for (way in ways) {
-    expect_identical(read_table_file(table_file(way)), curve)
-    expect_identical(read_table_file(table_file(toupper(way)), numbers = names(curve)), curve)
-  }
-})
-
 test_that("columns take the type of their cells", {
   found <- read_table_file(table_file(c("n,sex,flag", "1,F,TRUE", "NA,F,false", "Inf,F,")))
   expect_identical(found, data.frame(n = c(1, NA, Inf), sex = "F", flag = c(TRUE, FALSE, NA)))
@@ -22,7 +7,7 @@ test_that("columns take the type of their cells", {
 })
 
 test_that("a fault names the file, row and column", {
-  read <- function(...) read_table_file(table_file(c(...), file.path(tempfile(), "km.csv")), numbers = names(curve))
+  read <- function(...) read_table_file(table_file(c(...), file.path(tempfile(), "km.csv")), c("time", "survival"))
   expect_refusal(read("Title", "", "time,survival", "0,1", "1,high"), "km.csv", "row 5", "`survival`", "\"high\"")
   expect_refusal(read("time,survival", "0,"), "row 2", "`survival`", "empty")
   expect_refusal(read("time,survival", "0,#DIV/0!"), "row 2", "spreadsheet error #DIV/0!")

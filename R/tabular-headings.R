@@ -1,0 +1,95 @@
+# From a grid of cells to a table: finds the headings, and leaves out titles, gaps and comments.
+
+clean_cells <- function(cells) {
+  distinct <- unique(as.vector(cells))
+  cleaned <- gsub("[\u200b\u200e\u200f\u2060\ufeff\u00ad]", "", distinct, perl = TRUE)
+  cleaned <- gsub("[\u00a0\u2000-\u200a\u202f\u205f\u3000\t\r\n]", " ", cleaned, perl = TRUE)
+  cells[] <- gsub("^ +|(?<! ) +$", "", cleaned, perl = TRUE)[match(cells, distinct)]
+  cells
+}
+
+# The row of headings, below any titles.
+find_header <- function(cells, columns) {
+  cells <- head(cells, 200)
+  filled <- cells != ""
+  known <- rowSums(matrix(tolower(cells) %in% tolower(columns), nrow(cells)))
+  if (any(known > 0)) {
+    return(which.max(known))
+  }
+  rows <- which(rowSums(filled) > 0)
+  readings <- number_readings(as.vector(cells))
+  numeric <- matrix(!is.na(readings$point) | !is.na(readings$comma), nrow(cells))
+  wordy <- filled & !numeric & !is_blank_cell(cells)
+  width <- rowSums(filled)
+  header <- rows[width[rows] >= median(width[rows])][1]
+  # A title as wide as the table gives itself away by the row of words between it and the numbers.
+  below <- rows[rows > header]
+  if (length(below) > 1 && sum(wordy[below[1], ]) >= width[header]) {
+    body <- below[colSums(t(cells[below, , drop = FALSE]) != cells[below[1], ]) > 0]
+    counted <- colSums(numeric[body, , drop = FALSE]) > 0 & colSums(wordy[body, , drop = FALSE]) == 0
+    if (any(counted & wordy[below[1], ])) header <- below[1]
+  }
+  # Headings come before the first number, even when some are missing.
+  worded <- rows[rows <= header & rowSums(wordy)[rows] > 0 & rowSums(numeric)[rows] == 0]
+  if (!is.na(header) && !any(wordy[header, ])) header <- rev(worded[width[worded] > 1])[1]
+  header
+}
+
+is_blank_cell <- function(text) text == "" | text == "NA"
+
+grid_as_table <- function(grid, origin, columns, aliases) {
+  cells <- clean_cells(grid$cells)
+  header <- find_header(cells, c(columns, names(aliases)))
+  if (is.na(header)) stop_table(origin, "There is no table here with a row of headings.")
+  headings <- gsub(" +", " ", cells[header, ])
+  for (alias in names(aliases)) {
+    if (!aliases[[alias]] %in% tolower(headings)) headings[tolower(headings) == alias] <- aliases[[alias]]
+  }
+  headings <- respell_names(headings, columns)
+  for (column in setdiff(columns, headings)) {
+    advice <- sprintf("The headings are %s.", enumerate(headings[nzchar(headings)]))
+    stop_table(origin, sprintf("The column `%s` is missing.", column), header, advice = advice)
+  }
+  comment <- startsWith(tolower(headings), ".comment")
+  kept <- which(nzchar(headings) & !comment)
+  twice <- kept[duplicated(ifelse(tolower(headings) %in% tolower(columns), tolower(headings), headings)[kept])]
+  if (length(twice)) {
+    fault <- sprintf("The heading `%s` is given twice.", headings[twice[1]])
+    stop_table(origin, fault, header, column_letters(twice[1]))
+  }
+  rows <- seq_len(nrow(cells))[-seq_len(header)]
+  check_stray_cells(cells, grid, origin, header, rows)
+  body <- cells[rows, kept, drop = FALSE]
+  repeated <- colSums(t(body) != cells[header, kept]) == 0 & length(kept) > 1
+  rows <- rows[rowSums(!is_blank_cell(body)) > 0 & !repeated]
+  table <- c(origin, list(header = header, rows = rows, cells = cells[rows, kept, drop = FALSE]))
+  colnames(table$cells) <- headings[kept]
+  with_numbers(table, grid$numbers[rows, kept, drop = FALSE], grid$separator)
+}
+
+# Cells under no heading. In a delimited file they mean that a separator has split a cell and shifted the rest.
+check_stray_cells <- function(cells, grid, origin, header, rows) {
+  advice <- sprintf("A cell that holds %s must be in double quotes.", show_value(grid$separator))
+  width <- grid$widths[header] %||% ncol(cells)
+  long <- rows[grid$widths[rows] > width & rowSums(cells[rows, , drop = FALSE] != "") > 0]
+  shifted <- identical(grid$separator, ",") && any(grid$widths[rows] == width)
+  for (row in long) {
+    beyond <- which(cells[row, ] != "" & seq_len(ncol(cells)) > width)
+    split <- if (shifted) which(grepl("^\\W?[0-9]+$", head(cells[row, ], -1)) & grepl("^[0-9]", cells[row, -1]))
+    if (length(c(beyond, split))) {
+      column <- column_letters(c(split, beyond)[1])
+      stop_table(origin, "The row has more cells than there are headings.", row, column, advice)
+    }
+  }
+  for (column in which(cells[header, ] == "" & colSums(cells[rows, , drop = FALSE] != "") > 0)) {
+    place <- table_place(origin, rows[cells[rows, column] != ""][1], column_letters(column))
+    warn_hecate(c("A column without a heading was left out.", i = place, i = "Head a column of notes `.comment`."))
+  }
+}
+
+# Each name as it is spelt among `known`, where only the letter case differs.
+respell_names <- function(names, known) {
+  found <- known[match(tolower(names), tolower(known))]
+  change <- !is.na(found) & !names %in% known & !found %in% names
+  replace(names, change, found[change])
+}
