@@ -25,16 +25,12 @@ outside_quotes <- function(pattern) {
   paste0("(?:\"(?:[^\"\\\\]|\\\\.)*+\"|'(?:[^'\\\\]|\\\\.)*+'|`[^`]*+`)(*SKIP)(*F)|", pattern)
 }
 
+code_has <- function(text, pattern) grepl(outside_quotes(pattern), text, perl = TRUE)
+
 parse_cell <- function(text, table, i, column) {
   fail <- function(message, advice = NULL) stop_cell(table, i, column, sprintf(message, shorten_cell(text)), advice)
   if (nchar(text) > 32767) fail("\"%s\" is longer than the limit of 32,767 characters.")
-  # R would read each of these, and get a number that was not meant.
-  if (grepl("^(\\d{4}([-/])\\d\\d\\2\\d\\d|\\d\\d?([-/])\\d\\d?\\3(19|20)\\d\\d)( .*:.*)?$", text, perl = TRUE)) {
-    fail("\"%s\" is a date.", "A spreadsheet turns entries such as 1/12 into dates. Format the cell as text.")
-  }
-  if (grepl("^\\( ?[0-9][0-9., ]*%? ?\\)$", text)) {
-    fail("\"%s\" could be positive or, as accountants write, negative.", "Write it without brackets.")
-  }
+  for (slip in slips_in_text(text, table$style)) fail(paste("\"%s\"", slip[1]), slip[2])
   code <- tidy_formula(text, table, i, column)
   parsed <- tryCatch(suppressWarnings(str2expression(code)), error = identity)
   if (inherits(parsed, "error") || length(parsed) != 1) {
@@ -47,25 +43,23 @@ parse_cell <- function(text, table, i, column) {
 # Typographic signs, percentages and decimal commas within a formula, as R writes them.
 tidy_formula <- function(text, table, i, column) {
   swap <- function(pattern, by) gsub(outside_quotes(pattern), by, text, perl = TRUE)
-  has <- function(pattern) grepl(outside_quotes(pattern), text, perl = TRUE)
   text <- swap("[\u201c\u201d\u201e]", "\"")
   text <- swap("[\u2018\u2019]", "'")
   text <- swap("[\u2212\u2010-\u2014]", "-")
   text <- swap("\u00d7", "*")
   text <- swap("\u00f7", "/")
   # Where no comma can separate arguments, one between digits is part of a number.
-  if (has(";") || !has("[\\w.] *[[(]")) {
+  if (code_has(text, ";") || !code_has(text, "[\\w.] *[[(]")) {
     found <- gregexpr(outside_quotes("(?<![\\w.])[0-9][0-9.]*(?:,[0-9][0-9.]*)+"), text, perl = TRUE)
     numbers <- regmatches(text, found)[[1]]
     settled <- if (length(numbers)) settle_numbers(number_readings(numbers), table$style)
     for (number in numbers[settled$ambiguous | settled$guessed]) stop_ambiguous_number(table, i, column, number)
     regmatches(text, found) <- list(ifelse(is.na(settled$value), numbers, sprintf("%.17g", settled$value)))
     text <- swap(";", ",")
-  } else if (table$style$decimal_comma && has("(?<![\\w.])[0-9]+,[0-9]") && (column != "psa" || has(", "))) {
-    stop_cell(
-      table, i, column, sprintf("In \"%s\", a comma could be decimal or separate arguments.", shorten_cell(text)),
-      "In a formula, write decimals with a point, and a space after each comma."
-    )
+  } else if (has_comma_in_number(text, table$style, column)) {
+    fault <- sprintf("In \"%s\", a comma could be part of a number or separate arguments.", shorten_cell(text))
+    advice <- "In a formula, write numbers as in 1250.5, and a space after each comma."
+    stop_cell(table, i, column, fault, advice)
   }
   swap("(?<![\\w.])([0-9]*[.]?[0-9]+) ?%(?= *(?:$|[-+),^]|[*/](?!%)))", "\\1e-2")
 }

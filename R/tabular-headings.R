@@ -8,31 +8,49 @@ clean_cells <- function(cells) {
   cells
 }
 
-# The row of headings, below any titles.
+# The row of headings, below any titles: the one with most of the expected `columns`, else a guess.
 find_header <- function(cells, columns) {
   cells <- head(cells, 200)
-  filled <- cells != ""
   known <- rowSums(matrix(tolower(cells) %in% tolower(columns), nrow(cells)))
   if (any(known > 0)) {
     return(which.max(known))
   }
-  rows <- which(rowSums(filled) > 0)
+  rows <- which(rowSums(cells != "") > 0)
+  if (length(rows)) rows[guess_header(cells[rows, , drop = FALSE])] else NA
+}
+
+# No row of `cells` is empty.
+guess_header <- function(cells) {
   readings <- number_readings(as.vector(cells))
   numeric <- matrix(!is.na(readings$point) | !is.na(readings$comma), nrow(cells))
-  wordy <- filled & !numeric & !is_blank_cell(cells)
-  width <- rowSums(filled)
-  header <- rows[width[rows] >= median(width[rows])][1]
-  # A title as wide as the table gives itself away by the row of words between it and the numbers.
+  wordy <- !numeric & !is_blank_cell(cells)
+  width <- rowSums(cells != "")
+  rows <- seq_along(width)
+  header <- which(width >= median(width))[1]
   below <- rows[rows > header]
+  # A title as wide as the table gives itself away by the row of words between it and the numbers.
   if (length(below) > 1 && sum(wordy[below[1], ]) >= width[header]) {
     body <- below[colSums(t(cells[below, , drop = FALSE]) != cells[below[1], ]) > 0]
     counted <- colSums(numeric[body, , drop = FALSE]) > 0 & colSums(wordy[body, , drop = FALSE]) == 0
     if (any(counted & wordy[below[1], ])) header <- below[1]
   }
-  # Headings come before the first number, even when some are missing.
-  worded <- rows[rows <= header & rowSums(wordy)[rows] > 0 & rowSums(numeric)[rows] == 0]
-  if (!is.na(header) && !any(wordy[header, ])) header <- rev(worded[width[worded] > 1])[1]
-  header
+  # Where a heading is missing, as above row names, the first full row is data: its numbers lie as in the next row.
+  above <- rev(rows[rows < header & width > 1])
+  if (!any(wordy[header, ])) {
+    return(above[rowSums(wordy)[above] > 0 & rowSums(numeric)[above] == 0][1])
+  }
+  like_next <- header == nrow(cells) || identical(numeric[header, ], numeric[header + 1, ])
+  if (length(above) && any(numeric[header, ]) && like_next) above[1] else header
+}
+
+# A title and headings cannot always be told from headings and a row of units, or of data.
+tell_of_wide_title <- function(cells, origin, header) {
+  width <- rowSums(head(cells, header) != "")
+  for (row in tail(which(width[-header] >= width[header]), 1)) {
+    inform_hecate(c(
+      sprintf("Row %d was taken for a title, and row %d for the headings.", row, header), i = table_place(origin)
+    ))
+  }
 }
 
 is_blank_cell <- function(text) text == "" | text == "NA"
@@ -41,6 +59,7 @@ grid_as_table <- function(grid, origin, columns, aliases) {
   cells <- clean_cells(grid$cells)
   header <- find_header(cells, c(columns, names(aliases)))
   if (is.na(header)) stop_table(origin, "There is no table here with a row of headings.")
+  if (!length(columns)) tell_of_wide_title(cells, origin, header)
   headings <- gsub(" +", " ", cells[header, ])
   for (alias in names(aliases)) {
     if (!aliases[[alias]] %in% tolower(headings)) headings[tolower(headings) == alias] <- aliases[[alias]]

@@ -140,16 +140,20 @@ read_parameters_table <- function(table) {
         if (!has_cell(table, i, bound)) stop_cell(table, i, bound, "A range needs both `low` and `high`.")
         found[[bound]][[names]] <- read_formula_cell(table, i, bound)
       }
+      check_bounds_are_values(names, found$values[[names]], found$low[[names]], found$high[[names]])
     }
   }
   found
 }
 
 parameter_names_in <- function(table, i) {
-  names <- trimws(strsplit(table$cells[i, "parameter"], "+", fixed = TRUE)[[1]])
+  written <- unname(table$cells[i, "parameter"])
+  # The space keeps strsplit() from dropping the empty name after a final +.
+  names <- trimws(strsplit(paste0(written, " "), "+", fixed = TRUE)[[1]])
   for (name in names[!nzchar(names) | startsWith(names, ".") | names %in% reserved_names]) {
     advice <- if (name == "cycle_length") "Give it among the options, in years, or call the parameter something else."
-    stop_cell(table, i, "parameter", sprintf("`%s` cannot be the name of a parameter.", name), advice)
+    fault <- sprintf("`%s` cannot be the name of a parameter.", if (nzchar(name)) name else written)
+    stop_cell(table, i, "parameter", fault, advice)
   }
   names
 }
@@ -208,10 +212,6 @@ read_options_table <- function(table) {
 # "1000, 0, 0" as the call c(1000, 0, 0).
 read_list_cell <- function(table, i) {
   text <- sub("^c\\((.*)\\)$", "\\1", cell_text(table, i, "value"))
-  if (grepl("[0-9],0[0-9]", text) && !grepl(";", text, fixed = TRUE)) {
-    fault <- sprintf("In \"%s\", a comma could be part of a number or separate two.", shorten_cell(text))
-    stop_cell(table, i, "value", fault, "Write the numbers as in 1000, 0, 0.")
-  }
   # "900,100" in this very cell would otherwise pass for a sign of decimal commas.
   table$style$decimal_comma <- table$style$decimal_comma && grepl(", ", text, fixed = TRUE)
   new_cell(parse_cell(sprintf("c(%s)", text), table, i, "value"), table, i, "value")

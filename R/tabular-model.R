@@ -28,6 +28,8 @@ read_tabular_model <- function(tables, trust, caller) {
   data <- add_data_tables(scope, tables, words)
   if (!trust) check_untrusted_model(cells, scope, parameters$values, setNames(states$value_names, values), data)
   for (script in tables$scripts) source_model_script(script, scope)
+  visible <- mget(setdiff(data, c(names(parameters$values), states$value_names)), scope, ifnotfound = list(NULL))
+  for (cell in do.call(c, cells)) if (is.call(cell$expr)) check_cell_calls(cell, visible)
   list(states = states, transitions = transitions, parameters = parameters, options = options, scope = scope)
 }
 
@@ -99,16 +101,15 @@ tabular_psa <- function(model) {
   if (length(formulas)) define_psa(!!!formulas)
 }
 
-# Where a distribution or an option finds the parameters that it names, at their base values.
-base_values <- function(cell, model) {
+# Where a distribution or an option finds the parameters that it names, at their base values, and the cycle's length.
+base_values <- function(cell, model, inputs = NULL) {
+  cycle_length <- model$options[["cycle_length"]] %||% list(expr = 1)
+  inputs <- inputs %||% c(model$parameters$values, list(cycle_length = cycle_length))
   env <- new.env(parent = model$scope)
-  for (name in intersect(all.vars(cell$expr), names(model$parameters$values))) {
-    local({
-      parameter <- model$parameters$values[[name]]
-      model$parameters$values[[name]] <- NULL
-      delayedAssign(name, eval(parameter$expr, base_values(parameter, model)), assign.env = env)
-    })
-  }
+  lapply(intersect(all.vars(cell$expr), names(inputs)), function(name) {
+    input <- inputs[[name]]
+    delayedAssign(name, eval(input$expr, base_values(input, model, inputs[names(inputs) != name])), assign.env = env)
+  })
   env
 }
 
@@ -120,7 +121,10 @@ tabular_settings <- function(model) {
     cell <- options[[name]]
     if (!is.null(cell)) blaming_cell(cell, check(eval(cell$expr, base_values(cell, model))))
   }
-  whole <- function(name, max) setting(name, function(x) check_number(x, 1, max, whole = TRUE, name = name))
+  # 7 / cycle_length may miss a whole number by rounding.
+  whole <- function(name, max) {
+    setting(name, function(x) check_number(if (is.double(x)) signif(x, 12) else x, 1, max, whole = TRUE, name = name))
+  }
   counts <- function(name, define) {
     cell <- options[[name]]
     if (is.null(cell)) {
@@ -131,6 +135,7 @@ tabular_settings <- function(model) {
       if (is.null(names(each)) && length(each) != length(states)) {
         stop_hecate(sprintf("`%s` has %s for %d states.", name, count_of(length(each), "number"), length(states)))
       }
+      if (!all(nzchar(names(each)))) stop_hecate(sprintf("In `%s`, name every state or none.", name))
       check_known(names(each), states, "state")
       define(!!!setNames(lapply(each, rlang::new_quosure, model$scope), names(each) %||% states))
     })

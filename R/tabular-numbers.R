@@ -44,12 +44,13 @@ displayed_readings <- function(text) {
 }
 
 # What a table's other numbers say of one such as 1,250. `roles` is the role of "." and of ",": "decimal",
-# "thousands", "likely" (thousands, going by the table's style) or NA.
+# "thousands", "likely" (thousands, going by the table's style) or NA. `decimal_comma`: may a formula have one?
 number_style <- function(readings, separator, decimal_mark) {
   point <- !is.na(readings$point)
   comma <- !is.na(readings$comma)
   doubtful <- point & comma & readings$point != readings$comma
   shown <- c("." = any(point & !comma), "," = any(comma & !point))
+  semicolons <- identical(separator, ";")
   role <- function(mark, other, only_other) {
     has_mark <- grepl(mark, readings$bare, fixed = TRUE)
     if (!is.null(decimal_mark)) {
@@ -59,7 +60,7 @@ number_style <- function(readings, separator, decimal_mark) {
     } else if (shown[[other]] && !shown[[mark]]) {
       patterned <- sum(doubtful & has_mark) > 1 || any(doubtful & has_mark & readings$money)
       if (any(only_other & has_mark)) "thousands" else if (patterned) "likely" else NA
-    } else if (mark == "." && !any(shown) && !identical(separator, ";")) {
+    } else if (mark == "." && !any(shown) && !semicolons) {
       "decimal"
     } else {
       NA
@@ -67,7 +68,7 @@ number_style <- function(readings, separator, decimal_mark) {
   }
   list(
     roles = c("." = role(".", ",", comma & !point), "," = role(",", ".", point & !comma)),
-    decimal_comma = if (is.null(decimal_mark)) shown[[","]] else decimal_mark == ","
+    decimal_comma = if (is.null(decimal_mark)) shown[[","]] || semicolons && !shown[["."]] else decimal_mark == ","
   )
 }
 

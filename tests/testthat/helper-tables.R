@@ -58,3 +58,9 @@ folder_costs <- function(location, ...) {
 with_price <- function(formula, ...) model_folder(c("840.25" = csv_quote(formula)), ...)
 
 csv_quote <- function(text) sprintf("\"%s\"", gsub("\"", "\"\"", text, fixed = TRUE))
+
+# The cell `text`, in a table whose other number is `beside`.
+formula_in <- function(text, beside = "0.5", column = "value") {
+  path <- table_file(c(paste0("name;", column), paste0("a;", beside), paste0("b;", csv_quote(text))))
+  read_formula_cell(read_table_cells(path, "name"), 2, column)$expr
+}

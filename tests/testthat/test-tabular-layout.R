@@ -31,6 +31,8 @@ test_that("faults in the parameters and options are named by cell", {
   expect_fault(c("12, 88" = "12, -88"), "row 2", "`psa`", "shape2")
   expect_fault(c("beta(" = "betta("), "row 2", "`psa`", "Did you mean `beta`")
   expect_fault(NULL, "row 6", "twice", add = list(parameters = "rr,1,,,"))
+  expect_fault(NULL, "row 6", "`rr+` cannot be the name", add = list(parameters = "rr+,1,,,"))
+  expect_fault(NULL, "row 7", "every state or none", add = list(options = "init,\"1, dead = 0, 0\""))
   expect_fault(c("cycles,12" = "cycle,12"), "options.csv", "row 5", "Did you mean `cycles`")
   expect_fault(c("cycles,12" = "cycles,2.5"), "row 5", "whole number")
   expect_fault(c("method,end" = "method,middle"), "row 4", "life-table")

@@ -54,6 +54,15 @@ test_that("a distribution may use the base values of parameters", {
   expect_near(result$psa$psa$c_drug, rep(840.25 * 0.65, 40))
 })
 
+test_that("options and distributions may use the cycle's length", {
+  edits <- c("cycles,12" = "cycles,1.2 / cycle_length", "840.25,,," = "840.25,,,\"normal(monthly, 0)\"")
+  folder <- model_folder(edits, options = "cycle_length,0.1", parameters = "monthly,50 * cycle_length,,,")
+  result <- run_model_tabular(folder, run_dsa = FALSE)
+  expect_identical(max(get_counts(result$model_runs)$model_time) + 0, 12)
+  expect_near(result$psa$psa$c_drug, rep(5, 40))
+  expect_refusal(folder_costs(model_folder(options = "cycle_length,cycle_length")), "row 7")
+})
+
 test_that("results are saved, and never over earlier ones unless asked", {
   folder <- model_folder(REFERENCE = "output,results/first")
   saved <- function(name) file.path(folder, "results", "first", name)
