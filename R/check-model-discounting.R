@@ -3,12 +3,13 @@
 
 # An element for each amount that is not zero: its `strategy`, `kind` ("state", "entry" or "move"), `state`, `value`
 # and `place`; whether the state is `closed` and time `continuous`; its `node`, and `plain`, the same without
-# discounting; the `growth` node (1 + rate) of each factor in it; and whether factors multiply each other, `twice`.
+# discounting; the discount `factors` in it, each with the nodes `growth` (1 + rate) and `per_cycle` (the growth in one
+# cycle); and whether factors multiply each other, `twice`.
 compile_amounts <- function(facts) {
   marks <- list()
   mark <- function(growth, speed, scope) {
-    factor <- growth^-model_time(scope)
-    marks[[as.character(factor$id)]] <<- growth
+    factor <- growth^-(speed * model_time(scope))
+    marks[[as.character(factor$id)]] <<- list(growth = growth, per_cycle = growth^speed)
     factor
   }
   do.call(c, lapply(facts$parts, function(part) {
@@ -21,7 +22,7 @@ compile_amounts <- function(facts) {
       c(amount, list(
         strategy = part$scope$strategy, plain = plain$node, closed = amount$state %in% part$closed,
         continuous = inherits(part$strategy$transition, "hecate_event_times"),
-        growth = marks[intersect(ids, names(marks))],
+        factors = unname(marks[intersect(ids, names(marks))]),
         twice = most_factors(amount$node, ids, as.integer(names(marks))) > 1
       ))
     })
@@ -129,16 +130,23 @@ discount_faults_of <- function(value, amounts, facts) {
   }
   plain <- Filter(function(amount) !is_discounted(amount) && is_due_later(amount, facts), amounts)
   twice <- Filter(function(amount) amount$twice, amounts)
-  growth <- do.call(c, lapply(amounts, function(amount) unname(amount$growth)))
-  rates <- sort(unique(signif(vapply(Filter(is_constant, growth), known_value, 1) - 1, 10)))
+  distinct <- function(amounts, part) {
+    nodes <- lapply(do.call(c, lapply(amounts, `[[`, "factors")), `[[`, part)
+    sort(unique(signif(vapply(Filter(is_constant, nodes), known_value, 1), 10)))
+  }
+  rates <- distinct(amounts, "growth") - 1
   shown <- function(rates) enumerate(paste0(show_number(100 * rates, 4), "%"), "")
   # A value that sums costs and effects rightly holds two rates, but then holds both everywhere.
-  own_rates <- lapply(Filter(function(amount) length(amount$growth) == 1, amounts), function(amount) amount$growth[[1]])
-  differ <- length(unique(signif(vapply(Filter(is_constant, own_rates), known_value, 1), 10))) > 1
+  simple <- Filter(function(amount) length(amount$factors) == 1, amounts)
+  unevenly <- if (length(distinct(simple, "per_cycle")) > 1) {
+    if (length(distinct(simple, "growth")) > 1) paste("at", shown(rates)) else "with another `period`"
+  }
   rbind(
     if (length(plain)) found("partly_discounted", "`%s` is discounted elsewhere, but not in %s.", value, places(plain)),
     if (length(twice)) found("discounted_twice", "`%s` is discounted twice over in %s.", value, places(twice)),
-    if (differ) found("discount_rates_differ", "`%s` is discounted at %s in different places.", value, shown(rates)),
+    if (length(unevenly)) {
+      found("discount_rates_differ", "`%s` is discounted %s in different places.", value, unevenly)
+    },
     if (any(rates >= 0.25)) {
       found("high_discount_rate", "`%s` is discounted at %s. Write 3.5%% as 0.035.", value, shown(max(rates)))
     }

@@ -13,7 +13,7 @@
 #' | `values_after_death` | warning | A state of death accrues a value in every cycle. |
 #' | `leaving_death` | warning | A transition leads from a state of death back to life. |
 #' | `partly_discounted` | warning | A value uses [discount()] in some states or strategies, and not in others. |
-#' | `discount_rates_differ` | warning | A value is discounted at more than one rate. |
+#' | `discount_rates_differ` | warning | A value is discounted at more than one rate or `period`. |
 #' | `discounted_twice` | warning | A discounted amount is discounted again. |
 #' | `high_discount_rate` | warning | A rate is 25% or more, as when 3.5 stands for 3.5%. |
 #' | `not_discounted` | note | The horizon is known to pass a year, and nothing uses [discount()]. |
@@ -28,7 +28,8 @@
 #'
 #' @param model The result of [run_model()] or [run_microsim()].
 #' @return A data frame with a row for each finding, warnings first, and no rows if there is none: `check`,
-#'   `severity`, `where` (the name of the parameter, state, value or strategy) and `message`.
+#'   `severity`, `where` (the name of the parameter, state, value or strategy) and `message`. It prints as a list of the
+#'   messages; `as.data.frame()` shows the columns.
 #' @examples
 #' care <- define_strategy(
 #'   transition = define_transition(
@@ -49,6 +50,7 @@ check_model <- function(model) {
   check_model_result(model)
   model <- with_stored_history(model)
   plan <- base_case_plan(model$spec)
+  # What every check is given.
   facts <- list(
     model = model, plan = plan, used = plan$graph$used, parts = markov_parts(plan), trace = get_trace(model)
   )
@@ -58,7 +60,22 @@ check_model <- function(model) {
     find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise
   )
   found <- do.call(rbind, c(list(findings()), lapply(checks, function(check) check(facts))))
-  take_rows(found, order(found$severity != "warning"))
+  new_object(take_rows(found, order(found$severity != "warning")), c("hecate_findings", "data.frame"))
+}
+
+#' @export
+print.hecate_findings <- function(x, ...) {
+  if (!identical(names(x), names(findings())) || anyNA(x$severity)) {
+    return(NextMethod())
+  }
+  if (!nrow(x)) cat("No findings.\n")
+  for (severity in unique(x$severity)) {
+    own <- x[x$severity == severity, ]
+    cat(if (severity != x$severity[1]) "\n", count_of(nrow(own), severity), "\n", sep = "")
+    lines <- sprintf("* %s [%s]", own$message, own$check)
+    writeLines(strwrap(lines, min(getOption("width"), 100), exdent = 4, indent = 2))
+  }
+  invisible(x)
 }
 
 findings <- function(check = character(), severity = character(), where = character(), message = character()) {
@@ -141,58 +158,6 @@ find_unreached_branches <- function(facts) {
   possible <- as.logical(varied) | !vapply(branches, function(branch) is_zero(branch$possible), NA)
   never <- !places %in% places[possible] & !duplicated(places)
   findings("unreached_branch", "note", names[never], sprintf("%s has probability 0.", as_sentence(places[never])))
-}
-
-is_death_name <- function(states) {
-  words <- tolower(gsub("([a-z])([A-Z])", "\\1 \\2", states))
-  grepl("(^|[^a-z])(dead|deaths?|died|deceased)($|[^a-z])", words) &
-    !grepl("(^|[^a-z])(not?|non|pre|near|before|until|free|donors?|graft|new|newly|just)($|[^a-z])", words)
-}
-
-# The states that nobody leaves and that accrue nothing.
-final_states <- function(facts, strategy) {
-  parts <- Filter(function(part) part$scope$strategy == strategy, facts$parts)
-  own <- Filter(function(amount) amount$strategy == strategy && amount$kind == "state", facts$amounts)
-  setdiff(unlist(lapply(parts, `[[`, "closed")), vapply(own, `[[`, "", "state"))
-}
-
-find_short_horizon <- function(facts) {
-  last <- facts$trace[facts$trace$model_time == max(facts$trace$model_time, 0), ]
-  alive <- vapply(split(last, in_order(last$.strategy_names)), function(own) {
-    dead <- is_death_name(own$state_names) | own$state_names %in% final_states(facts, own$.strategy_names[1])
-    people <- facts$model$run_model$.n_indiv[facts$model$run_model$.strategy_names == own$.strategy_names[1]]
-    if (any(dead)) sum(own$count[!dead]) / people else 0
-  }, 1)
-  alive <- alive[which(alive > 0.05)]
-  findings("short_horizon", "note", as.character(names(alive)), sprintf(
-    "Under \"%s\", %.0f%% are still alive after the last cycle, so their later costs and effects are left out.",
-    names(alive), 100 * alive
-  ))
-}
-
-find_faults_of_death <- function(facts) {
-  # A cost of dying is often written with `state_time == 1`, or given to a state that is left after one cycle.
-  accruing <- Filter(x = facts$amounts, function(amount) {
-    amount$kind == "state" && is_death_name(amount$state) && !depends_on(amount$node, by_clock + by_history) &&
-      amount$closed && !is_death_name(amount$value)
-  })
-  states <- vapply(accruing, `[[`, "", "state")
-  accrued <- unique(findings("values_after_death", "warning", states, sprintf(
-    "The state \"%s\" accrues `%s` in every cycle. For a one-off amount, use the state's `starting_values`.",
-    states, vapply(accruing, `[[`, "", "value")
-  )))
-  revived <- unique(unlist(lapply(facts$parts, function(part) {
-    transition <- part$strategy$transition
-    states <- if (inherits(transition, "hecate_transition")) transition$states
-    Filter(x = states[is_death_name(states)], function(state) {
-      formulas <- transition_row(transition, state)[!is_death_name(states)]
-      !all(vapply(formulas, function(formula) identical(rlang::quo_get_expr(formula), 0), NA)) &&
-        !state %in% part$closed
-    })
-  })))
-  rbind(accrued, findings("leaving_death", "warning", as.character(revived), sprintf(
-    "A transition leads from \"%s\" back to a state of the living.", revived
-  )))
 }
 
 find_too_many_years <- function(facts) {

@@ -11,7 +11,8 @@ check_model(model)
 }
 \value{
 A data frame with a row for each finding, warnings first, and no rows if there is none: \code{check},
-\code{severity}, \code{where} (the name of the parameter, state, value or strategy) and \code{message}.
+\code{severity}, \code{where} (the name of the parameter, state, value or strategy) and \code{message}. It prints as a list of the
+messages; \code{as.data.frame()} shows the columns.
 }
 \description{
 Finds what does not stop a model from running, but may make its answer wrong.
@@ -26,7 +27,7 @@ A \code{"warning"} is seldom intended. A \code{"note"} is often intended, but a 
    \code{values_after_death} \tab warning \tab A state of death accrues a value in every cycle. \cr
    \code{leaving_death} \tab warning \tab A transition leads from a state of death back to life. \cr
    \code{partly_discounted} \tab warning \tab A value uses \code{\link[=discount]{discount()}} in some states or strategies, and not in others. \cr
-   \code{discount_rates_differ} \tab warning \tab A value is discounted at more than one rate. \cr
+   \code{discount_rates_differ} \tab warning \tab A value is discounted at more than one rate or \code{period}. \cr
    \code{discounted_twice} \tab warning \tab A discounted amount is discounted again. \cr
    \code{high_discount_rate} \tab warning \tab A rate is 25\% or more, as when 3.5 stands for 3.5\%. \cr
    \code{not_discounted} \tab note \tab The horizon is known to pass a year, and nothing uses \code{\link[=discount]{discount()}}. \cr

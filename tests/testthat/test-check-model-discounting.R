@@ -26,6 +26,9 @@ test_that("what is zero, or due only in the first cycle, needs no discounting", 
 test_that("wrong rates and double discounting are found", {
   said <- expect_findings(checked_model(ill = discount(900, 0.05)), discount_rates_differ = "cost")
   expect_match(said, "3.5% and 5%", fixed = TRUE)
+  monthly <- function(ill) checked_model(well = discount(100, 0.035, period = 12), ill = {{ ill }})
+  expect_match(expect_findings(monthly(discount(900, 0.035)), discount_rates_differ = "cost"), "`period`")
+  expect_findings(monthly(discount(900, 1.035^(1 / 12) - 1)))
   expect_findings(checked_model(well = discount(1, 3.5), ill = discount(9, 3.5)), high_discount_rate = "cost")
   twice <- checked_model(ill = discount(drug + 900, 0.035), parameters = define_parameters(drug = discount(50, 0.035)))
   expect_findings(twice, discounted_twice = "cost")

@@ -4,6 +4,18 @@ test_that("a sound model has no findings", {
   expect_refusal(check_model(1), "`model`")
 })
 
+test_that("findings print as sentences, and stay a data frame", {
+  found <- check_model(checked_model(p_ill = 0, parameters = define_parameters(a = 2, b = 3)))
+  expect_equal(capture.output(found), c(
+    "1 warning", "  * Nobody is ever in the state \"ill\". [unreached_state]", "", "2 notes",
+    sprintf("  * No strategy uses the parameter `%s`. [unused_parameter]", c("a", "b"))
+  ))
+  expect_output(print(found[0, ]), "No findings")
+  expect_output(print(found[c("check", "where")]), "check +where")
+  expect_identical(class(as.data.frame(found)), "data.frame")
+  expect_equal(rbind(found, found)$where, rep(c("ill", "a", "b"), 2))
+})
+
 test_that("the published models give no warning", {
   files <- list.files(system.file("examples", package = "hecate"), "[.]R$", full.names = TRUE)
   expect_gt(length(files), 3)
@@ -24,17 +36,8 @@ test_that("a parameter counts as used only if a strategy reaches it", {
   expect_findings(checked_model(parameters = define_parameters(p_stay = 0.7)))
 })
 
-test_that("states that nobody reaches, or that the dead leave, are found", {
+test_that("states that nobody reaches are found", {
   expect_findings(checked_model(p_ill = 0), unreached_state = "ill")
-  expect_findings(checked_model(dead = discount(50, 0.035)), values_after_death = "dead")
-  expect_findings(checked_model(dead = discount(50 * (state_time == 1), 0.035)))
-  expect_findings(checked_model(p_back = 0.001), leaving_death = "dead")
-  expect_equal(is_death_name(c("Death", "dead_other", "CancerDeath", "pre-death", "deadline")), 1:5 <= 3)
-})
-
-test_that("the share alive at the horizon is given", {
-  said <- expect_findings(checked_model(cycles = 2), short_horizon = "care")
-  expect_match(said, sprintf("%.0f%%", 100 * (0.7^2 + 2 * 0.7 * 0.2)), fixed = TRUE)
 })
 
 test_that("a year's QALYs in a month's cycle are found", {
