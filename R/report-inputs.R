@@ -1,9 +1,10 @@
 # The section of a report that shows the parameters, and what the formulas took from the session.
 
-report_inputs <- function(model) {
+report_inputs <- function(model, show) {
   spec <- model$spec
   parameters <- spec$parameters
   outside <- outside_variables(spec)
+  names(outside) <- variable_labels(outside)
   patients <- if (length(spec$patients$columns)) list(patients = list2DF(spec$patients$columns))
   tables <- Filter(is.data.frame, c(outside, patients))
   others <- Filter(Negate(is.data.frame), outside)
@@ -11,7 +12,7 @@ report_inputs <- function(model) {
   parts <- list(
     if (length(parameters)) {
       values <- if (is.null(model$subgroups)) parameter_values(spec)
-      columns <- list(Parameter = names(parameters), Formula = whole_formulas(parameters), Value = values)
+      columns <- list(Parameter = names(parameters), Formula = show(parameters), Value = values)
       html_table(columns, "Parameters", code = "Formula")
     },
     if (any(short)) {
@@ -63,41 +64,5 @@ describe_term <- function(term) {
     if (depends_on(term, by_time)) "varies during the run" else "varies between patients"
   } else {
     if (depends_on(term, by_clock)) "varies with the time in state" else "varies with time"
-  }
-}
-
-# The model's copies of what its formulas took from the session. Two of one name are told apart by a number.
-outside_variables <- function(spec) {
-  found <- list()
-  seen <- hashtab("address")
-  walk <- function(x) {
-    if (is.atomic(x) || !is.null(gethash(seen, x))) {
-      return()
-    }
-    sethash(seen, x, TRUE)
-    if (is_tree(x)) {
-      forks <- tree_shape(x)$forks
-      for (fork in forks) sethash(seen, fork, TRUE)
-      for (fork in forks) walk(list(fork$branches, fork$starting_values))
-    } else if (is.environment(x) && !nzchar(environmentName(x))) {
-      own <- Filter(function(x) !is.function(x) || is_user_function(x), as.list(x, sorted = TRUE))
-      found <<- c(found, own)
-      lapply(c(own, parent.env(x)), walk)
-    } else {
-      lapply(parts_with_formulas(x), walk)
-    }
-  }
-  walk(spec)
-  found <- found[!duplicated(Map(list, names(found), found))]
-  setNames(found, make.unique(as.character(names(found)), " "))
-}
-
-parts_with_formulas <- function(x) {
-  if (rlang::is_quosure(x)) {
-    list(rlang::quo_get_env(x))
-  } else if (is.function(x)) {
-    if (is_user_function(x)) list(environment(x))
-  } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_"))) {
-    unclass(x)
   }
 }

@@ -1,12 +1,7 @@
 # The section of a report that shows the settings, and each strategy's transitions, values or branches.
+# `show` is made by formula_printer().
 
-# Unlike in a message, a formula is shown whole.
-whole_formulas <- function(formulas) {
-  show <- function(formula) paste(deparse(rlang::quo_squash(formula), 500), collapse = "\n")
-  vapply(formulas, show, "", USE.NAMES = FALSE)
-}
-
-report_structure <- function(model) {
+report_structure <- function(model, show) {
   spec <- model$spec
   strategies <- spec$strategies
   # Strategies that differ only through dispatch_strategy() are shown once.
@@ -14,46 +9,49 @@ report_structure <- function(model) {
   drawn <- list()
   describe <- function(strategy, names) {
     transition <- strategy$transition
-    shape <- if (inherits(transition, "hecate_transition")) list(transition$states, whole_formulas(transition$cells))
+    shape <- if (inherits(transition, "hecate_transition")) {
+      list(class(transition), transition$states, show(transition$cells))
+    }
     known <- if (!is.null(shape)) Find(function(earlier) identical(earlier$shape, shape), drawn)
     if (is.null(known)) drawn[[length(drawn) + 1]] <<- list(shape = shape, names = names)
     list(
-      if (is.null(known)) report_transition(transition, names),
+      if (is.null(known)) report_transition(transition, names, show),
       if (!is.null(known)) html_note("The transitions are as under ", known$names, "."),
-      report_values(strategy)
+      report_values(strategy, show)
     )
   }
-  list(report_settings(spec), report_tree_figures(model), lapply(split(names(strategies), same_as), function(names) {
+  parts <- lapply(split(names(strategies), same_as), function(names) {
     strategy <- strategies[[names[1]]]
     heading <- enumerate(names, "", most = 50)
     list(
       html_tag("h3", paste(if (length(names) > 1) "Strategies" else "Strategy", heading)),
-      if (is_tree(strategy)) report_tree(strategy) else describe(strategy, heading),
+      if (is_tree(strategy)) report_tree(strategy, show) else describe(strategy, heading),
       if (is_tree(strategy)) {
         Map(strategy$markov, sprintf("Markov part %d", seq_along(strategy$markov)), f = function(markov, part) {
           list(html_tag("h4", part), describe(markov, paste0(heading, ", ", part)))
         })
       }
     )
-  }))
+  })
+  list(report_settings(spec, show), report_tree_figures(model), parts)
 }
 
-report_settings <- function(spec) {
+report_settings <- function(spec, show) {
   is_continuous <- function(strategy) inherits(strategy$transition, "hecate_event_times")
-  named <- function(x, show) if (length(x)) toString(paste(names(x), "=", show(x)))
+  named <- function(x, as_text) if (length(x)) toString(paste(names(x), "=", as_text(x)))
   settings <- c(
     Cycles = show_number(spec$cycles),
     `Cycle length, in years` = if (isTRUE(spec$yearly_rates)) show_number(spec$cycle_length, 4),
     `Counting method` = if (!all(vapply(spec$strategies, is_continuous, NA))) spec$method,
-    `People at the start` = named(spec$init, whole_formulas),
-    `Inflow in each cycle` = named(spec$inflow, whole_formulas),
+    `People at the start` = named(spec$init, show),
+    `Inflow in each cycle` = named(spec$inflow, show),
     `Limits of state_time` = named(unlist(spec$state_time_limit), show_number),
-    `Trackers` = named(spec$trackers, whole_formulas)
+    `Trackers` = named(spec$trackers, show)
   )
   if (!is_tree_only(spec) || spec$cycles > 1) html_table(list(Setting = names(settings), Value = settings))
 }
 
-report_transition <- function(transition, names) {
+report_transition <- function(transition, names, show) {
   if (!inherits(transition, "hecate_transition")) {
     return(html_printed(transition))
   }
@@ -61,7 +59,7 @@ report_transition <- function(transition, names) {
   given <- which(!vapply(transition$cells, function(cell) identical(rlang::quo_get_expr(cell), 0), NA)) - 1
   columns <- list(
     From = states[given %/% length(states) + 1], To = states[given %% length(states) + 1],
-    Formula = whole_formulas(transition$cells[given + 1])
+    Formula = show(transition$cells[given + 1])
   )
   caption <- if (inherits(transition, "hecate_rates")) "Yearly rates" else "Transition probabilities"
   list(
@@ -70,10 +68,10 @@ report_transition <- function(transition, names) {
   )
 }
 
-report_values <- function(strategy) {
+report_values <- function(strategy, show) {
   values <- names(strategy$states[[1]]$values)
   columns <- for_each_name(values, function(value) {
-    whole_formulas(lapply(strategy$states, function(state) state$values[[value]]))
+    show(lapply(strategy$states, function(state) state$values[[value]]), own = setdiff(values, value))
   })
   once <- c(
     list(`At the start` = strategy$starting_values),
@@ -88,23 +86,23 @@ report_values <- function(strategy) {
     html_table(c(list(State = names(strategy$states)), columns), "Values of the states", code = values),
     if (length(formulas)) {
       html_table(
-        list(Paid = rep(names(once), lengths(once)), Value = names(formulas), Formula = whole_formulas(formulas)),
+        list(Paid = rep(names(once), lengths(once)), Value = names(formulas), Formula = show(formulas)),
         "One-off values", code = "Formula"
       )
     }
   )
 }
 
-report_tree <- function(tree) {
+report_tree <- function(tree, show) {
   shape <- tree_shape(tree)
   routes <- fork_routes(shape)
-  assigned <- function(values) paste(sprintf("%s = %s", names(values), whole_formulas(values)), collapse = "\n")
+  assigned <- function(values) paste(sprintf("%s = %s", names(values), show(values)), collapse = "\n")
   after <- vapply(routes, function(route) if (length(route)) paste(route, collapse = " > ") else "the start", "")
   then <- vapply(seq_along(shape$branches), function(i) {
     then <- shape$branches[[i]]$then
     if (is_start(then)) {
       number <- Position(function(markov) identical(markov, then$strategy), tree$markov)
-      delay <- whole_formulas(list(then$delay))
+      delay <- show(list(then$delay))
       paste0(sprintf("\"%s\" of Markov part %d", then$state, number), if (delay != "0") paste(", with delay", delay))
     } else if (is_tree(then)) {
       if (shape$via[shape$to[i]] == i) "branches" else paste("as after", after[shape$to[i]])
@@ -115,7 +113,7 @@ report_tree <- function(tree) {
   starting <- vapply(shape$forks, function(fork) assigned(fork$starting_values), "")
   columns <- list(
     After = after[shape$from], Branch = shape$name,
-    Probability = whole_formulas(lapply(shape$branches, `[[`, "probability")),
+    Probability = show(lapply(shape$branches, `[[`, "probability")),
     Values = vapply(shape$branches, function(branch) assigned(branch$values), ""), Then = then
   )
   paid <- nzchar(starting)

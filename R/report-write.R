@@ -5,7 +5,8 @@
 #' sent by email, read offline and printed. Nothing but R is needed to write it.
 #'
 #' Amounts are per person. A table shows at most 500 rows, and the trace at most 101 evenly spaced times; the
-#' `get_*()` functions give everything.
+#' `get_*()` functions give everything. Where formulas take different variables of one name from R, as when a function
+#' makes each state, the page numbers them: `price`, `price 1`, and so on.
 #'
 #' @param model The result of [run_model()] or [run_microsim()].
 #' @param path The file to write.
@@ -33,15 +34,16 @@ write_report <- function(model, path, dsa = NULL, psa = NULL, wtp = c(20000, 300
   check_writable(path, overwrite)
   if (!is.null(dsa)) check_analysis_of(model, dsa, "dsa")
   if (!is.null(psa)) check_analysis_of(model, psa, "psa")
-  wtp <- unique(check_numbers(wtp, min = 0))
+  wtp <- unique(check_wtp_values(wtp))
   check_string(title)
   model <- with_stored_history(model)
   found <- check_model(model)
+  show <- formula_printer(model$spec)
   sections <- list(
     Results = report_results(model, wtp),
     Checks = report_checks(found),
-    Structure = report_structure(model),
-    Inputs = report_inputs(model),
+    Structure = report_structure(model, show),
+    Inputs = report_inputs(model, show),
     Trace = report_trace(model),
     `Deterministic sensitivity` = if (!is.null(dsa)) report_dsa(dsa, wtp[length(wtp)]),
     `Probabilistic sensitivity` = if (!is.null(psa)) report_psa(psa, wtp),

@@ -38,7 +38,8 @@ sent by email, read offline and printed. Nothing but R is needed to write it.
 }
 \details{
 Amounts are per person. A table shows at most 500 rows, and the trace at most 101 evenly spaced times; the
-\verb{get_*()} functions give everything.
+\verb{get_*()} functions give everything. Where formulas take different variables of one name from R, as when a function
+makes each state, the page numbers them: \code{price}, \verb{price 1}, and so on.
 }
 \examples{
 care <- define_strategy(
