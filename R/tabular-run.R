@@ -34,6 +34,9 @@
 #' `options(hecate.encoding = )` names another code page. A file may have 20 MB, a workbook 100 MB once unpacked, and
 #' a table a million cells. Excel files need the package readxl.
 #'
+#' A cell is refused where R would read it as something that was probably not meant: a date, a range such as
+#' `900-1200`, `pmin(x, 1,250)`, `mean(100, 200)`, or a column that its data table lacks.
+#'
 #' @section Someone else's model:
 #' A cell holds a number or an R formula. Unless `trust = TRUE`, it may call only hecate's formula helpers and R's
 #' arithmetic, logic and text functions, by their plain names; it sees nothing of your R session; and the reference

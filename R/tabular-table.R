@@ -7,8 +7,8 @@ read_table_file <- function(path, numbers = character()) {
 }
 
 # The cells of a table and where each came from: `cells` (text) and `numbers` (NA where there is none) are matrices
-# with the headings as column names, and `rows` are the row numbers that the user sees. `columns` must be there, and come
-# back spelt as given; `aliases` maps other headings to them.
+# with the headings as column names, and `rows` are the row numbers that the user sees. `columns` must be there, and
+# come back spelt as given; `aliases` maps other headings to them.
 read_table_cells <- function(path, columns = character(), aliases = character()) {
   check_table_file(path)
   if (!is.null(workbook_format(path))) {

@@ -71,6 +71,9 @@ letter case in headings, and numbers as they are displayed: \verb{12,500.00}, \v
 \code{","} settles it. Text that is not Unicode is read as Windows-1252, with a message;
 \code{options(hecate.encoding = )} names another code page. A file may have 20 MB, a workbook 100 MB once unpacked, and
 a table a million cells. Excel files need the package readxl.
+
+A cell is refused where R would read it as something that was probably not meant: a date, a range such as
+\code{900-1200}, \code{pmin(x, 1,250)}, \code{mean(100, 200)}, or a column that its data table lacks.
 }
 
 \section{Someone else's model}{
