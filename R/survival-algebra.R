@@ -84,7 +84,8 @@ apply_waning <- function(dist, hr, start, end = start, steps = 24) {
 #'
 #' @param ... Survival curves, or fits that [define_surv_fit()] takes. `!!!` splices a list.
 #' @param at Rising times, one fewer than the curves.
-#' @param weights A weight for each curve. They need not sum to 1. By default they are equal.
+#' @param weights A weight for each curve: in their order, or by name if both have the same names. They need not sum to
+#'   1. By default they are equal.
 #' @return A `hecate_curve`.
 #' @examples
 #' early <- define_surv_dist("lnorm", meanlog = 3.1, sdlog = 0.8)
@@ -97,7 +98,10 @@ join <- function(..., at) new_curve("join", curves_in_dots(2, ...), list(at = rl
 
 #' @rdname join
 #' @export
-mix <- function(..., weights = 1) new_curve("mix", curves_in_dots(1, ...), list(weights = rlang::enquo(weights)))
+mix <- function(..., weights = 1) {
+  curves <- curves_in_dots(1, ...)
+  new_curve("mix", curves, list(weights = rlang::enquo(weights)), groups = rlang::names2(curves))
+}
 
 #' @rdname join
 #' @export

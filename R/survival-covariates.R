@@ -36,7 +36,8 @@ covariates_of <- function(curve, field = "needs") {
 # factor or the `suffixes` of its columns if it is a matrix. It `uses` constants too, as in `cut(age, breaks)`.
 new_variable <- function(expr, env, levels = NULL, suffixes = "") {
   while (rlang::is_call(expr, c("I", "factor", "as.factor", "ordered", "relevel", "strata"))) {
-    if (!all(rlang::names2(expr)[-(1:2)] %in% c("levels", "ref"))) break
+    options <- rlang::names2(expr)[-(1:2)]
+    if (!all(options %in% c("levels", "ref")) && !rlang::is_call(expr, "relevel")) break
     expr <- expr[[2]]
   }
   names <- all.vars(expr)
@@ -199,10 +200,30 @@ people_of_fit <- function(fit, context) {
   for (name in setdiff(needs, names(people$rows[[1]]))) {
     stop_hecate(c(sprintf("The covariate `%s` is missing.", name), i = sprintf("The fit needs %s.", enumerate(needs))))
   }
+  for (name in names(Filter(depends_on_others, fit$variables))) {
+    stop_hecate(c(
+      sprintf("The fit's term `%s` depends on the other people in its data, so it cannot be set.", name),
+      i = "Write the number in its formula, or make the term a column of the data, and fit it again."
+    ))
+  }
   people$rows <- lapply(people$rows, function(row) {
     Map(variable_value, names(fit$variables), fit$variables, MoreArgs = list(row = row, scope = context$scope))
   })
   people
+}
+
+# `age - mean(age)` would be 0 for everyone who is asked about alone. Trial values show whether company matters.
+depends_on_others <- function(variable) {
+  if (rlang::quo_is_symbol(variable$formula)) {
+    return(FALSE)
+  }
+  at <- function(values) {
+    columns <- for_each_name(variable$needs, function(name) values)
+    as.matrix(suppressWarnings(rlang::eval_tidy(variable$formula, columns)))
+  }
+  values <- c(1, 2, 30, 70)
+  differs <- function() !isTRUE(all.equal(as.vector(at(values)), as.vector(do.call(rbind, lapply(values, at)))))
+  tryCatch(differs(), error = function(e) FALSE)
 }
 
 say_covariates_unset <- function(needs, scope) {
@@ -220,6 +241,10 @@ variable_value <- function(name, variable, row, scope) {
   row <- row[names(row) %in% variable$uses]
   for (covariate in names(Filter(function(x) !is_node(x) && is.na(x), row))) {
     stop_hecate(sprintf("The covariate `%s` is NA.", covariate))
+  }
+  is_text <- function(x) if (is_node(x)) x$type == "text" else is.character(x) || is.factor(x)
+  if (grepl("^as[.](numeric|integer|double)[(][^(]*$", name) && any(vapply(row, is_text, NA))) {
+    stop_hecate(sprintf("The fit's term `%s` needs a number: for a factor, the place of the level.", name))
   }
   evaluate <- function(...) {
     evaluate_argument(rlang::new_quosure(

@@ -6,7 +6,7 @@ survfit_fields <- function(fit) {
   predicted <- inherits(fit, "survfitcox")
   source <- if (predicted) "predicted Cox" else "Kaplan-Meier"
   parts <- lapply(stratum_rows(fit), function(rows) {
-    steps_curve(fit$time[rows], -log(fit$surv[rows]), source, events = fit$n.event[rows], at_risk = fit$n.risk[rows])
+    steps_curve(fit$time[rows], -log(fit$surv[rows]), source, at_risk = effective_at_risk(fit, rows))
   })
   fields <- list(source = source, coefficients = numeric(), parts = parts)
   if (length(fit$strata) < 2) {
@@ -15,8 +15,23 @@ survfit_fields <- function(fit) {
   written <- fit$call$formula
   labels <- if (rlang::is_call(written, "~") && !"." %in% all.vars(written)) labels(terms(as.formula(written)))
   fields <- c(fields, read_strata(names(fit$strata), labels, globalenv()))
-  fields$sample <- list(rows = .mapply(list, fields$strata, NULL), weights = fit$n)
+  # `fit$n` counts rows of data, whatever their weights.
+  people <- vapply(stratum_rows(fit), function(rows) sum(fit$n.event[rows], fit$n.censor[rows]), 1)
+  fields$sample <- list(rows = .mapply(list, fields$strata, NULL), weights = people)
   fields
+}
+
+# With robust errors, as for weights from matching, a unit of weight is not a person. The numbers at risk are scaled to
+# those at which Greenwood's variance would be the fit's own.
+effective_at_risk <- function(fit, rows) {
+  at_risk <- fit$n.risk[rows]
+  if (!isFALSE(fit$logse) || is.null(fit$std.err)) {
+    return(at_risk)
+  }
+  events <- fit$n.event[rows]
+  ratios <- cumsum(events / at_risk / (at_risk - events)) * (fit$surv[rows] / fit$std.err[rows])^2
+  ratios <- ratios[events > 0 & is.finite(ratios) & ratios > 0]
+  at_risk * if (length(ratios)) median(ratios) else 1
 }
 
 stratum_rows <- function(fit) {
@@ -35,8 +50,11 @@ read_strata <- function(labels, known, env) {
   }
   strata <- lapply(setNames(seq_along(known), known), function(i) {
     text <- vapply(pieces, `[`, "", i)
-    prefix <- paste0(known[i], "=")
-    trimws(ifelse(startsWith(text, prefix), substring(text, nchar(prefix) + 1), text))
+    # `strata(sex)` gives "strata(sex)=sex=1".
+    for (prefix in paste0(unique(c(known[i], sub("^strata[(](.*)[)]$", "\\1", known[i]))), "=")) {
+      text <- ifelse(startsWith(text, prefix), substring(text, nchar(prefix) + 1), text)
+    }
+    trimws(text)
   })
   variables <- Map(function(name, values) {
     expr <- tryCatch(str2lang(name), error = function(e) as.symbol(name))
@@ -73,13 +91,26 @@ cox_fields <- function(fit) {
     frame[names(strata$strata)] <- lapply(strata$strata, `[`, stratum)
   }
   fields$parts <- Map(function(rows, own) {
+    times <- baseline$time[rows]
     steps_curve(
-      baseline$time[rows], baseline$cumhaz[rows], "Cox",
-      events = baseline$n.event[rows], drift = risk_set_means(fit, frame, stratum == own, baseline$time[rows])
+      times, baseline$cumhaz[rows], "Cox",
+      events = effective_events(fit, frame, stratum == own, times) %||% baseline$n.event[rows],
+      drift = risk_set_means(fit, frame, stratum == own, times)
     )
   }, stratum_rows(baseline), seq_along(baseline$strata %||% 1))
   fields$sample <- sample_rows(frame, fields$variables)
   fields
+}
+
+# As in coxph(), whole weights are numbers of people, and give NULL. Others give Kish's effective number at each time.
+effective_events <- function(fit, frame, members, times) {
+  if (all(fit$weights %% 1 == 0)) {
+    return(NULL)
+  }
+  y <- unclass(fit$y %||% model.response(frame))
+  died <- members & y[, ncol(y)] == 1
+  at <- factor(findInterval(y[died, ncol(y) - 1], times), seq_along(times))
+  as.vector(tapply(fit$weights[died], at, function(weights) sum(weights)^2 / sum(weights^2)))
 }
 
 # How the log of each step of the baseline falls as a coefficient rises: the covariate's mean among those at risk.

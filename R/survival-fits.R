@@ -7,6 +7,9 @@
 #' message. To average like that it keeps their distinct covariate values, but no times. Several values of a covariate,
 #' or several rows of `data`, also give the mean of their curves.
 #'
+#' Covariates cannot be set where a term of the fit depends on the other people in its data, as `I(age - mean(age))`
+#' does. Write the number in the formula, or make the term a column.
+#'
 #' A Kaplan-Meier or Cox curve is unknown after its last observed time, unless it has reached 0. Using it there is an
 #' error; extend it with [join()]. Events at time 0 count in the first cycle.
 #'
@@ -15,7 +18,8 @@
 #' @param dist A fit, or a curve that is built on fits. It is those whose covariates are not yet set that get them.
 #' @param ... A value for each covariate, which may be a formula of a model's parameters or of a patient's
 #'   characteristics.
-#' @param data A data frame with a row for each person. `...` adds the columns that it lacks, or else more rows.
+#' @param data A data frame with a row for each person. `...` sets a covariate for all of them, or adds more people if
+#'   it names just the covariates that `data` has.
 #' @return A `hecate_curve`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)
@@ -75,10 +79,24 @@ fit_frame <- function(fit) {
   frame <- tryCatch(model.frame(fit), error = function(e) {
     stop_hecate(c("The data of the fit cannot be found.", i = conditionMessage(e), i = "Fit it with `model = TRUE`."))
   })
-  if (nrow(frame) != length(fit$linear.predictors)) {
+  if (!is_frame_of(fit, frame)) {
     stop_hecate(c("The data of the fit have changed since it was made.", i = "Fit it with `model = TRUE`."))
   }
   frame
+}
+
+# The frame is made again from whatever now has the name of the data. Cox predictors are centred.
+is_frame_of <- function(fit, frame) {
+  if (nrow(frame) != length(fit$linear.predictors)) {
+    return(FALSE)
+  }
+  coefficients <- fit$coefficients[!is.na(fit$coefficients)]
+  design <- model.matrix(fit, frame)
+  if (!all(names(coefficients) %in% colnames(design))) {
+    return(FALSE)
+  }
+  gap <- design[, names(coefficients), drop = FALSE] %*% as.double(coefficients) - fit$linear.predictors
+  isTRUE(diff(range(gap + (model.offset(frame) %||% 0))) < 1e-6)
 }
 
 flexsurv_fields <- function(fit) {
@@ -121,6 +139,7 @@ survreg_fields <- function(fit) {
   if (!rlang::is_string(fit$dist) || !fit$dist %in% names(families)) {
     stop_unsupported_fit("a `survreg()` distribution that is not for positive times")
   }
+  if (inherits(fit, "survreg.penal")) stop_unsupported_fit("a penalised `survreg()` fit")
   if (length(fit$scale) > 1) stop_unsupported_fit("a `survreg()` fit with strata")
   family <- families[[fit$dist]]
   frame <- fit_frame(fit)

@@ -11,6 +11,9 @@
 #' * the yearly probability of death, named `qx`, `prob` or `probability`; or else the yearly rate, named `mx`, `rate`
 #'   or `hazard`.
 #'
+#' In a published abridged table `qx` is for the whole band, often five years, so give its `mx`. A table with both, and
+#' with bands wider than a year, is read by its rates.
+#'
 #' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 #' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
 #' people take its value too, with a warning unless that is a probability of 1.
@@ -70,9 +73,11 @@ read_life_table <- function(table) {
     ))
   }
   column <- function(name, ...) check_numbers(table[[name]], ..., name = paste0("table$", name))
-  risk <- if (is.na(probability)) -expm1(-column(rate, min = 0)) else column(probability, min = 0, max = 1)
+  ages <- column("age", min = 0)
+  by_rate <- is.na(probability) || !is.na(rate) && any(diff(sort(ages)) > 1)
+  risk <- if (by_rate) -expm1(-column(rate, min = 0)) else column(probability, min = 0, max = 1)
   years <- if (!is.null(table[["year"]])) column("year")
-  keys <- list(ages = column("age", min = 0), sexes = as.vector(table[["sex"]]), years = years)
+  keys <- list(ages = ages, sexes = as.vector(table[["sex"]]), years = years)
   if (anyNA(keys$sexes)) stop_argument("table$sex", "given in every row", NA)
   levels <- lapply(keys, function(key) sort(unique(key)))
   sizes <- pmax(lengths(levels), 1)

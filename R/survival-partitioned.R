@@ -20,9 +20,9 @@
 #'
 #' @param pfs,os Curves of progression-free and overall survival. They are formulas, so they may name parameters.
 #' @param state_names The states, named `progression_free`, `progression`, `death` and, if there is one, `terminal`.
-#'   Without those names they are recognised by the words "free", "terminal" and "dead" or "death", or else are taken in
-#'   the order progression-free, progressed, terminal, dead. By default they are A, B, C and D in that order, or take
-#'   the names of the strategy's states.
+#'   Without those names they are recognised by their words: "free", "PFS" or "pre-progression"; "progressed", "PD" or
+#'   "post-progression"; "terminal"; "dead" or "death". The rest are taken in that order. By default they are A, B, C
+#'   and D, or take the names of the strategy's states.
 #' @param terminal_state Whether there is a terminal state, if `state_names` is not given.
 #' @param cycle_length The length of a cycle in the curves' unit of time: one number, or one for `pfs` and one for `os`.
 #' @return A `hecate_partitioned` transition.
@@ -92,9 +92,12 @@ partition_roles <- function(states) {
     check_known(names(states), roles, "role in `state_names` called")
     return(setNames(match(roles, names(states)), roles))
   }
-  words <- c(progression_free = "free", terminal = "terminal", death = "dead|death")
+  words <- c(
+    progression_free = "free|^pfs?$|^pre.?progress", progression = "^pd$|^progressed|^post.?progress",
+    terminal = "terminal", death = "dead|death"
+  )
   places <- vapply(roles, function(role) {
-    found <- if (role %in% names(words)) grep(words[[role]], states, ignore.case = TRUE)
+    found <- grep(words[[role]], states, ignore.case = TRUE)
     if (length(found) == 1) found else NA_integer_
   }, 1L)
   places[duplicated(places)] <- NA

@@ -11,6 +11,8 @@
 #' * Each step of a Kaplan-Meier curve is drawn from a beta distribution of its events and its survivors. This is the
 #'   Bayesian bootstrap, whose mean is the curve itself.
 #' * A Cox fit's coefficients are drawn as a parametric fit's, and its baseline hazard with them.
+#' * Weights that are not whole numbers, as from matching, are not taken for numbers of people: a Kaplan-Meier curve
+#'   gets about the spread of its robust standard errors, and a Cox baseline that of its effective number of events.
 #' * A distribution, spline or table has no data, so it is drawn only if `n` is given. It then has the uncertainty that
 #'   a fit to `n` uncensored times would have.
 #'

@@ -54,6 +54,9 @@ checked_arguments <- function(curve, args, by_cycle = TRUE) {
   for (name in intersect(names(args), names(rules))) {
     x <- args[[name]]
     if (name %in% listed_arguments) {
+      if (rlang::is_dictionaryish(x) && length(x) > 1 && identical(sort(names(x)), sort(curve$groups))) {
+        x[] <- x[curve$groups]
+      }
       if (!is_node(x) && !is_vector_term(x)) x <- checked_number(x, name, rules[[name]])
       args[[name]] <- lapply(unname(vector_elements(x)), checked_number, name, rules[[name]])
     } else if (!is_vector_term(x)) {

@@ -85,3 +85,10 @@ test_that("bad times are refused", {
   expect_refusal(compute_surv(first, 1, tpye = "survival"), "tpye")
   expect_refusal(compute_surv(define_surv_spline(gamma = c(0, -1)), 2), "rises in cycle 2")
 })
+
+test_that("named weights go to the curves of those names", {
+  expected <- 0.1 * s1(times) + 0.9 * s2(times)
+  expect_near(survival_at(mix(a = first, b = second, weights = c(b = 0.9, a = 0.1)), times), expected)
+  found <- in_engine(mix(a = first, b = second, weights = c(b = x, a = 1 - x)), curve_hazard, times, list(x = 0.9))
+  expect_near(exp(-found), expected)
+})

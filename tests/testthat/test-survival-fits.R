@@ -104,3 +104,37 @@ test_that("patients take the times of their own curves, as far as those are know
   expect_near(tapply(lived, patients$sex, mean), summary(km, rmean = 2)$table[, "rmean"], 0.025)
   expect_refusal(run_microsim(care = care, cycles = 5, effect = years, patients = patients), "past the end")
 })
+
+test_that("a term that depends on the other people in the data cannot be set", {
+  for (term in c("I(age - mean(age))", "I(age > median(age))", "cut(age, 3)", "as.numeric(factor(age))")) {
+    cox <- survival::coxph(reformulate(term, quote(Surv(time, status))), data = lung, model = TRUE)
+    expect_refusal(set_covariates(cox, age = 80), term, "other people")
+  }
+  expect_refusal(set_covariates(survival::survfit(Surv(time, status) ~ I(age > mean(age)), lung), age = 80), "other")
+  graded <- transform(lung, grade = factor(ph.ecog))
+  trend <- survival::coxph(Surv(time, status) ~ as.numeric(grade), data = graded, model = TRUE)
+  expect_refusal(set_covariates(trend, grade = "2"), "place of the level")
+  theirs <- summary(survival::survfit(trend, data.frame(grade = factor(2, 0:3))), times = days)$surv
+  expect_near(survival_at(set_covariates(trend, grade = 3), days), theirs)
+})
+
+test_that("a factor may be written with relevel() or strata()", {
+  moved <- survival::survreg(Surv(time, status) ~ log(age) + factor(sex) + relevel(factor(ecog), "poor"), data = lung)
+  expect_near(survival_at(set_covariates(moved, data = person), days), fitted_survival(person, days), 1e-7)
+  km <- survival::survfit(Surv(time, status) ~ strata(sex), data = lung)
+  expect_near(survival_at(set_covariates(km, sex = 2), days), summary(km[2], times = days)$surv)
+})
+
+test_that("data that have changed since the fit are noticed", {
+  trial <- lung
+  fits <- list(survival::coxph(Surv(time, status) ~ age, trial), survival::survreg(Surv(time, status) ~ age, trial))
+  for (fit in fits) expect_silent(define_surv_fit(fit))
+  trial$age <- trial$age / 10
+  for (fit in fits) expect_refusal(define_surv_fit(fit), "have changed")
+})
+
+test_that("the strata of a weighted Kaplan-Meier curve count by their weights", {
+  km <- survival::survfit(Surv(time, status) ~ sex, data = lung, weights = c(10, 1)[sex])
+  expected <- weighted.mean(summary(km, times = 300)$surv, c(10, 1) * table(lung$sex))
+  expect_near(suppressMessages(survival_at(km, 300)), expected)
+})

@@ -39,3 +39,9 @@ test_that("what the table lacks is named", {
   expect_refusal(get_mortality(60, "M"), "`table` is missing")
   expect_refusal(hecate::get_who_mr(50), "get_mortality(")
 })
+
+test_that("an abridged table's five-year probabilities are not taken for yearly ones", {
+  abridged <- data.frame(age = c(60, 65), mx = c(0.01, 0.02), qx = 1 - exp(-5 * c(0.01, 0.02)))
+  expect_near(get_mortality(62, table = abridged), 1 - exp(-0.01))
+  expect_near(get_mortality(61, table = data.frame(age = 60:61, mx = c(0.1, 0.7), qx = c(0.1, 1))), 1)
+})

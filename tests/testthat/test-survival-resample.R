@@ -86,3 +86,14 @@ test_that("a curve that only a tree and its Markov strategies use can be resampl
   }
   expect_equal(draws(tree), draws(markov))
 })
+
+test_that("weights from matching are not taken for numbers of people", {
+  skip_if_not_installed("survival")
+  lung <- transform(survival::lung, weight = c(2.5, 30.5))
+  km <- survival::survfit(survival::Surv(time, status) ~ 1, data = lung, weights = weight)
+  cox <- survival::coxph(survival::Surv(time, status) ~ 1, data = lung, weights = weight, model = TRUE)
+  for (fit in list(km, cox)) {
+    drawn <- drawn_survival(curve_model(p = compute_surv(fit, 1, 300), cycles = 1), define_psa(fit ~ resample_surv()))
+    expect_relative(sd(drawn), summary(km, times = 300)$std.err, 0.1)
+  }
+})
