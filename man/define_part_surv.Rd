@@ -16,9 +16,9 @@ define_part_surv(
 \item{pfs, os}{Curves of progression-free and overall survival. They are formulas, so they may name parameters.}
 
 \item{state_names}{The states, named \code{progression_free}, \code{progression}, \code{death} and, if there is one, \code{terminal}.
-Without those names they are recognised by the words "free", "terminal" and "dead" or "death", or else are taken in
-the order progression-free, progressed, terminal, dead. By default they are A, B, C and D in that order, or take
-the names of the strategy's states.}
+Without those names they are recognised by their words: "free", "PFS" or "pre-progression"; "progressed", "PD" or
+"post-progression"; "terminal"; "dead" or "death". The rest are taken in that order. By default they are A, B, C
+and D, or take the names of the strategy's states.}
 
 \item{terminal_state}{Whether there is a terminal state, if \code{state_names} is not given.}
 

@@ -15,7 +15,8 @@ define_surv_fit(x)
 \item{...}{A value for each covariate, which may be a formula of a model's parameters or of a patient's
 characteristics.}
 
-\item{data}{A data frame with a row for each person. \code{...} adds the columns that it lacks, or else more rows.}
+\item{data}{A data frame with a row for each person. \code{...} sets a covariate for all of them, or adds more people if
+it names just the covariates that \code{data} has.}
 
 \item{x}{The result of \code{flexsurv::flexsurvreg()}, \code{flexsurv::flexsurvspline()}, \code{survival::survreg()},
 \code{survival::survfit()} or \code{survival::coxph()}, or a quoted call of one.}
@@ -31,6 +32,9 @@ A \code{hecate_curve}.
 A fit with covariates that are not set stands for the people it was fitted to: the mean of their curves, with a
 message. To average like that it keeps their distinct covariate values, but no times. Several values of a covariate,
 or several rows of \code{data}, also give the mean of their curves.
+
+Covariates cannot be set where a term of the fit depends on the other people in its data, as \code{I(age - mean(age))}
+does. Write the number in the formula, or make the term a column.
 
 A Kaplan-Meier or Cox curve is unknown after its last observed time, unless it has reached 0. Using it there is an
 error; extend it with \code{\link[=join]{join()}}. Events at time 0 count in the first cycle.

@@ -38,6 +38,9 @@ A life table is a data frame with the columns
 or \code{hazard}.
 }
 
+In a published abridged table \code{qx} is for the whole band, often five years, so give its \code{mx}. A table with both, and
+with bands wider than a year, is read by its rates.
+
 An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
 people take its value too, with a warning unless that is a probability of 1.

@@ -25,6 +25,8 @@ scales on which they were estimated.
 \item Each step of a Kaplan-Meier curve is drawn from a beta distribution of its events and its survivors. This is the
 Bayesian bootstrap, whose mean is the curve itself.
 \item A Cox fit's coefficients are drawn as a parametric fit's, and its baseline hazard with them.
+\item Weights that are not whole numbers, as from matching, are not taken for numbers of people: a Kaplan-Meier curve
+gets about the spread of its robust standard errors, and a Cox baseline that of its effective number of events.
 \item A distribution, spline or table has no data, so it is drawn only if \code{n} is given. It then has the uncertainty that
 a fit to \code{n} uncensored times would have.
 }
