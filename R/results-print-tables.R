@@ -35,7 +35,8 @@ count_of <- function(n, one, many = paste0(one, "s")) paste(show_number(n), if (
 
 say_result <- function(...) writeLines(strwrap(paste0(...), width = min(getOption("width"), 100), exdent = 2))
 
-# `columns` is a named list of numbers or text. Columns that are NULL or empty throughout are left out.
+# `columns` is a named list of numbers or text. Columns that are NULL or empty throughout are left out. `rows` are
+# names, or grouped_rows().
 print_result_table <- function(title, rows, columns) {
   cells <- lapply(columns, function(column) {
     if (is.numeric(column)) show_amounts(column) else replace(as.character(column), is.na(column), "")
@@ -44,12 +45,43 @@ print_result_table <- function(title, rows, columns) {
   if (length(cells)) {
     cat("\n")
     say_result(title)
-    shown <- matrix(unlist(cells), length(rows), dimnames = list(paste0("  ", rows), names(cells)))
-    print(shown, quote = FALSE, right = TRUE, print.gap = 2)
+    if (!is.list(rows)) rows <- list(names = as.character(rows))
+    writeLines(table_lines(rows$names, rows$items, do.call(cbind, cells)))
   }
 }
 
-grouped_rows <- function(groups, items) paste(format(ifelse(duplicated(groups), "", groups)), items, sep = "  ")
+grouped_rows <- function(groups, items) list(names = ifelse(duplicated(groups), "", groups), items = items)
+
+# R cuts a wide table into blocks of columns. Where long names alone are the cause, a cell that repeats a row's name
+# gives its number, and if that is not enough each name gets a line of its own.
+table_lines <- function(names, items, cells) {
+  lay_out <- function(names, cells) {
+    rownames(cells) <- paste0("  ", format(names), if (length(items)) "  ", items)
+    capture.output(print(cells, quote = FALSE, right = TRUE, print.gap = 2))
+  }
+  fits <- function(lines) length(lines) == nrow(cells) + 1
+  plain <- lay_out(names, cells)
+  if (fits(plain)) {
+    return(plain)
+  }
+  repeats <- nchar(cells) > 7 & cells %in% names
+  if (any(repeats)) {
+    numbers <- sprintf("[%d]", seq_along(names))
+    cells[repeats] <- numbers[match(cells[repeats], names)]
+    names <- ifelse(names == best_row, names, paste(numbers, names))
+  }
+  lines <- lay_out(names, cells)
+  if (fits(lines)) {
+    return(lines)
+  }
+  below <- lay_out(character(length(names)), cells)
+  if (!fits(below)) {
+    return(lines)
+  }
+  c(below[1], rbind(paste0("  ", names), below[-1])[rbind(nzchar(names), TRUE)])
+}
+
+best_row <- "(best)"
 
 # Headings for the columns that hecate adds; a value keeps its own name.
 amount_headings <- function(names) {

@@ -138,9 +138,10 @@ dominance_sentence <- function(winner, loser, dcost, deffect) {
 print_net_benefit <- function(x) {
   if (!is.null(x$res_nmb)) {
     best <- vapply(best_strategies(x$res_nmb), enumerate, "", quote = "", last = "or")
-    columns <- Map(function(benefit, name) c(show_amounts(benefit), name), as.list(x$res_nmb)[-(1:3)], best)
+    rows <- match(x$icers$.strategy_names, x$res_nmb$.strategy_names)
+    columns <- Map(function(benefit, name) c(show_amounts(benefit[rows]), name), as.list(x$res_nmb)[-(1:3)], best)
     print_result_table(
-      "Net monetary benefit per person, at a willingness to pay of:", c(x$res_nmb$.strategy_names, "(best)"),
+      "Net monetary benefit per person, at a willingness to pay of:", c(x$icers$.strategy_names, best_row),
       setNames(columns, show_number(x$threshold))
     )
   }

@@ -48,11 +48,8 @@ print.hecate_dsa_summary <- function(x, ...) {
   base <- expected_totals(dsa)
   totals <- get_totals(dsa)
   first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
-  bounds <- grouped_rows(first$.par_names, first$.bound)
-  print_runs(
-    dsa, c("(base case)", bounds), list(Input = c(NA, bound_labels(first))),
-    stack_tables(list(base, totals[names(base)]))
-  )
+  rows <- grouped_rows(c("(base case)", first$.par_names), c("", first$.bound))
+  print_runs(dsa, rows, list(Input = c(NA, bound_labels(first))), stack_tables(list(base, totals[names(base)])))
   invisible(x)
 }
 

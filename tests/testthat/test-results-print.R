@@ -4,7 +4,9 @@ test_that("dominance is said in words", {
     "d is extendedly dominated: a mix of b and a",
     "a dominates e: it costs 15 less and gives 1 more effect per person"
   )
-  expect_printed(summary(five_options(), threshold = c(10, 100)), "(best) b or a c")
+  expect_printed(
+    summary(five_options(), threshold = c(10, 100)), "b 0 90 d -9 90 a 0 270 e -25 155 c -10 350 (best) b or a c"
+  )
 })
 
 test_that("ties are said in words", {
