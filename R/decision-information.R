@@ -31,6 +31,7 @@
 #' @export
 get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 1, discount = 0) {
   outcomes <- psa_outcomes(psa)
+  check_drawn_parameters(psa, "EVPPI")
   groups <- parameter_groups(parameters, psa$resamp_par)
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
@@ -72,6 +73,7 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
 #' @export
 get_evsi <- function(psa, study, n, wtp, population = NULL, horizon = 1, discount = 0) {
   outcomes <- psa_outcomes(psa)
+  check_drawn_parameters(psa, "EVSI")
   check_given(study)
   if (!is.function(study)) stop_argument("study", "a `function(draws, n)`", study)
   check_numbers(n, min = 1)

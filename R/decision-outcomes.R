@@ -6,28 +6,41 @@ net_benefit_tie <- 1e-12
 # Cost and effect per person, as matrices with a column a strategy, from a table ordered by strategy.
 outcome_matrices <- function(table, sets) {
   strategies <- table$.strategy_names[seq(1, nrow(table), by = sets)]
-  per_person <- function(total) {
+  as_matrix <- function(total) {
     structure(total / table$.n_indiv, dim = c(sets, length(strategies)), dimnames = list(NULL, strategies))
   }
-  list(cost = per_person(table$.cost), effect = per_person(table$.effect))
+  list(cost = as_matrix(table$.cost), effect = as_matrix(table$.effect))
 }
 
 psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
   check_class(psa, "hecate_psa", "the result of `run_psa()`", name)
   check_outcomes(psa, "Net benefit")
+  outcomes <- outcome_matrices(psa$psa, count_draws(psa, name))
+  if (!is.finite(sum(outcomes$cost) + sum(outcomes$effect))) {
+    stop_hecate(sprintf("`%s$psa` has costs or effects that are missing or infinite.", name))
+  }
+  outcomes
+}
+
+# Users may have filtered or sorted the table, so its layout is checked and not assumed.
+count_draws <- function(psa, name = deparse(substitute(psa))) {
   table <- psa$psa
-  # Users may have filtered or sorted the table, so its layout is checked and not assumed.
   runs <- rle(table$.strategy_names)
   aligned <- nrow(table) && !anyDuplicated(runs$values) && all(runs$lengths == runs$lengths[1]) &&
     all(table$.index == table$.index[seq_len(runs$lengths[1])])
   if (!isTRUE(aligned)) {
     stop_hecate(sprintf("`%s$psa` must hold the same draws for every strategy, by strategy and then by draw.", name))
   }
-  outcomes <- outcome_matrices(table, runs$lengths[1])
-  if (!is.finite(sum(outcomes$cost) + sum(outcomes$effect))) {
-    stop_hecate(sprintf("`%s$psa` has costs or effects that are missing or infinite.", name))
+  runs$lengths[1]
+}
+
+check_drawn_parameters <- function(psa, purpose) {
+  if (!length(psa$resamp_par)) {
+    stop_hecate(c(
+      sprintf("%s needs drawn parameters, and this PSA has none.", purpose),
+      i = "The draws of `resample_surv()` are not kept as parameters."
+    ))
   }
-  outcomes
 }
 
 psa_inputs <- function(psa, outcomes) {

@@ -40,6 +40,7 @@ plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi"), max_wtp = 1e
     if (!is.null(wtp)) stop_hecate("Give `threshold` or `wtp`, not both: they are the same thing.")
     wtp <- check_number(threshold, min = 0)
   }
+  x$N <- count_draws(x)
   grid <- wtp_axis(max_wtp, n, log_scale)
   switch(type,
     ce = plot_psa_plane(x, wtp, bw),
@@ -83,6 +84,7 @@ plot_variance_shares <- function(psa, diff, wtp, bw) {
 variance_shares <- function(psa, diff, wtp, most = 20000) {
   if (psa$N < 10) stop_hecate(sprintf("Explaining variance needs at least 10 draws, and the PSA has %d.", psa$N))
   if (!length(outcome_names(psa))) check_outcomes(psa, "Explaining variance")
+  check_drawn_parameters(psa, "Explaining variance")
   draws <- get_totals(psa)
   kept <- evenly_spaced(psa$N, most)
   inputs <- take_rows(psa$psa[psa$resamp_par], kept)

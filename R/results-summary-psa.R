@@ -23,10 +23,11 @@
 #' @export
 summary.hecate_psa <- function(object, threshold = NULL, ...) {
   warn_unused_dots(...)
+  count <- count_draws(object)
   parts <- summary_parts(object, threshold)
   draws <- get_totals(object)[names(parts$totals)]
   rows <- strategy_rows(draws)
-  parts$N <- object$N
+  parts$N <- count
   parts$intervals <- stack_tables(lapply(names(rows), function(strategy) {
     figures <- lapply(draws[-1], function(amount) describe_draws(amount[rows[[strategy]]]))
     data.frame(.strategy_names = strategy, value_names = names(figures), stack_tables(figures))

@@ -45,7 +45,7 @@ get_totals.hecate_subgroups <- function(x, ...) {
   totals
 }
 
-# get_totals() of any result `x` whose cohort totals are in `table`.
+# get_totals() of any result, from its table of cohort totals. The dots in the names keep users' arguments off them.
 totals_of <- function(.result, .table, ...) {
   check_no_dots(...)
   check_class(.result, class(.result)[1], "a result", "x")

@@ -16,7 +16,8 @@ test_that("voi takes the hand-over and agrees", {
 })
 
 test_that("BCEA keeps each name on its own results and agrees", {
-  skip_if_not_installed("BCEA")
+  # Loading it after voi reports a method that both register.
+  suppressMessages(skip_if_not_installed("BCEA"))
   set.seed(2)
   psa <- three_way_psa(200)
   analysis <- run_bcea(psa, ref = "m", k = c(500, 1000))

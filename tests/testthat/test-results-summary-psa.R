@@ -14,3 +14,13 @@ test_that("one draw of one strategy can be printed", {
   model <- run_model(a = priced_strategy(k, 1), parameters = define_parameters(k = 2), cost = cost)
   expect_printed(run_psa(model, data.frame(k = 7)), "1 draw.", "a cost 7 7 7")
 })
+
+test_that("draws that a user has filtered are counted again, and those no longer paired are refused", {
+  psa <- fewer <- sorted <- run_psa(old_and_new(), data.frame(price = c(3, 1, 2)))
+  fewer$psa <- psa$psa[psa$psa$.index <= 2, ]
+  expect_equal(summary(fewer)$N, 2)
+  expect_draws(plot(fewer))
+  sorted$psa <- psa$psa[order(psa$psa$.cost), ]
+  expect_refusal(summary(sorted), "same draws")
+  expect_refusal(plot(sorted), "same draws")
+})
