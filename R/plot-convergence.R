@@ -54,12 +54,17 @@ draw_convergence <- function(curves, strategies, notes, bw) {
         ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$.strategy_names),
         alpha = 0.2, show.legend = FALSE
       ),
-      ggplot2::geom_line(ggplot2::aes(colour = .data$.strategy_names), linewidth = 0.6),
+      ggplot2::geom_line(
+        ggplot2::aes(colour = .data$.strategy_names, linetype = .data$.strategy_names),
+        linewidth = 0.6
+      ),
       ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free_y", ncol = ceiling(nlevels(curves$.panel) / 3)),
-      ggplot2::labs(x = "Patients", y = "Running mean", colour = "Strategy", caption = plot_caption(notes)),
+      ggplot2::labs(x = "Patients", y = "Running mean", caption = plot_caption(notes)),
+      ggplot2::labs(colour = "Strategy", linetype = "Strategy"),
       scale_x_hecate(),
       scale_y_hecate(),
       scale_colour_hecate(bw),
+      scale_linetype_hecate(),
       scale_fill_hecate(bw),
       theme_hecate()
     )

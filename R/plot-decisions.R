@@ -39,7 +39,7 @@ plot.hecate_ceac <- function(x, bw = FALSE, ...) {
     scale_x_hecate() +
     scale_y_hecate(limits = c(0, 1)) +
     ggplot2::labs(
-      x = "Willingness to pay", y = "Probability of being the most cost-effective",
+      x = "Willingness to pay", y = y_title("Probability of being the most cost-effective"),
       caption = "The band marks the frontier: the strategy with the highest mean net benefit."
     ) +
     theme_hecate()
@@ -57,7 +57,7 @@ plot.hecate_evpi <- function(x, bw = FALSE, ...) {
 #' @export
 plot.hecate_evppi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evppi", "parameters", bw, ...)
-  data$group <- in_order(vapply(strwrap(data$parameters, 35, simplify = FALSE), paste, "", collapse = "\n"))
+  data$group <- in_order(wrap_label(data$parameters, 35))
   if (length(unique(data$wtp)) > 1) {
     return(plot_information(data, "wtp", "Willingness to pay", "Parameters", bw))
   }
@@ -65,9 +65,7 @@ plot.hecate_evppi <- function(x, bw = FALSE, ...) {
     ggplot2::geom_col(fill = if (bw) "grey60" else hecate_colours(1), width = 0.7, position = "identity") +
     ggplot2::geom_errorbar(ggplot2::aes(xmin = .data$low, xmax = .data$high), width = 0.2) +
     scale_x_hecate() +
-    ggplot2::labs(
-      x = attr(data, "axis"), y = NULL, caption = sprintf("At a willingness to pay of %s.", show_number(data$wtp[1]))
-    ) +
+    ggplot2::labs(x = attr(data, "axis"), y = NULL, caption = wtp_note(data$wtp[1])) +
     theme_hecate()
 }
 
@@ -104,18 +102,6 @@ information_plot_data <- function(x, measure, columns, bw, ...) {
   structure(data, axis = paste(toupper(measure), if (is.null(total)) "per person" else "for the population"))
 }
 
-# Lines by the column `group`, with points where there are few values along the axis.
-curve_layers <- function(along, group, title) {
-  count <- length(unique(along))
-  lines <- ggplot2::geom_line(ggplot2::aes(linetype = .data[[group]]), linewidth = 0.8)
-  points <- ggplot2::geom_point(ggplot2::aes(shape = .data[[group]]), size = 2)
-  c(
-    list(ggplot2::labs(colour = title)),
-    if (count > 1) list(lines, scale_linetype_hecate(), ggplot2::labs(linetype = title)),
-    if (count <= 12) list(points, scale_shape_hecate(), ggplot2::labs(shape = title))
-  )
-}
-
 plot_information <- function(data, along, axis, legend, bw) {
   spread <- if (length(unique(data[[along]])) > 1) {
     ggplot2::geom_ribbon(
@@ -132,6 +118,6 @@ plot_information <- function(data, along, axis, legend, bw) {
     scale_fill_hecate(bw) +
     scale_x_hecate() +
     scale_y_hecate(limits = c(0, NA)) +
-    ggplot2::labs(x = axis, y = attr(data, "axis")) +
+    ggplot2::labs(x = axis, y = y_title(attr(data, "axis"))) +
     theme_hecate()
 }

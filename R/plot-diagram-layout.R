@@ -15,32 +15,13 @@ fit_diagram <- function(moves, page, points) {
 }
 
 text_boxes <- function(text, characters, points, padding) {
-  text <- vapply(text, wrap_diagram_text, "", characters, USE.NAMES = FALSE)
+  text <- wrap_label(shorten_label(text, 80), characters)
   widths <- vapply(text, function(one) {
     grid::convertWidth(grid::grobWidth(grid::textGrob(one, gp = diagram_font(points))), "in", TRUE)
   }, 0, USE.NAMES = FALSE)
   heights <- lengths(strsplit(text, "\n", fixed = TRUE)) * 1.1 * points / 72
   half <- complex(real = widths / 2, imaginary = heights / 2) + padding * points / 72
   data.frame(text = text, half = half, centre = 0 * half, points = rep(points, length(text)))
-}
-
-# Names such as `progressed_on_second_line` have no space to break at.
-wrap_diagram_text <- function(text, characters) {
-  if (nchar(text) > 80) text <- paste0(substr(text, 1, 77), "...")
-  words <- strsplit(text, " ", fixed = TRUE)[[1]]
-  pieces <- unlist(lapply(paste0(words, " "), function(word) {
-    if (nchar(word) > characters + 4) strsplit(word, "(?<=[_(/,-])", perl = TRUE)[[1]] else word
-  }))
-  lines <- pieces[1]
-  for (piece in pieces[-1]) {
-    last <- length(lines)
-    if (nchar(trimws(paste0(lines[last], piece))) > characters) {
-      lines <- c(lines, piece)
-    } else {
-      lines[last] <- paste0(lines[last], piece)
-    }
-  }
-  paste(trimws(lines), collapse = "\n")
 }
 
 # A logical matrix: whether each of `points`, taken as a box of size `half`, touches each of `boxes`.

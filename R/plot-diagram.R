@@ -68,7 +68,7 @@ plot_moves <- function(labels, states, relsize, notes = NULL, values = NULL) {
   check_number(relsize, min = 0.05, max = 10)
   at <- which(!is.na(t(labels)), arr.ind = TRUE)[, 2:1, drop = FALSE]
   moves <- data.frame(from = factor(states[at[, 1]], states), to = factor(states[at[, 2]], states), label = labels[at])
-  caption <- ggplot2::labs(caption = if (length(notes)) paste(notes, collapse = " "))
+  caption <- ggplot2::labs(caption = plot_caption(notes))
   if (length(states) > 16 || nrow(moves) > 48) {
     moves$value <- values[at]
     return(plot_move_grid(moves, relsize) + caption)
@@ -97,10 +97,10 @@ plot_move_grid <- function(moves, relsize) {
     )
   }
   room <- max(9, 110 %/% length(states))
-  short <- function(text) ifelse(nchar(text) > room, paste0(substr(text, 1, room - 2), ".."), text)
+  text <- ggplot2::aes(label = shorten_label(.data$label, room))
   ggplot2::ggplot(moves, ggplot2::aes(.data$to, .data$from)) +
     tiles +
-    (if (length(states) <= 16) ggplot2::geom_text(ggplot2::aes(label = short(.data$label)), size = 3.2 * relsize)) +
+    (if (length(states) <= 16) ggplot2::geom_text(text, size = 3.2 * relsize)) +
     ggplot2::scale_x_discrete("To", limits = states, breaks = named) +
     ggplot2::scale_y_discrete("From", limits = rev(states), breaks = named) +
     theme_hecate() +

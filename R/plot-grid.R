@@ -73,9 +73,8 @@ plot.hecate_threshold <- function(x, bw = FALSE, ...) {
     stop_hecate("Only the result of one `find_threshold()` can be plotted.")
   }
   shown <- relative_benefit(scan$benefit, data$wtp[1])
-  shown$caption <- paste(shown$caption, sprintf("The best strategy changes at %s.", enumerate(
-    show_number(data$value, 5), ""
-  )))
+  switches <- enumerate(show_number(data$value, 5), "")
+  shown$caption <- c(shown$caption, sprintf("The best strategy changes at %s.", switches))
   plot_set_curves(scan$values, data$parameter[1], shown, "", bw) +
     ggplot2::geom_vline(xintercept = data$value, colour = "grey40", linetype = "dotted")
 }
@@ -123,7 +122,7 @@ relative_benefit <- function(benefit, wtp) {
   list(
     amounts = if (alone) benefit else benefit - benefit[, 1],
     axis = paste0("Net benefit per person", if (!alone) paste(", against", colnames(benefit)[1])),
-    caption = sprintf("At a willingness to pay of %s.", show_number(wtp))
+    caption = wtp_note(wtp)
   )
 }
 
@@ -139,7 +138,7 @@ plot_set_curves <- function(along, name, shown, panel, bw) {
     scale_colour_hecate(bw) +
     (if (numeric) scale_x_hecate()) +
     scale_y_hecate() +
-    ggplot2::labs(x = name, y = shown$axis, caption = shown$caption) +
+    ggplot2::labs(x = name, y = y_title(shown$axis), caption = plot_caption(shown$caption)) +
     theme_hecate()
 }
 
@@ -178,9 +177,7 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
     ggplot2::scale_fill_manual(values = colours, aesthetics = c("fill", "colour"), name = "Best strategy") +
     across$scale +
     up$scale +
-    ggplot2::labs(
-      x = names(points)[1], y = names(points)[2], caption = sprintf("At a willingness to pay of %s.", show_number(wtp))
-    ) +
+    ggplot2::labs(x = names(points)[1], y = y_title(names(points)[2]), caption = wtp_note(wtp)) +
     theme_hecate() +
     ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }

@@ -73,16 +73,11 @@ plot_over_cycles <- function(table, y, series, levels, strategies, panels, free_
   line <- if (panels == "by_strategy") series else ".strategy_names"
   panel <- setdiff(c(series, ".strategy_names"), line)
   legend <- c(state_names = "State", value_names = "Value", .strategy_names = "Strategy")[[line]]
-  cycles <- max(table$model_time)
   ggplot2::ggplot(table, ggplot2::aes(.data$model_time, .data[[y]], colour = .data[[line]])) +
     list(
-      if (cycles > 1) ggplot2::geom_line(if (bw) ggplot2::aes(linetype = .data[[line]]), linewidth = 0.7),
-      if (cycles <= 25) ggplot2::geom_point(if (bw) ggplot2::aes(shape = .data[[line]]), size = 1.5),
-      if (bw) list(scale_linetype_hecate(), scale_shape_hecate()),
-      if (bw && cycles > 1) ggplot2::labs(linetype = legend),
-      if (bw && cycles <= 25) ggplot2::labs(shape = legend),
+      curve_layers(table$model_time, line, legend),
       ggplot2::facet_wrap(ggplot2::vars(.data[[panel]]), scales = if (free_y) "free_y" else "fixed"),
-      ggplot2::labs(x = "Cycle", colour = legend),
+      ggplot2::labs(x = "Cycle"),
       scale_x_hecate(breaks = function(limits) unique(round(pretty(limits, 4)))),
       scale_y_hecate(limits = function(limits) range(0, limits, if (all(limits == 0)) 1)),
       scale_colour_hecate(bw),

@@ -35,14 +35,14 @@ plane_frame <- function(x, central, wtp, notes) {
     if (!is.null(wtp)) sprintf("Dashed line: a willingness to pay of %s.", show_number(wtp))
   )
   origin <- !is.null(central) || !is.null(wtp)
-  room <- ggplot2::expansion(mult = 0.1)
   list(
     if (origin) ggplot2::geom_hline(yintercept = 0, colour = "grey60"),
     if (origin) ggplot2::geom_vline(xintercept = 0, colour = "grey60"),
     if (!is.null(wtp)) ggplot2::geom_abline(intercept = 0, slope = wtp, linetype = "dashed", colour = "grey20"),
-    ggplot2::labs(x = axes[[1]], y = axes[[2]], caption = plot_caption(notes)),
-    scale_x_hecate(expand = room),
-    scale_y_hecate(expand = room),
+    ggplot2::labs(x = axes[[1]], y = y_title(axes[[2]]), caption = plot_caption(notes)),
+    scale_x_hecate(expand = ggplot2::expansion(mult = 0.1)),
+    # A strategy's name stands above its point.
+    scale_y_hecate(expand = ggplot2::expansion(mult = c(0.1, 0.18))),
     theme_hecate()
   )
 }
@@ -59,7 +59,7 @@ plot_psa_plane <- function(psa, wtp, bw, most = 5000) {
   draws$.strategy_names <- factor(draws$.strategy_names, means$.strategy_names)
   means$.strategy_names <- in_order(means$.strategy_names)
   rows <- strategy_rows(draws)
-  rings <- do.call(rbind, lapply(rows, function(own) draw_ellipse(take_rows(draws, own))))
+  rings <- do.call(rbind, lapply(rows, function(own) ellipse_of_draws(take_rows(draws, own))))
   # More points would only make a blot. The means and the ellipses use every draw.
   shown <- evenly_spaced(psa$N, most)
   points <- take_rows(draws, as.vector(do.call(rbind, lapply(rows, `[`, shown))))
@@ -86,7 +86,7 @@ plot_psa_plane <- function(psa, wtp, bw, most = 5000) {
 evenly_spaced <- function(n, most) unique(round(seq(1, n, length.out = min(n, most))))
 
 # The ellipse of the draws' covariance, sized to hold 95% of them whether or not they are normal.
-draw_ellipse <- function(draws) {
+ellipse_of_draws <- function(draws) {
   spread <- c(sd(draws$.effect), sd(draws$.cost))
   if (nrow(draws) < 20 || any(spread <= c(rounding_noise(draws$.effect), rounding_noise(draws$.cost)))) {
     return(NULL)

@@ -40,11 +40,6 @@ result_panels <- function(totals, strategies, pairs, wtp) {
   add_net_benefit(table, wtp)
 }
 
-# Sentences under a plot, in lines short enough for a small figure.
-plot_caption <- function(sentences) {
-  if (length(sentences)) paste(strwrap(paste(sentences, collapse = " "), 90), collapse = "\n")
-}
-
 # Checks and settles what a plot of a DSA or of subgroups shows. `type` and `result` are NULL when not given.
 choose_view <- function(x, type, result, strategy, comparator, wtp) {
   check_number(wtp, min = 0)

@@ -1,4 +1,4 @@
-# The look that all plots share. Plots carry no colours of their own, so a user can add any scale or theme.
+# The look that all plots share. Groups get their colours from scales, so a user can add any scale or theme.
 
 theme_hecate <- function() {
   ggplot2::theme_bw(base_size = 12) +
@@ -6,6 +6,7 @@ theme_hecate <- function() {
       panel.grid.minor = ggplot2::element_blank(),
       panel.grid.major = ggplot2::element_line(colour = "grey92"),
       panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
+      legend.key.width = grid::unit(1.8, "lines"),
       panel.spacing = grid::unit(1.2, "lines"),
       strip.background = ggplot2::element_blank(),
       strip.text = ggplot2::element_text(face = "bold", hjust = 0),
@@ -51,6 +52,19 @@ discrete_scale_hecate <- function(aesthetic, palette, ...) {
   } else {
     ggplot2::discrete_scale(aesthetic, palette = palette, ...)
   }
+}
+
+# Lines by the column `group`, with points where there are few values along the axis. Line types keep a line in sight
+# when another lies on top of it.
+curve_layers <- function(along, group, title) {
+  count <- length(unique(along))
+  lines <- ggplot2::geom_line(ggplot2::aes(linetype = .data[[group]]), linewidth = 0.8)
+  points <- ggplot2::geom_point(ggplot2::aes(shape = .data[[group]]), size = 2)
+  c(
+    list(ggplot2::labs(colour = title)),
+    if (count > 1) list(lines, scale_linetype_hecate(), ggplot2::labs(linetype = title)),
+    if (count <= 12) list(points, scale_shape_hecate(), ggplot2::labs(shape = title))
+  )
 }
 
 # Axis labels: 0.25, 30,000, 2.5M. Breaks that lie close together get the digits that tell them apart.

@@ -52,7 +52,7 @@ plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob"), psa, Nr
   plot + scale_x_hecate() + scale_y_hecate(limits = c(0, if (type == "survival") 1 else NA)) + theme_hecate() +
     ggplot2::labs(
       x = if (type == "prob" || cycle_length != 1) "Cycle" else "Time",
-      y = if (type == "prob") "Probability of the event in the cycle" else "Survival"
+      y = if (type == "prob") y_title("Probability of the event in the cycle") else "Survival"
     )
 }
 

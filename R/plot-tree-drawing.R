@@ -55,9 +55,8 @@ draw_tree <- function(rows, columns, root, bw, left = FALSE) {
     )
 }
 
-shorten_label <- function(x, width) ifelse(nchar(x) > width, paste0(substr(x, 1, width - 3), "..."), x)
-
-text_width <- function(x) nchar(x, "width")
+# In average characters. Capitals and digits are wider.
+text_width <- function(x) nchar(x, "width") + 0.3 * nchar(gsub("[^[:upper:]]", "", x)) + 0.1 * nchar(gsub("\\D", "", x))
 
 # A branch slants from its fork to `bend`, and then runs level to its own node at `x`, `y`. The ends line up.
 place_tree <- function(rows) {

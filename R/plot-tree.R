@@ -60,7 +60,7 @@ plot_tree <- function(model, strategy = NULL, bw = FALSE, wtp = NULL, ...) {
     tree_node_sums(rows[[name]], built, shown, ...)
   })
   totals <- model$run_model[match(names, model$run_model$.strategy_names), ]
-  verdict <- best_in_tree(totals, model$spec, wtp %||% 30000)
+  verdict <- best_in_tree(totals, model$spec, wtp %||% default_wtp)
   parts <- lapply(seq_along(names), function(i) {
     means <- lapply(totals[i, shown, drop = FALSE], `/`, totals$.n_indiv[i])
     tree_plot_rows(names[i], means, verdict$best[i], rows[[names[i]]], sums[[names[i]]], trees[[names[i]]])

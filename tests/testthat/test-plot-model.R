@@ -17,3 +17,9 @@ test_that("a wrong choice is named", {
   expect_refusal(plot(model, type = "ce", wtp = -1), "wtp")
   expect_warning(plot(model, include_states = "alive"), "include_states")
 })
+
+test_that("lines that coincide differ in type, so that both show", {
+  lines <- drawn_layer(plot(old_and_new(cycles = 3), panels = "by_state", states = "alive"), "GeomLine")
+  expect_equal(unique(lines$y), 1000)
+  expect_length(unique(lines$linetype), 2)
+})

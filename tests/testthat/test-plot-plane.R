@@ -23,10 +23,10 @@ test_that("an ellipse holds 95% of skewed draws", {
   set.seed(1)
   draws <- data.frame(.effect = rexp(2000))
   draws$.cost <- 100 * draws$.effect + rlnorm(2000, 4)
-  ring <- draw_ellipse(cbind(draws, .strategy_names = "a"))
+  ring <- ellipse_of_draws(cbind(draws, .strategy_names = "a"))
   left_of_edge <- vapply(1:100, function(i) {
     diff(ring$.effect)[i] * (draws$.cost - ring$.cost[i]) > diff(ring$.cost)[i] * (draws$.effect - ring$.effect[i])
   }, logical(2000))
   expect_near(mean(rowSums(left_of_edge) == 100), 0.95, 0.002)
-  expect_null(draw_ellipse(data.frame(.strategy_names = "a", .effect = 1:50, .cost = 2 * (1:50))))
+  expect_null(ellipse_of_draws(data.frame(.strategy_names = "a", .effect = 1:50, .cost = 2 * (1:50))))
 })
