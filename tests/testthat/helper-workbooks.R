@@ -50,28 +50,43 @@ edited_copy <- function(path, changes, copy) {
   zip::zip(copy, list.files(parts, all.files = TRUE, recursive = TRUE), root = parts, include_directories = FALSE)
 }
 
-# The files after LibreOffice has worked out every formula. `changes` has an element for each.
+# For each file, its sheets as matrices of text after LibreOffice has worked out every formula. `changes` has an element
+# for each. LibreOffice writes CSV many times as fast as xlsx.
 recalculate <- function(paths, changes = list(NULL)) {
-  folder <- tempfile()
-  dir.create(folder)
+  folder <- withr::local_tempdir()
   copies <- file.path(folder, paste0(seq_along(paths), ".xlsx"))
   Map(edited_copy, paths, changes, copies)
   profile <- paste0("-env:UserInstallation=file:///", sub("^/", "", normalizePath(tempdir(), "/")), "/libreoffice")
-  arguments <- c(profile, "--headless", "--convert-to", "xlsx", "--outdir", file.path(folder, "out"), copies)
+  # Commas, quotes and UTF-8; numbers unformatted and in English; a file for each sheet.
+  format <- "csv:Text - txt - csv (StarCalc):44,34,76,1,,1033,false,false,false,false,false,-1"
   # R's own library path keeps LibreOffice from finding its libraries.
   withr::local_envvar(LD_LIBRARY_PATH = "")
+  arguments <- c(profile, "--headless", "--convert-to", format, "--outdir", folder, copies)
   system2("soffice", shQuote(arguments), stdout = FALSE, stderr = FALSE, timeout = 300)
-  setNames(file.path(folder, "out", basename(copies)), names(paths))
+  lapply(seq_along(paths), function(i) {
+    for_each_name(readxl::excel_sheets(paths[i]), function(sheet) {
+      cells <- unname(as.matrix(read.csv(
+        file.path(folder, sprintf("%d-%s.csv", i, sheet)),
+        header = FALSE, colClasses = "character", na.strings = "", encoding = "UTF-8", blank.lines.skip = FALSE
+      )))
+      replace(cells, grepl("^(#[A-Z]|Err:)", cells), NA)
+    })
+  })
 }
 
-read_sheet_cells <- function(path, sheet, type = "list") {
-  as.data.frame(readxl::read_excel(path, sheet, col_names = FALSE, col_types = type, .name_repair = "minimal"))
+# Cells whose first row is their heading.
+cells_as_table <- function(cells) {
+  type.convert(setNames(as.data.frame(cells[-1, , drop = FALSE]), cells[1, ]), as.is = TRUE)
+}
+
+stored_cells <- function(path, sheet) {
+  as.matrix(readxl::read_excel(path, sheet, col_names = FALSE, col_types = "text", .name_repair = "minimal"))
 }
 
 # The cells whose stored value is not what LibreOffice finds.
 differing_cells <- function(path, recalculated) {
   unlist(lapply(readxl::excel_sheets(path), function(sheet) {
-    cells <- lapply(c(path, recalculated), function(file) as.matrix(read_sheet_cells(file, sheet, "text")))
+    cells <- list(stored_cells(path, sheet), recalculated[[sheet]])
     numbers <- lapply(cells, function(x) pmax(pmin(suppressWarnings(as.double(x)), 1e50), -1e50))
     near <- abs(numbers[[1]] - numbers[[2]]) <= 1e-9 * pmax(1, abs(numbers[[1]]))
     same <- near %in% TRUE | (cells[[1]] == cells[[2]]) %in% TRUE | is.na(cells[[1]]) & is.na(cells[[2]])
@@ -81,8 +96,10 @@ differing_cells <- function(path, recalculated) {
   }))
 }
 
-expect_workbook_results <- function(path, totals, label = NULL) {
-  found <- readxl::read_excel(path, "results")
+expect_failed_checks <- function(recalculated) expect_match(cells_as_table(recalculated$results)$checks, "FAILED")
+
+expect_workbook_results <- function(recalculated, totals, label = NULL) {
+  found <- cells_as_table(recalculated$results)
   values <- names(totals)[seq_len(match(".n_indiv", names(totals)) - 1)]
   expected <- unname(as.matrix(totals[values]) / totals$.n_indiv)
   error <- abs(unname(as.matrix(found[paste(values, "per person")])) - expected) / pmax(1, abs(expected))
@@ -101,8 +118,8 @@ expect_live_workbooks <- function(cases) {
   found <- recalculate(c(paths, paths), c(vector("list", length(cases)), changes))
   for (i in seq_along(cases)) {
     name <- names(cases)[i]
-    expect_equal(differing_cells(paths[i], found[i]), character(), label = name)
+    expect_equal(differing_cells(paths[i], found[[i]]), character(), label = name)
     changed <- update(cases[[i]][[1]], newdata = list2DF(cases[[i]][[2]]))
-    expect_workbook_results(found[length(cases) + i], changed$updated_model, name)
+    expect_workbook_results(found[[length(cases) + i]], changed$updated_model, name)
   }
 }

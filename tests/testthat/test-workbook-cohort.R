@@ -82,7 +82,8 @@ test_that("numbers written in a strategy, and tables, are inputs too", {
     two_states(alive, p, init = c(people, 10), cost = cost, effect = qaly)
   }
   changes <- list(p_alive_dead = 0.3, cost_alive = 80, discount_rate_cost = 0.2, starting_alive = 7, `tables!B5` = 0.4)
-  expect_workbook_results(recalculate(exported(model()), list(changes)), model(0.3, 80, 0.2, 7, 0.4)$run_model)
+  found <- recalculate(exported(model()), list(changes))
+  expect_workbook_results(found[[1]], model(0.3, 80, 0.2, 7, 0.4)$run_model)
 })
 
 test_that("a state that hundreds lead to is summed in parts", {

@@ -46,11 +46,11 @@ test_that("what only R can work out is marked, named, and guarded by a check", {
   warning <- expect_warning(path <- exported(model), class = "hecate_workbook_warning")
   expect_match(conditionMessage(warning), "`smooth\\(\\)` in the parameter `visits`.* not follow `price` and `extra`")
   expect_match(conditionMessage(warning), "`table_for\\(\\)`.*will not follow `top`")
-  expect_match(unlist(read_sheet_cells(path, "parameters", "text")[3, ]), "smooth.*\\(values\\)", all = FALSE)
-  expect_match(read_sheet_cells(path, "about", "text")[[1]], "smooth", all = FALSE)
+  expect_match(stored_cells(path, "parameters")[3, ], "smooth.*\\(values\\)", all = FALSE)
+  expect_match(stored_cells(path, "about")[, 1], "smooth", all = FALSE)
   found <- recalculate(rep(path, 4), list(list(other = 9), list(price = 11), list(top = 3), list(`tables!B5` = 2)))
-  expect_workbook_results(found[1], update(model, newdata = data.frame(other = 9))$updated_model)
-  for (file in found[2:4]) expect_match(readxl::read_excel(file, "results")$checks, "FAILED")
+  expect_workbook_results(found[[1]], update(model, newdata = data.frame(other = 9))$updated_model)
+  for (sheets in found[2:4]) expect_failed_checks(sheets)
 })
 
 test_that("an input that shapes the model is fixed and named, and the others stay live", {
@@ -71,7 +71,7 @@ test_that("the checks fail when an input makes a probability invalid", {
   clocked <- exported(run_dying(dying(cost = 1, qaly = 1, p = quote(p_die * state_time))))
   tree <- exported(run_dying(define_tree(a = define_branch(p_die, cost = 1, qaly = 1), b = define_branch(C))))
   found <- recalculate(c(plain, plain, clocked, tree), lapply(c(1.1, -0.1, 0.3, 1.1), function(p) list(p_die = p)))
-  for (file in found) expect_match(readxl::read_excel(file, "results")$checks, "FAILED")
+  for (sheets in found) expect_failed_checks(sheets)
 })
 
 test_that("users' names stay text, and any name gives a workbook that works", {
@@ -87,10 +87,10 @@ test_that("users' names stay text, and any name gives a workbook that works", {
   sheets <- readxl::excel_sheets(path)
   expect_true(all(nchar(sheets) <= 31, !grepl("[*?/\\\\:'\\[\\]]", sheets, perl = TRUE), !duplicated(tolower(sheets))))
   expect_true(all(c("_p1", "_P1_2", "_r", "a_b", "_TRUE", "p.die", "P_DIE_2") %in% names(defined_names(path))))
-  expect_true(all(c("<b>_x0041_</b>", "=1+1") %in% read_sheet_cells(path, sheets[length(sheets)], "text")[3, ]))
+  expect_true(all(c("<b>_x0041_</b>", "=1+1") %in% stored_cells(path, sheets[length(sheets)])[3, ]))
   found <- recalculate(c(path, path), list(NULL, list(`_P1_2` = 500, p.die = 7)))
-  expect_equal(differing_cells(path, found[1]), character())
-  expect_workbook_results(found[2], update(model, newdata = data.frame(P1 = 500, p.die = 7))$updated_model)
+  expect_equal(differing_cells(path, found[[1]]), character())
+  expect_workbook_results(found[[2]], update(model, newdata = data.frame(P1 = 500, p.die = 7))$updated_model)
 })
 
 test_that("bad arguments and models that cannot be a workbook are refused, and leave no file", {

@@ -26,5 +26,5 @@ test_that("rates with a clock, or too fast for the series, are written as values
     path
   }, "")
   found <- recalculate(paths)
-  for (i in 1:2) expect_equal(differing_cells(paths[i], found[i]), character())
+  for (i in 1:2) expect_equal(differing_cells(paths[i], found[[i]]), character())
 })

@@ -11,12 +11,12 @@ test_that("the incremental analysis follows the inputs as get_icers() does", {
   # Small whole numbers, so that there are ties and strategies in line.
   draws <- withr::with_seed(1, replicate(12, as.list(setNames(sample(-1:5, 12, TRUE), inputs)), simplify = FALSE))
   found <- recalculate(rep(path, 13), c(draws, list(NULL)))
-  expect_equal(differing_cells(path, found[13]), character())
+  expect_equal(differing_cells(path, found[[13]]), character())
   for (i in seq_along(draws)) {
     numbers <- unlist(draws[[i]])
     expected <- get_icers(data.frame(strategy = names, cost = numbers[1:6], effect = numbers[7:12]))
     expected <- expected[match(names, expected$.strategy_names), ]
-    sheet <- readxl::read_excel(found[i], "incremental", range = "A2:H8")
+    sheet <- cells_as_table(found[[i]]$incremental[2:8, 1:8])
     expect_equal(sheet$status, expected$.status)
     expect_equal(as.double(sheet$ICER), expected$.icer)
   }

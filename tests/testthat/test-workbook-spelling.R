@@ -8,7 +8,7 @@ expect_formulas_as_in_r <- function(formulas, values, before, after, tolerance =
   path <- expect_no_warning(exported(model))
   found <- recalculate(c(path, path), list(NULL, after))
   for (run in 1:2) {
-    sheet <- read_sheet_cells(found[run], "parameters", "text")
+    sheet <- found[[run]]$parameters
     for (name in names(formulas)) {
       expected <- vapply(values, function(x) {
         as.double(suppressWarnings(eval(formulas[[name]], c(list(before, after)[[run]], list(x = x)), env)))

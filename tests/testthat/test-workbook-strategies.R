@@ -77,6 +77,6 @@ test_that("partitioned survival and survival curves follow their inputs", {
   # Its first hazards are below 1e-16.
   late <- suppressWarnings(partitioned(apply_or(define_surv_dist("lnorm", meanlog = 2.5, sdlog = 0.2), 2)))
   found <- recalculate(c(exported(partitioned(pfs)), exported(late)), list(list(shape_weibull = 1.6), NULL))
-  expect_workbook_results(found[1], partitioned(define_surv_dist("weibull", shape = 1.6, scale = 4))$run_model)
-  expect_workbook_results(found[2], late$run_model)
+  expect_workbook_results(found[[1]], partitioned(define_surv_dist("weibull", shape = 1.6, scale = 4))$run_model)
+  expect_workbook_results(found[[2]], late$run_model)
 })
