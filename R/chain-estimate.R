@@ -14,7 +14,8 @@
 #' @param data A data frame with a row for each visit, in any order.
 #' @param id,time,state The names of its columns for the person, the time (numbers or dates) and the state.
 #' @param prefix Names the probabilities, as `prefix_from_to`. By default they are `p_from_to_` and a code made from the
-#'   counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate.
+#'   counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate, except
+#'   for the probability that is the rest of its row: staying, or where nobody stayed, the commonest move.
 #' @return A `hecate_estimate`, which is also a transition. `as.matrix()` gives the probabilities. It has
 #'   * `$counts`: the matrix of moves seen.
 #'   * `$interval`: the time between visits.

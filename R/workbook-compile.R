@@ -30,7 +30,7 @@ first_shaping_input <- function(spec, attempt) {
 }
 
 compile_with_inputs <- function(spec, is_live) {
-  record <- list2env(list(inputs = list(), r_calls = list(), table_names = list(), is_live = is_live))
+  record <- list2env(list(inputs = list(), r_calls = list(), is_live = is_live))
   record$formulas <- hashtab("address")
   batch <- new_batch(1, live = TRUE)
   batch$labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
@@ -45,7 +45,7 @@ compile_with_inputs <- function(spec, is_live) {
     ),
     hecate_error = function(error) list(error = error)
   )
-  c(plan, mget(c("inputs", "r_calls", "table_names"), record))
+  c(plan, mget(c("inputs", "r_calls"), record))
 }
 
 # Also those that nothing uses, where they make sense in this strategy.
@@ -60,8 +60,9 @@ labelled_copy <- function(node, label, deps = node$deps, key = label[c("kind", "
     node$graph, "copy", list(node),
     deps = deps, type = node$type, key = list("label", node$id, node$type, key), label = label
   )
-  copy$whole_vector <- node$whole_vector
-  copy
+  # What the compiler has noted on the term, such as a factor's levels, is not kept in the graph.
+  notes <- setdiff(names(node), names(node$graph$nodes[[node$id]]))
+  replace(copy, notes, unclass(node)[notes])
 }
 
 is_plain_number <- function(term) is_constant(term) && term$type != "text" && !is.na(term$data)
@@ -184,9 +185,9 @@ label_look_up <- function(term, scope, record, table) {
   labelled_copy(term, list(kind = "look_up", title = paste(table$column, "in", table$name), table = table))
 }
 
+# Two vectors that hold the same numbers are still two tables.
 label_table <- function(term, scope, record, name) {
-  if (is_node(term) && term$op == "index") record$table_names[[as.character(term$id)]] <- show_formula(name, 60)
-  term
+  if (is_operation(term, "index")) labelled_copy(term, list(kind = "table", title = show_formula(name, 60))) else term
 }
 
 # What R worked out from inputs or from time is only numbers in the graph, so it must be remembered that it was R's.

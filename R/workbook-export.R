@@ -101,7 +101,7 @@ check_same_totals <- function(book, model) {
     if (!isTRUE(all.equal(unname(found), model$run_model[[name]], tolerance = 1e-8))) {
       stop_hecate(c(
         "This model's formulas do not give its results again, so a workbook of them would not be the model.",
-        i = "A formula may draw random numbers, or the model may combine subgroups. Export one run of `run_model()`."
+        i = "A formula may draw random numbers, or read a file that has changed since the model was run."
       ))
     }
   }

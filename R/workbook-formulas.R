@@ -93,8 +93,30 @@ write_constant <- function(x) {
   } else if (is.logical(x)) {
     piece(as.character(x))
   } else {
-    piece(excel_number(x), if (x < 0) 2 else 9)
+    fraction <- fraction_text(x)
+    piece(fraction %||% excel_number(x), if (x < 0) 2 else if (is.null(fraction)) 9 else 3)
   }
+}
+
+# "1/52", or NULL if `x` is no simple fraction or its decimals are as good. Excel reads 15 digits of a number in a
+# formula, and at 0.0192307692307692 each, 52 weeks fall short of a year.
+fraction_text <- function(x) {
+  if (abs(x) < 1e-9 || abs(x) > 1e9) {
+    return(NULL)
+  }
+  # The convergents of the continued fraction, as numerator and denominator.
+  before <- c(1, 0)
+  fraction <- c(floor(abs(x)), 1)
+  rest <- abs(x) %% 1
+  error <- function() abs(fraction[1] / fraction[2] - abs(x))
+  while (rest > 0 && error() > 1e-15 * abs(x) && prod(fraction) <= 1e9) {
+    following <- floor(1 / rest) * fraction + before
+    before <- fraction
+    fraction <- following
+    rest <- (1 / rest) %% 1
+  }
+  better <- prod(fraction) <= 1e9 && error() < abs(as.double(excel_number(x)) - x)
+  if (better) sprintf("%.0f/%.0f", sign(x) * fraction[1], fraction[2])
 }
 
 write_operator <- function(name, pieces) {

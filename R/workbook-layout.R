@@ -165,7 +165,7 @@ spell_book <- function(book) {
 
 place_labelled <- function(node, book, owner) {
   label <- node$label
-  if (is.null(label) || label$kind %in% c("look_up", "r_call")) {
+  if (is.null(label) || label$kind %in% c("look_up", "table", "r_call")) {
     return(NULL)
   }
   if (label$kind == "hazard") {

@@ -14,9 +14,9 @@ plain_characters <- function(x, allowed) {
 # `make(ending)` with the first of "", "_2", "_3" ... that is free.
 first_free_name <- function(make, is_taken) {
   name <- make("")
-  count <- 1
+  count <- 1L
   while (is_taken(name)) {
-    count <- count + 1
+    count <- count + 1L
     name <- make(paste0("_", count))
   }
   name

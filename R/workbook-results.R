@@ -43,7 +43,7 @@ result_values <- function(book, name) vapply(book$results, function(cells) c(cel
 incremental_sheet <- function(book) {
   names <- names(book$plan$strategies)
   count <- length(names)
-  rows <- 2 + seq_len(count)
+  rows <- 2L + seq_len(count)
   pairs <- count + 5 + seq_len(count)
   noise <- 2 * count + 7 + 0:1
   cost <- result_values(book, ".cost")

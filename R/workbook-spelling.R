@@ -8,6 +8,10 @@ spell_node <- function(node, book) {
   if (identical(label$kind, "look_up")) {
     return(spell_look_up(label$table, book))
   }
+  if (identical(label$kind, "table")) {
+    element <- typed(node$graph$nodes[[node$args]], node$type)
+    return(spell_index(node_operands(element, book), element, book, label$title))
+  }
   if (startsWith(node$op, "tunnel")) {
     return(spell_tunnel(node, book))
   }
@@ -101,6 +105,14 @@ spell_add <- function(args, node, book) {
   call_of("+", args)
 }
 
+# is.finite() asks whether x - x is undefined, which for the workbook's infinity it would not be.
+spell_subtract <- function(args, node, book) {
+  if (node$args[1] != node$args[2]) {
+    return(call_of("-", args))
+  }
+  bquote(IF(ABS(.(args[[1]])) < .(as_good_as_infinite), 0, NA))
+}
+
 spell_multiply <- function(args, node, book) {
   negating <- vapply(args, is_number_operand, NA, -1)
   if (!any(negating)) {
@@ -132,10 +144,10 @@ unguarded_amount <- function(x, weight, book) {
 
 # In Excel 0^0 is an error, and in LibreOffice so is a power that underflows.
 spell_power <- function(args, node, book) {
-  if (any(book$values[[node$id]] < 1e-250, na.rm = TRUE) && isTRUE(all(book$values[[node$args[1]]] > 0))) {
-    return(bquote(EXP(.(args[[2]]) * LN(.(args[[1]])))))
-  }
   power <- call_of("^", args)
+  if (any(book$values[[node$id]] < 1e-250, na.rm = TRUE) && any(book$values[[node$args[1]]] > 0, na.rm = TRUE)) {
+    power <- bquote(IF(.(args[[1]]) > 0, EXP(.(args[[2]]) * LN(.(args[[1]]))), .(power)))
+  }
   safe <- is.numeric(args[[2]]) && isTRUE(args[[2]] != 0) || any(vapply(args, is_surely_positive, NA, book))
   if (safe) power else bquote(IF(.(args[[2]]) == 0, 1, .(power)))
 }
@@ -239,7 +251,7 @@ spell_variable <- function(args, node, book) {
 }
 
 node_spellings <- list(
-  copy = quote(x), add = spell_add, subtract = quote(x - y), multiply = spell_multiply, divide = quote(x / y),
+  copy = quote(x), add = spell_add, subtract = spell_subtract, multiply = spell_multiply, divide = quote(x / y),
   power = spell_power, modulo = quote(MOD(x, y)), quotient = quote(INT(x / y)),
   exp = quote(EXP(x)), expm1 = quote(TANH(x / 2) * (EXP(x) + 1)), log = quote(LN(x)), log1p = quote(LN(1 + x)),
   log2 = quote(LOG(x, 2)), log10 = quote(LOG10(x)), sqrt = quote(SQRT(x)), abs = quote(ABS(x)), sign = quote(SIGN(x)),

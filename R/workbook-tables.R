@@ -26,28 +26,27 @@ list_range <- function(values, title, book, style = "plain") {
   call(".box", area, range(rows), 2)
 }
 
-table_title <- function(node, book, what) {
-  book$plan$table_names[[as.character(node$id)]] %||% paste(what, "for", book$owner$title)
-}
+unnamed_table_title <- function(what, book) paste(what, "for", book$owner$title)
 
 # MATCH() ignores the case of text and reads * and ? as wildcards. SUMPRODUCT() makes EXACT() take the whole range.
 spell_position <- function(x, range, keys) {
   if (is.character(keys)) bquote(SUMPRODUCT(MATCH(TRUE, EXACT(.(range), .(x)), 0))) else call("MATCH", x, range, 0)
 }
 
-spell_index <- function(args, node, book) {
+# `name` is the user's for the vector, if it is theirs.
+spell_index <- function(args, node, book, name = NULL) {
   place <- args[[1]]
   values <- if (node$type == "text") node$graph$words[node$data] else node$data
   matched <- is_operation(place, "match")
-  if (identical(values, as.double(seq_along(values)))) {
+  if (is.null(name) && identical(values, as.double(seq_along(values)))) {
     whole <- matched && length(place$data) <= length(values)
     return(if (whole) place else bquote(IF(AND(.(place) >= 1, .(place) < .(length(values) + 1)), INT(.(place)), NA)))
   }
   if (!length(values)) {
     return(NA)
   }
-  named <- !is.null(book$plan$table_names[[as.character(node$id)]])
-  range <- list_range(values, table_title(node, book, "Values"), book, if (named || !matched) "input" else "plain")
+  style <- if (is.null(name) && matched) "plain" else "input"
+  range <- list_range(values, name %||% unnamed_table_title("Values", book), book, style)
   element <- call("INDEX", range, place)
   # INDEX(range, 0) is the whole range.
   from_one <- is_node(place) && place$op %in% c("match", "cycle", "clock")
@@ -55,7 +54,7 @@ spell_index <- function(args, node, book) {
 }
 
 spell_interval <- function(args, node, book) {
-  range <- list_range(node$data, table_title(node, book, "Lower ends of bands"), book)
+  range <- list_range(node$data, unnamed_table_title("Lower ends of bands", book), book)
   bquote(IF(.(args[[1]]) < MIN(.(range)), 0, MATCH(.(args[[1]]), .(range), 1)))
 }
 
@@ -65,7 +64,7 @@ spell_match <- function(args, node, book) {
   }
   text <- plain_node(node$graph$nodes[[node$args]])$type == "text"
   keys <- if (text) node$graph$words[node$data] else node$data
-  spell_position(args[[1]], list_range(keys, table_title(node, book, "Keys"), book), keys)
+  spell_position(args[[1]], list_range(keys, unnamed_table_title("Keys", book), book), keys)
 }
 
 # The key with the most values runs down the side, and every combination of the others along the top.

@@ -18,7 +18,8 @@ estimate_transitions(
 \item{id, time, state}{The names of its columns for the person, the time (numbers or dates) and the state.}
 
 \item{prefix}{Names the probabilities, as \code{prefix_from_to}. By default they are \code{p_from_to_} and a code made from the
-counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate.}
+counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate, except
+for the probability that is the rest of its row: staying, or where nobody stayed, the commonest move.}
 }
 \value{
 A \code{hecate_estimate}, which is also a transition. \code{as.matrix()} gives the probabilities. It has

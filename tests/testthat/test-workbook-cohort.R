@@ -74,7 +74,7 @@ test_that("tunnels, one-off values, inflow and counts follow their inputs", {
   ))
 })
 
-test_that("numbers written in a strategy, and tables, are inputs too", {
+test_that("numbers written in a strategy, tables and vectors are inputs too", {
   skip_without_spreadsheet()
   model <- function(p = 0.1, cost = 500, rate = 0.03, people = 100, late = 0.7) {
     utility <- data.frame(time = c(1, 4), value = c(0.9, late))
@@ -82,8 +82,12 @@ test_that("numbers written in a strategy, and tables, are inputs too", {
     two_states(alive, p, init = c(people, 10), cost = cost, effect = qaly)
   }
   changes <- list(p_alive_dead = 0.3, cost_alive = 80, discount_rate_cost = 0.2, starting_alive = 7, `tables!B5` = 0.4)
-  found <- recalculate(exported(model()), list(changes))
+  # Equal vectors, of which only the first is changed.
+  fees <- scores <- c(1, 2, 3, 4, 5, 6)
+  twins <- two_states(define_state(cost = fees[model_time], qaly = scores[model_time]), 0)
+  found <- recalculate(c(exported(model()), exported(twins)), list(changes, list(`tables!B4` = 101)))
   expect_workbook_results(found[[1]], model(0.3, 80, 0.2, 7, 0.4)$run_model)
+  expect_workbook_results(found[[2]], data.frame(cost = 121, qaly = 21, .n_indiv = 1))
 })
 
 test_that("a state that hundreds lead to is summed in parts", {

@@ -41,7 +41,8 @@ test_that("operators and functions mean what they do in R", {
     flag * x, (flag == TRUE) * x, ifelse(x > 0, x > 1, TRUE) == 1, x & a, x | zero,
     ifelse(x > 0, log(x), 0), log(x) > 0 & x > 0, x <= 0 | log(x) > 0, sqrt(x) > 1 | x > 5, is.na(sqrt(x)),
     pmin(sqrt(x), 1, na.rm = TRUE), pmin(1 / abs(x), 3), exp(a * log(abs(x))), exp(-abs(x)^-a), exp(-exp(1000 * x)),
-    0.5^(2000 * abs(x)),
+    0.5^(2000 * abs(x)), (0.5 - zero / 2)^(2000 * abs(x)), is.finite(a / x), is.finite(never + x),
+    floor(abs(x) * 104 * (1 / 52)), abs(x) * 365 * (1 / 365) >= 1,
     ifelse(x > 0, "low", "Low") == "low", words[ifelse(x > 1, "l*", ifelse(x > 0, "Low", "low"))],
     ifelse(x > 0, "a\"b", "c") %in% c("a\"b", "C"), switch(ifelse(x > 0, "u", "v"), u = a, v = b),
     switch(if (x > 0) "u" else "v", u = "p", v = "q") == ifelse(x > 1, "p", "q"),
@@ -51,7 +52,8 @@ test_that("operators and functions mean what they do in R", {
   ))
   expect_formulas_as_in_r(
     formulas, c(-3.5, -2.5, -1, -0.5, 0, 0.5, 1, 1.5, 2.5, 3.5, 4.5),
-    before = list(a = 3, b = 2, zero = 0, flag = TRUE), after = list(a = 1.5, b = 1, zero = 1, flag = FALSE)
+    before = list(a = 3, b = 2, zero = 0, flag = TRUE, never = Inf),
+    after = list(a = 1.5, b = 1, zero = 1, flag = FALSE, never = 5)
   )
 })
 
