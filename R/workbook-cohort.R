@@ -1,7 +1,9 @@
 # The areas of a Markov cohort: its trace, probabilities, values, tunnels and checks.
 
+# A band is the heading over neighbouring columns.
+trace_band <- "People at the end of the cycle"
 band_order <- c(
-  "People at the end of the cycle", "People who arrive", "People at the start of the cycle", "People counted",
+  trace_band, "People who arrive", "People at the start of the cycle", "People counted",
   "People who enter a state with a clock", "Totals for the cohort", "Transition probabilities", "Values per person",
   "Survival curves", "Parameters", "Discounting", "Working", "Checks"
 )
@@ -24,15 +26,15 @@ place_cohort <- function(built, sheets, book, what) {
   }
   for (state in names(cohort$tunnels)) place_tunnel(state, cohort, trace[[state]], sheets, book)
   faults <- lapply(names(cohort$rows), place_transition_row, cohort, sheets, book)
-  check <- sprintf("%s: no probability is negative, and those from each state sum to 1", what)
-  if (length(faults)) add_fault_columns(faults, "rows with invalid probabilities", sheets, book, check)
+  claim <- sprintf("%s: no probability is negative, and those from each state sum to 1", what)
+  if (length(faults)) add_fault_columns(faults, "rows with invalid probabilities", sheets, book, claim)
   place_head_count(built, trace, sheets, book, what)
 }
 
 place_trace <- function(built, sheets, book) {
   states <- built$states
   trace <- for_each_name(states, function(state) {
-    column <- place_column(built$end[[state]], book, sheets, state, band_order[1], style = "people")
+    column <- place_column(built$end[[state]], book, sheets, state, trace_band, style = "people")
     set_first_row(column, built$initial[[state]], book)
     carried <- built$cohort$carried[[state]]
     if (!is.null(carried)) book$carried[[as.character(carried$id)]] <- column
@@ -54,18 +56,18 @@ place_formula <- function(expr, values, book, sheets, title, band, ...) {
 }
 
 # `faults` are expressions that are 0 in a cycle when all is well, as it was in the exported run.
-add_fault_columns <- function(faults, title, sheets, book, check) {
+add_fault_columns <- function(faults, title, sheets, book, claim) {
   columns <- lapply(split(faults, (seq_along(faults) - 1) %/% 20), function(some) {
     call("SUM", call(".cycles", place_formula(call_of("+", some), 0, book, sheets, title, "Checks")))
   })
-  book$faults <- c(book$faults, list(list(check = check, expr = call_of("+", columns))))
+  add_book_check(book, claim, call_of("+", columns))
 }
 
 place_head_count <- function(built, trace, sheets, book, what) {
   everyone <- call("SUM", call(".across", trace[[1]], trace[[length(trace)]]))
   total_of <- function(nodes) Reduce(`+`, lapply(nodes, node_matrix, book))
   total <- place_formula(
-    everyone, function() total_of(built$end), book, sheets, "all states", band_order[1], style = "people"
+    everyone, function() total_of(built$end), book, sheets, "all states", trace_band, style = "people"
   )
   total$first <- everyone
   total$first_value <- function() total_of(built$initial)[1]

@@ -201,6 +201,7 @@ label_r_call <- function(term, scope, record, call) {
   if (is_node(term)) labelled_copy(term, label, bitwOr(term$deps, bitwAnd(call$deps, by_lane))) else term
 }
 
+# label_rates() is in a file that R reads later.
 workbook_labellers <- list(
   parameter = label_parameter, formula = label_quantity, discount = label_discount, look_up = label_look_up,
   table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,

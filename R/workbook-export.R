@@ -135,7 +135,7 @@ book_sheets <- function(book, frozen, tick) {
   own <- setdiff(names(areas), "results")
   sheets <- Map(arrange_sheet, areas[own], own, list(book))
   for (name in own) check_sheet_size(areas[[name]], name, book)
-  sheets$results <- results_sheet(book, "$B$3")
+  sheets$results <- results_sheet(book)
   if (all(c(".cost", ".effect") %in% names(book$results[[1]]))) sheets$incremental <- incremental_sheet(book)
   sheets$about <- about_sheet(book, frozen)
   sheets$checks <- checks_sheet(book)

@@ -30,7 +30,7 @@ sheet_prefix <- function(sheet, from) {
 
 # To the 15 digits that Excel shows, so that 1 - 0.8 is 0.2, or if `exact` to as many as give the same number again.
 excel_number <- function(x, exact = FALSE) {
-  x <- finite_for_excel(ifelse(abs(x) < 1e-300, sign(x) * 1e-300, x))
+  x <- finite_for_excel(sign(x) * pmax(abs(x), 1e-300))
   text <- sprintf("%.15G", x)
   inexact <- if (exact) which(suppressWarnings(as.double(text)) != x)
   replace(text, inexact, sprintf("%.17G", x[inexact]))

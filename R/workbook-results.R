@@ -1,4 +1,4 @@
-# The sheets that are read first: results, the incremental analysis, the checks and the notes.
+# The sheets that are read first: results, the incremental analysis and the notes.
 
 place_results <- function(book) {
   plan <- book$plan
@@ -24,7 +24,7 @@ place_results <- function(book) {
   })
 }
 
-results_sheet <- function(book, verdict) {
+results_sheet <- function(book) {
   plan <- book$plan
   rows <- seq_along(plan$strategies) + 1
   headers <- c("strategy", "cost", "effect", "checks", "people", paste(plan$values, "per person"))
@@ -32,7 +32,7 @@ results_sheet <- function(book, verdict) {
   new_sheet(widths = widths, frozen = c(1, 1), heights = c(`1` = 30), list(
     cell_block(1, seq_along(headers), headers, "header"),
     cell_block(rows, 1, names(plan$strategies), "key"),
-    cell_block(rows, 4, "passed", "right", sprintf("IF(checks!%s=0,\"passed\",\"FAILED: see checks\")", verdict))
+    cell_block(rows, 4, "passed", "right", sprintf("IF(%s=0,\"passed\",\"FAILED: see checks\")", all_faults_cell))
   ))
 }
 
@@ -100,57 +100,6 @@ incremental_sheet <- function(book) {
     cell_block(noise, 2, c(rounding_noise(cost), rounding_noise(effect)), "note", c(
       fill("1E-12*MAX(MAX({costs}),-MIN({costs}))"), fill("1E-12*MAX(MAX({effects}),-MIN({effects}))")
     ))
-  ))
-}
-
-place_input_checks <- function(book) {
-  inputs <- book$inputs
-  if (length(inputs)) {
-    numbers <- call("COUNT", call(".between", inputs[[1]], inputs[[length(inputs)]]))
-    book$faults <- c(
-      list(list(check = "Every input is a number", expr = call("-", length(inputs), numbers))), book$faults
-    )
-  }
-  for (area in Filter(function(area) isTRUE(area$held), all_areas(book))) {
-    table <- area$shape == "table"
-    what <- if (table) sprintf("The table \"%s\"", area$title) else area$name
-    book$faults <- c(book$faults, list(list(
-      check = paste(what, "is as exported, since part of the model that uses it is written as values"),
-      expr = if (table) table_changed(area) else input_changed(area)
-    )))
-  }
-}
-
-input_changed <- function(area) {
-  value <- finite_for_excel(as.double(area$input$value))
-  bquote(IF(ABS(.(area) - .(value)) <= .(1e-13 * abs(value)), 0, 1))
-}
-
-checks_sheet <- function(book) {
-  faults <- book$faults
-  rows <- 3 + seq_along(faults)
-  formulas <- vapply(
-    faults, function(fault) formula_text(call("IFERROR", fault$expr, 1), list(sheet = "checks"), book), ""
-  )
-  names <- names(book$plan$strategies)
-  compared <- expand.grid(strategy = seq_along(names), value = names(book$results[[1]]), stringsAsFactors = FALSE)
-  cells <- Map(function(strategy, value) book$results[[strategy]][[value]], compared$strategy, compared$value)
-  below <- max(rows) + 3 + seq_along(cells)
-  exported <- vapply(cells, function(cell) c(cell$values), 1)
-  titles <- sub("^[.](cost|effect)$", "the \\1 compared", compared$value)
-  new_sheet(widths = c(90, 16, 16, 16), list(
-    cell_block(1, 1, "Checks", "title"),
-    cell_block(2, 1:2, c("check", "faults"), "header"),
-    cell_block(3, 1, "All checks", "total"), cell_block(3, 2, 0, "title", sprintf("SUM(B4:B%d)", max(rows))),
-    cell_block(rows, 1, vapply(faults, .subset2, "", "check"), "plain"), cell_block(rows, 2, 0, "plain", formulas),
-    cell_block(
-      below[1] - 2, 1, "This workbook beside hecate. They agree until an input or a table is changed.", "title"
-    ),
-    cell_block(below[1] - 1, 1:4, c("per person", "hecate", "this workbook", "difference"), "header"),
-    cell_block(below, 1, sprintf("%s: %s", names[compared$strategy], titles), "plain"),
-    cell_block(below, 2, exported, "result"),
-    cell_block(below, 3, exported, "result", vapply(cells, area_address, "", list(sheet = "checks"))),
-    cell_block(below, 4, 0, "result", sprintf("C%d-B%d", below, below))
   ))
 }
 

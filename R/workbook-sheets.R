@@ -14,11 +14,9 @@ new_sheet <- function(blocks, widths, frozen = c(0, 0), heights = NULL) {
   list(blocks = blocks, widths = widths, frozen = frozen, heights = heights)
 }
 
-area_field <- function(areas, name, default = "") vapply(areas, function(area) area[[name]] %||% default, default)
-
-area_width <- function(area, book) area$width %||% if (area$shape %in% c("slot", "grid")) book$slots else 1
-
-area_height <- function(area, book) area$height %||% if (area$shape %in% c("cycle", "grid")) book$cycles else 1
+area_headings <- function(areas) {
+  paste0(area_field(areas, "title"), ifelse(area_field(areas, "frozen", FALSE), " (values)", ""))
+}
 
 # Positions the areas of one sheet, and returns the sheet with its headings.
 arrange_sheet <- function(areas, name, book) {
@@ -57,12 +55,11 @@ arrange_columns <- function(areas, title, book) {
   set_positions(totals, first_cycle_row - 1, vapply(totals, function(area) area$over$column, 1))
   bands <- area_field(columns, "band")
   shade <- cumsum(!duplicated(bands)) %% 2 + 1
-  titles <- paste0(area_field(columns, "title"), ifelse(area_field(columns, "frozen", FALSE), " (values)", ""))
   heights <- c(`2` = 45, `3` = 45, `4` = 46)
   new_sheet(widths = c(7, rep(15, length(columns))), frozen = c(first_cycle_row - 1, 1), heights = heights, list(
     cell_block(1, 1, title, "title"),
     cell_block(2, places, ifelse(duplicated(bands), "", bands), c("band", "other_band")[shade]),
-    cell_block(3, c(1, places), c("cycle", titles), "header"),
+    cell_block(3, c(1, places), c("cycle", area_headings(columns)), "header"),
     cell_block(4, places, area_field(columns, "note"), "source"),
     cell_block(first_cycle_row - 1, 1, if (length(totals)) "total" else "", "total"),
     cell_block(first_cycle_row + 0:book$cycles, 1, 0:book$cycles, "key")
@@ -79,13 +76,12 @@ arrange_blocks <- function(areas, title, book) {
   set_positions(areas, tops + 1, 2)
   slots <- seq_len(max(vapply(areas, area_width, 1, book)))
   notes <- area_field(areas, "note")
-  titles <- paste0(area_field(areas, "title"), ifelse(area_field(areas, "frozen", FALSE), " (values)", ""))
   new_sheet(widths = c(16, rep(12, length(slots))), frozen = c(slot_header_row, 1), list(
     cell_block(
       1, 1, paste0(title, ". A row is a cycle; the last column of people holds all who have stayed longer."), "title"
     ),
     cell_block(slot_header_row, 1, "time in state", "header"), cell_block(slot_header_row, slots + 1, slots, "header"),
-    cell_block(tops, 1, paste0(titles, ifelse(nzchar(notes), ": ", ""), notes), "title"),
+    cell_block(tops, 1, paste0(area_headings(areas), ifelse(nzchar(notes), ": ", ""), notes), "title"),
     cell_block(tops[!grid] + 1, 1, "any cycle", "key"),
     cell_block(c(outer(0:book$cycles, tops[grid] + 1, `+`)), 1, 0:book$cycles, "key")
   ))
@@ -134,12 +130,11 @@ arrange_derived <- function(areas) {
   areas <- by_band(areas)
   rows <- 2 + seq_along(areas)
   set_positions(areas, rows, 2)
-  titles <- paste0(area_field(areas, "title"), ifelse(area_field(areas, "frozen", FALSE), " (values)", ""))
   new_sheet(widths = c(30, 16, 50, 90), frozen = c(2, 0), list(
     cell_block(1, 1, "Worked out from the inputs, and the same in every cycle", "title"),
     cell_block(2, 1:4, c("name", "value", "meaning", "in R"), "header"),
     cell_block(rows, 1, area_field(areas, "name"), "key"),
-    cell_block(rows, 3, titles, "plain"), cell_block(rows, 4, area_field(areas, "note"), "note")
+    cell_block(rows, 3, area_headings(areas), "plain"), cell_block(rows, 4, area_field(areas, "note"), "note")
   ))
 }
 

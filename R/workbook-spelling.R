@@ -209,7 +209,7 @@ spell_ifelse <- function(args, node, book) {
     book, "derived", "single", sprintf("1 if %s is out of its range", input$title),
     expr = call("IF", args[[1]], 0, 1), values = 0, band = "Checks"
   )
-  book$faults <- c(book$faults, list(list(check = paste(as_sentence(input$title), "is in its range"), expr = fault)))
+  add_book_check(book, paste(as_sentence(input$title), "is in its range"), fault)
   args[[2]]
 }
 
@@ -250,6 +250,7 @@ spell_variable <- function(args, node, book) {
   call(".cycle_before", column)
 }
 
+# By operation: an expression in `x` and `y`, or a function. Those of other files are looked up when called.
 node_spellings <- list(
   copy = quote(x), add = spell_add, subtract = spell_subtract, multiply = spell_multiply, divide = quote(x / y),
   power = spell_power, modulo = quote(MOD(x, y)), quotient = quote(INT(x / y)),

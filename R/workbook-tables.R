@@ -1,6 +1,6 @@
 # Look-up tables and vectors: their areas on the sheet "tables", and the expressions that read them.
 
-# `blocks` are list(rows, columns, values, style), counted from the table's corner. Equal tables are one table.
+# `blocks` are from cell_block(), counted from the table's corner. Equal tables are one table.
 place_reference_table <- function(title, blocks, book) {
   key <- list(title, blocks)
   area <- gethash(book$tables, key)
@@ -13,15 +13,11 @@ place_reference_table <- function(title, blocks, book) {
   area
 }
 
-table_block <- function(rows, columns, values, style) {
-  list(rows = rows, columns = columns, values = if (is.logical(values)) as.double(values) else values, style = style)
-}
-
 list_range <- function(values, title, book, style = "plain") {
   rows <- seq_along(values) + 1
   area <- place_reference_table(title, list(
-    table_block(1, 1:2, c("place", "value"), "header"),
-    table_block(rows, 1, rows - 1, "key"), table_block(rows, 2, values, style)
+    cell_block(1, 1:2, c("place", "value"), "header"),
+    cell_block(rows, 1, rows - 1, "key"), cell_block(rows, 2, values, style)
   ), book)
   call(".box", area, range(rows), 2)
 }
@@ -79,10 +75,10 @@ spell_look_up <- function(table, book) {
   across <- expand.grid(levels[-1], stringsAsFactors = FALSE)
   heading <- paste0(names(keys), ifelse(names(keys) %in% table$binned, ", from", ""))
   area <- place_reference_table(paste(table$column, "in", table$name), c(
-    list(table_block(seq_along(keys), 1, c(heading[-1], heading[1]), "header")),
-    list(table_block(top, columns, table$column, "header")),
-    lapply(seq_along(across), function(i) table_block(i, columns, across[[i]], "key")),
-    list(table_block(rows, 1, levels[[1]], "key"), table_block(rows, columns, c(values), "input"))
+    list(cell_block(seq_along(keys), 1, c(heading[-1], heading[1]), "header")),
+    list(cell_block(top, columns, table$column, "header")),
+    lapply(seq_along(across), function(i) cell_block(i, columns, across[[i]], "key")),
+    list(cell_block(rows, 1, levels[[1]], "key"), cell_block(rows, columns, c(values), "input"))
   ), book)
   find <- function(i, range, repeats = 1) {
     x <- as_operand(keys[[i]], book, is.character(levels[[i]]))
@@ -109,14 +105,8 @@ expression_tables <- function(expr) {
   if (is.environment(expr) && !is.null(table_inputs(expr))) list(expr)
 }
 
-table_inputs <- function(area) Find(function(block) block$style == "input" && is.numeric(block$values), area$blocks)
-
-# 1 if the table's numbers no longer have the sum that they were exported with. SUMIF() skips missing values.
-table_changed <- function(area) {
-  block <- table_inputs(area)
-  values <- block$values[is.finite(block$values)]
-  total <- call("SUMIF", call(".box", area, range(block$rows), range(block$columns)), "<1E+50")
-  bquote(IF(ABS(.(total) - .(sum(values))) <= .(1e-12 * sum(abs(values))), 0, 1))
+table_inputs <- function(area) {
+  Find(function(block) block$style == "input" && !is.character(block$values), area$blocks)
 }
 
 # In the type of what is looked for, since R matches 1 with "1" and Excel does not.

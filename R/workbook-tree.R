@@ -24,10 +24,10 @@ place_tree_table <- function(tree, sheet, what, book) {
     list(cell_block(2, seq_along(headers), headers, "header")),
     do.call(c, lapply(forks, .subset2, "labels"))
   )
-  book$faults <- c(book$faults, list(list(
-    check = paste0(what, ": no probability is negative, and those at each node sum to 1"),
-    expr = call("SUM", call(".between", forks[[1]]$fault, forks[[length(forks)]]$fault))
-  )))
+  add_book_check(
+    book, paste0(what, ": no probability is negative, and those at each node sum to 1"),
+    call("SUM", call(".between", forks[[1]]$fault, forks[[length(forks)]]$fault))
+  )
   expected[[1]]
 }
 

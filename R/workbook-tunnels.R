@@ -2,18 +2,16 @@
 
 # `book$people` says, for each node that is a tunnel at some moment, which block holds it and whether in the row above.
 place_tunnel <- function(state, cohort, trace, sheets, book) {
-  graph <- cohort$scope$graph
   tunnel <- cohort$tunnels[[state]]
   slots <- tunnel$data
   block <- function(when) {
     title <- sprintf("People in %s at the %s of the cycle", state, when)
     new_area(
-      book, sheets[["grid"]], "grid", title, sheets = sheets, width = slots, style = "people", band = band_order[1]
+      book, sheets[["grid"]], "grid", title, sheets = sheets, width = slots, style = "people", band = trace_band
     )
   }
   end <- block("end")
-  end$first <- as_operand(cohort$initial[[state]], book)
-  end$first_node <- cohort$initial[[state]]
+  set_first_row(end, cohort$initial[[state]], book)
   opening <- above <- list(area = end, above = TRUE, values = function() counts()$opening)
   arriving <- cohort$later[[state]]
   if (!is_zero(arriving)) {
@@ -33,8 +31,8 @@ place_tunnel <- function(state, cohort, trace, sheets, book) {
   if (!is_zero(entering)) {
     place_column(entering, book, sheets, state, "People who enter a state with a clock", style = "people")
   }
-  stay <- cohort$rows[[state]]$cells[[state]] %||% constant_node(graph, 0)
   cells <- cohort$rows[[state]]$cells
+  stay <- cells[[state]] %||% constant_node(tunnel$graph, 0)
   for (to in names(Filter(function(node) depends_on(node, by_clock), cells))) {
     place_node(cells[[to]], book, sheets, sprintf("Probability of %s to %s", state, to), "Transition probabilities")
   }
@@ -44,6 +42,7 @@ place_tunnel <- function(state, cohort, trace, sheets, book) {
     list(slots = seq_len(slots - 2) + 1, expr = call(".slot_before", staying)),
     list(slots = slots, expr = call("+", call(".slot_before", staying), staying))
   )
+  # Worked out only once the workbook is known to be within the limits.
   found <- NULL
   counts <- function() found <<- found %||% tunnel_counts(end$first_node, arriving, entering, stay, slots, book)
 }
@@ -90,14 +89,14 @@ slot_quantity <- function(node, people, book) {
     return(area)
   }
   key <- list(node$id, people$area, people$above)
-  if (is.null(gethash(book$tables, key))) {
-    sethash(book$tables, key, new_area(
+  if (is.null(gethash(book$defined_blocks, key))) {
+    sethash(book$defined_blocks, key, new_area(
       book, sheets[["grid"]], "grid", paste0(area$title, ", or 0 where it is undefined and no one is"),
       expr = bquote(IF(.(people_cell(people)) > .(probability_tolerance), .(area), IFERROR(.(area), 0))),
       values = defined_by_slot(node, slots, book), sheets = sheets, width = slots, band = "Working"
     ))
   }
-  gethash(book$tables, key)
+  gethash(book$defined_blocks, key)
 }
 
 slot_range <- function(node, people, book) call(".slots", slot_quantity(node, people, book), people$area$width)
