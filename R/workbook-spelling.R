@@ -145,7 +145,8 @@ unguarded_amount <- function(x, weight, book) {
 # In Excel 0^0 is an error, and in LibreOffice so is a power that underflows.
 spell_power <- function(args, node, book) {
   power <- call_of("^", args)
-  if (any(book$values[[node$id]] < 1e-250, na.rm = TRUE) && any(book$values[[node$args[1]]] > 0, na.rm = TRUE)) {
+  values <- function(x) node_matrix(x, book, if (depends_on(node, by_clock)) book$slots else 1)
+  if (any(values(node) < 1e-250 & values(node$graph$nodes[[node$args[1]]]) > 0, na.rm = TRUE)) {
     power <- bquote(IF(.(args[[1]]) > 0, EXP(.(args[[2]]) * LN(.(args[[1]]))), .(power)))
   }
   safe <- is.numeric(args[[2]]) && isTRUE(args[[2]] != 0) || any(vapply(args, is_surely_positive, NA, book))
