@@ -54,8 +54,8 @@ evaluate_book <- function(book) {
   clocked <- vapply(nodes, depends_on, NA, by_clock)
   ids <- which(!vapply(nodes, .subset2, "", "op") %in% c("expm", "tunnel_slots") & (!clocked | book$slots > 1))
   sizes <- ifelse(vapply(nodes, depends_on, NA, by_cycle), book$cycles, 1) * ifelse(clocked, book$slots, 1)
-  # A cell's formula takes in some twenty nodes at most.
-  check_workbook_cells(sum(sizes[ids]) / 20, book)
+  # A cell's formula takes in some twenty nodes at most, and the longest tunnel takes a block.
+  check_workbook_cells(max(sum(sizes[ids]) / 20, as.double(book$cycles) * book$slots), book)
   book$values <- replace(vector("list", length(nodes)), ids, evaluate_nodes(nodes[ids]))
 }
 
