@@ -149,74 +149,9 @@ warn_of_unknown_states <- function(scopes) {
   }
 }
 
-# A payment adds `weight` times each of its `amounts` to the values, on behalf of `state`. A formula is checked, and
-# may be undefined, only for a patient who pays it.
-payment <- function(values_by_state, patient, weight, when = TRUE) {
-  when <- if_here(patient, when)
-  names <- unique(unlist(lapply(values_by_state, names), use.names = FALSE))
-  amounts <- for_each_name(names, function(name) {
-    amount <- node_choose(patient$state, Map(function(values, i) {
-      if (is.null(values[[name]])) 0 else checked_value(values[[name]], only_if = patient$state == i & when)
-    }, values_by_state, seq_along(values_by_state)))
-    node_ifelse(when, amount, 0)
-  })
-  list(list(state = patient$state, weight = weight, amounts = amounts))
-}
-
-# What everyone pays on arrival.
-starting_payments <- function(strategy, patient, scope) {
-  everyone <- compile_starting_values(strategy$starting_values, scope, "the strategy")
-  c(payment(lapply(strategy$states, function(state) everyone), patient, 1, patient$arriving),
-    payment(compile_entry_values(strategy, scope), patient, 1, patient$arriving))
-}
-
-move_payments <- function(paid_moves, patient, after, happens = TRUE) {
-  lapply(paid_moves, function(move) {
-    pays <- makes_move(patient, after, move$from, move$to) & happens
-    amounts <- lapply(move$values, function(value) node_ifelse(pays, checked_value(value, only_if = pays), 0))
-    list(state = patient$state, weight = 1, amounts = amounts)
-  })
-}
-
 compile_trackers <- function(scope) {
   for_each_name(names(scope$spec$trackers), function(name) {
     scope$formula <- scope$spec$trackers[[name]]
     compile_number(scope$formula, scope, sprintf("the tracker `%s`", name))
   })
-}
-
-step_one_cycle <- function(patient, strategy, scope) {
-  states <- patient$states
-  patient <- patient_at(patient, cycle_node(scope$graph) - 1)
-  now <- patient_scope(patient, scope)
-  now$on_entering <- function(state) entering_scope(patient, match(state, states), scope)
-  rows <- compile_transition(strategy$transition, now)[states]
-  chance <- patient$uniform(cycle_node(scope$graph), 1)
-  state <- node_choose(patient$state, lapply(seq_along(states), function(i) {
-    rows[[i]]$register(only_if = if_here(patient, patient$state == i))
-    sample_state(chance, in_model_order(checked_row(rows[[i]], states[i]), scope), states)
-  }))
-  state <- if_here(patient, state, patient$state)
-  after <- move_patient(patient, state, state != patient$state, ticks = patient$here)
-  advance_trackers(patient, now, TRUE)
-
-  destinations <- lapply(rows, function(row) names(row$cells))
-  weights <- counting_weights(scope$spec$method)
-  counted_payments <- function(who, scope, weight, entered) {
-    if (weight > 0) {
-      c(payment(compile_state_values(strategy, scope), who, weight),
-        payment(compile_entry_values(strategy, scope), who, weight, entered))
-    }
-  }
-  list(
-    scope = now, after = after, destinations = destinations, ends_cycle = TRUE, counts_flows = TRUE,
-    counted = function(i) weights[1] * (patient$state == i) + weights[2] * (state == i),
-    moves = list(moved = after$moved, from = patient$state, to = state, time = cycle_node(scope$graph)),
-    payments = c(
-      starting_payments(strategy, patient, now),
-      counted_payments(patient, now, weights[1], patient$clock == 1 & patient$previous > 0),
-      counted_payments(after, patient_scope(after, scope), weights[2], after$moved),
-      move_payments(compile_move_values(strategy, now, destinations), patient, after)
-    )
-  )
 }

@@ -41,5 +41,7 @@ tree_patient_parts <- function(cohorts, states, scope) {
     moved = of_own_cohort(function(cohort) cohort$moves$moved), from = of_own_cohort(state("from")),
     to = of_own_cohort(state("to")), time = cohorts[[1]]$moves$time
   )
-  c(list(moves = moves), if (by_events[1]) cohorts[[1]][c("steps", "until", "bin", "present")])
+  settled <- lapply(cohorts, function(cohort) if (!is.null(cohort$settled)) cohort$joined == 0 | cohort$settled)
+  c(list(moves = moves, settled = if (all(lengths(settled))) Reduce(`&`, settled)),
+    if (by_events[1]) cohorts[[1]][c("steps", "until", "bin", "present")])
 }

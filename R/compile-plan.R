@@ -26,6 +26,7 @@ first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), s
 # - `states`, and for each a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
 # - `sound`: nodes that are NaN in the last cycle if anything was invalid;
 # - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
+# Patients may have `settled`, which holds once their totals can change no more.
 # In continuous time a step is not a cycle, and `steps`, `until`, `bin` and `present` relate the two.
 build_strategy <- function(strategy, scope) UseMethod("build_strategy")
 

@@ -39,7 +39,7 @@ get_events <- function(model, patients = NULL) {
     check_cells(5 * rows / max(part) * length(patients), "The table of events", "Ask for fewer `patients`.")
     events
   }))
-  events <- list2DF(combine_leaves(parts, unlist))
+  events <- list2DF(join_leaves(parts))
   take_rows(events, order(match(events$.strategy_names, names(spec$strategies)), events$.patient))
 }
 
@@ -47,7 +47,7 @@ events_of_patients <- function(spec, patients) {
   parts <- read_plans(spec, patient_batch(spec, new_batch(1), 1, patients), function(plan) {
     unname(Map(events_in_strategy, plan$strategies, names(plan$strategies), list(plan$batch$columns$.patient + 1)))
   })
-  list2DF(combine_leaves(do.call(c, parts), unlist))
+  list2DF(join_leaves(do.call(c, parts)))
 }
 
 events_in_strategy <- function(strategy, name, patients) {

@@ -72,13 +72,16 @@ combine_leaves <- function(parts, combine) {
   })
 }
 
+# Each leaf of the parts, end to end.
+join_leaves <- function(parts) if (length(parts) == 1) parts[[1]] else combine_leaves(parts, unlist)
+
 join_histories <- function(results) {
   histories <- lapply(results, .subset2, "history")
   if (!is.null(histories[[1]])) combine_leaves(histories, function(x) Reduce(`+`, x))
 }
 
 join_results <- function(results) {
-  list(totals = combine_leaves(lapply(results, .subset2, "totals"), unlist), history = join_histories(results))
+  list(totals = join_leaves(lapply(results, .subset2, "totals")), history = join_histories(results))
 }
 
 # By strategy, then by lane. `columns` describe the lanes.

@@ -84,10 +84,10 @@ run_microsim_spec <- function(spec) {
   batch <- new_batch(1)
   batch$keep_patients <- TRUE
   result <- warning_of_summaries(run_batch(spec, batch))
-  without_size <- function(table) table[names(table) != ".n_indiv"]
-  errors <- lapply(result$patients, lapply, function(x) sd(x) / sqrt(count))
-  new_model(spec, result, "hecate_microsim", standard_errors = without_size(totals_table(errors)),
-            patients = without_size(totals_table(result$patients, list(.patient = seq_len(count)))))
+  patients <- lapply(result$patients, function(totals) totals[names(totals) != ".n_indiv"])
+  errors <- lapply(patients, lapply, function(x) sd(x) / sqrt(count))
+  new_model(spec, result, "hecate_microsim", standard_errors = totals_table(errors),
+            patients = totals_table(patients, list(.patient = seq_len(count))))
 }
 
 # In a data frame `age - mean(age)` centres the ages, and in a formula it is 0.
@@ -137,6 +137,6 @@ run_patient_batch <- function(spec, batch, record) {
   })
   joined <- join_results(results)
   joined$totals <- weigh_totals(joined$totals, rep(1, length(patients)))
-  if (isTRUE(batch$keep_patients)) joined$patients <- combine_leaves(lapply(results, .subset2, "patients"), unlist)
+  if (isTRUE(batch$keep_patients)) joined$patients <- join_leaves(lapply(results, .subset2, "patients"))
   joined
 }

@@ -20,18 +20,21 @@ prepare_pass <- function(strategies, plan, record) {
   alerts <- Filter(function(alert) alert$strategy %in% names(strategies), graph$alerts)
   weight <- if (is.null(plan$batch$weights)) 1 else input_node(graph, ".weights", plan$batch$weights)
   as_ids <- function(x, by = 1) if (is_node(x)) (x * by)$id else lapply(x, as_ids, by)
+  settled <- lapply(strategies, .subset2, "settled")
+  # Once a patient is settled under every strategy, only a table by cycle has any more use for them.
+  until <- strategies[[1]]$until %||% if (is.null(record) && all(lengths(settled))) Reduce(`&`, settled)
   list(
     totals = as_ids(lapply(strategies, .subset2, "totals")), fault = node_sum(graph, faults)$id,
     tables = as_ids(if (!is.null(record)) lapply(strategies, record_nodes, record), weight),
-    alerts = alerts, alert_counts = node_ids(lapply(alerts, function(alert) {
-      running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
-    })),
+    by_events = !is.null(strategies[[1]]$until), alerts = alerts, alert_counts = node_ids(lapply(alerts, times_raised)),
     request = list(
-      steps = strategies[[1]]$steps %||% plan$spec$cycles, until = strategies[[1]]$until$id %||% 0L,
+      steps = strategies[[1]]$steps %||% plan$spec$cycles, until = until$id %||% 0L,
       bin = strategies[[1]]$bin$id %||% 0L, bins = plan$spec$cycles
     )
   )
 }
+
+times_raised <- function(alert) running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
 
 # `record` names the tables wanted, each a (nested) list of nodes.
 record_nodes <- function(strategy, record) {
@@ -51,7 +54,7 @@ run_pass <- function(pass, program, plan) {
     if (anyNA(faults)) diagnose_lane(plan$spec, batch_lanes(plan$batch, which(is.na(faults))[1]))
   }
   # An endless loop of events is slow to show, so a few patients go first.
-  if (request$until && lanes > 64) {
+  if (pass$by_events && lanes > 64) {
     refuse_faults(do.call(run_engine, c(list(program, 64, finals = pass$fault), request))$finals[[1]])
   }
   request$finals <- unique(c(unlist(pass$totals, use.names = FALSE), pass$fault, pass$alert_counts))
@@ -77,7 +80,7 @@ run_program <- function(program, plan, request) {
   }
   firsts <- 256 * floor(blocks * (seq_len(count) - 1) / count)
   parts <- Map(function(first, last) program_part(program, (first + 1):last), firsts, c(firsts[-1], lanes))
-  list(finals = combine_leaves(map_parts(parts, part_runner(request)), unlist))
+  list(finals = join_leaves(map_parts(parts, part_runner(request))))
 }
 
 program_part <- function(program, lanes) {

@@ -1,4 +1,4 @@
-# Rewrites of a program that pay for themselves in a large batch. Neither changes a bit of any result.
+# Rewrites of a program that pay for themselves in a large batch. None changes more than rounding.
 
 large_batch <- 256
 
@@ -46,5 +46,5 @@ tuned_program <- function(graph, steps) {
   program$args[reused$ids] <- as.list(reused$firsts)
   program$data[reused$ids] <- list(NULL)
   program$next_id[reused$ids] <- reused$twins
-  tabulate_shared(program, steps)
+  fuse_operations(tabulate_shared(program, steps))
 }

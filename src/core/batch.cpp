@@ -36,6 +36,7 @@ class Run {
         program_(make_program(graph, result_nodes(batch), batch.lanes, batch.instruction_set)),
         blocks_((batch.lanes + program_.width - 1) / program_.width),
         slices_(std::min<std::ptrdiff_t>(blocks_, batch.sums.empty() ? 1024 : 32)),
+        drops_lanes_(batch.histories.empty() && batch.sums.empty() && !program_.lasting.empty()),
         sums_(slices_) {}
 
   int complete() {
@@ -83,25 +84,46 @@ class Run {
 
   bool run_block(Machine& machine, std::ptrdiff_t block, double* sums, bool calling_thread) {
     const std::ptrdiff_t first = block * program_.width;
-    const std::ptrdiff_t count = std::min(program_.width, batch_.lanes - first);
-    machine.start_block(first, first + count - 1);
+    std::ptrdiff_t count = std::min(program_.width, batch_.lanes - first);
+    machine.start_block(first, count);
     int step = 0;
     for (bool ended = false; !ended;) {
       if (stopped_.load(std::memory_order_relaxed)) return false;
       if (calling_thread && ++steps_polled_ % kStepsBetweenLooks == 0) poll(step);
       machine.step();
-      for (const Output& output : batch_.histories) {
-        copy_out(machine, output, first, count, step, batch_.steps);
-      }
+      for (const Output& output : batch_.histories)
+        copy_out(machine, output, count, step, batch_.steps);
       if (!batch_.sums.empty()) add_sums(machine, sums, step, count);
-      ended = ++step == batch_.steps ||
-              (batch_.until != kNoNode && holds(machine.value(batch_.until), count));
+      ended = ++step == batch_.steps || !goes_on(machine, count);
     }
-    machine.end_block();
-    for (const Output& output : batch_.finals) copy_out(machine, output, first, count, 0, 1);
+    write_finals(machine, count);
     for (int most = most_steps_; step > most && !most_steps_.compare_exchange_weak(most, step);) {
     }
     return true;
+  }
+
+  // Whether any of the `count` lanes has yet to end. Those that have are dropped when it pays.
+  bool goes_on(Machine& machine, std::ptrdiff_t& count) const {
+    if (batch_.until == kNoNode) return true;
+    const Operand ended = machine.value(batch_.until);
+    const std::ptrdiff_t left = zeros(ended, count);
+    if (left > 0 && drops_lanes_ && 4 * machine.width_for(left) <= 3 * machine.width()) {
+      std::vector<std::ptrdiff_t> kept(left + 1);
+      for (std::ptrdiff_t i = 0, k = 0; i < count; ++i) {
+        kept[k] = i;
+        k += ended.lane(i) == 0 ? 1 : 0;
+      }
+      kept.pop_back();
+      write_finals(machine, count);
+      machine.keep_lanes(kept);
+      count = left;
+    }
+    return left > 0;
+  }
+
+  void write_finals(Machine& machine, std::ptrdiff_t count) const {
+    machine.finish();
+    for (const Output& output : batch_.finals) copy_out(machine, output, count, 0, 1);
   }
 
   void add_sums(const Machine& machine, double* sums, int step, std::ptrdiff_t count) const {
@@ -131,21 +153,26 @@ class Run {
     return (parts[0] + parts[1]) + (parts[2] + parts[3]);
   }
 
-  static bool holds(const Operand& x, std::ptrdiff_t count) {
-    for (std::ptrdiff_t i = 0; i < count; ++i) {
-      if (x.lane(i) == 0) return false;
+  static std::ptrdiff_t zeros(const Operand& x, std::ptrdiff_t count) {
+    if (!x.mask) return x.lane(0) == 0 ? count : 0;
+    double parts[kNarrow] = {};
+    std::ptrdiff_t i = 0;
+    for (; i + kNarrow <= count; i += kNarrow) {
+      for (int k = 0; k < kNarrow; ++k) parts[k] += x.data[i + k] == 0 ? 1 : 0;
     }
-    return true;
+    for (; i < count; ++i) parts[0] += x.data[i] == 0 ? 1 : 0;
+    return static_cast<std::ptrdiff_t>(parts[0] + parts[1] + parts[2] + parts[3]);
   }
 
-  void copy_out(const Machine& machine, const Output& output, std::ptrdiff_t first,
-                std::ptrdiff_t count, int step, int steps) const {
+  void copy_out(const Machine& machine, const Output& output, std::ptrdiff_t count, int step,
+                int steps) const {
     const Operand x = machine.value(output.node);
     const std::ptrdiff_t slots = x.row ? graph_.slots : 1;
     for (std::ptrdiff_t k = 0; k < slots; ++k) {
-      double* to = output.values + (first * steps + step) * slots + k;
+      double* to = output.values + step * slots + k;
       const double* from = x.data + k * x.row;
-      for (std::ptrdiff_t i = 0; i < count; ++i) to[i * steps * slots] = from[i & x.mask];
+      for (std::ptrdiff_t i = 0; i < count; ++i)
+        to[machine.batch_lane(i) * steps * slots] = from[i & x.mask];
     }
   }
 
@@ -169,6 +196,7 @@ class Run {
   const Batch& batch_;
   const Program program_;
   const std::ptrdiff_t blocks_, slices_;
+  const bool drops_lanes_;
   std::vector<std::vector<double>> sums_;
   std::atomic<std::ptrdiff_t> next_slice_{0}, blocks_done_{0};
   std::atomic<int> most_steps_{0};

@@ -20,7 +20,8 @@ struct Output {
 struct Batch {
   std::ptrdiff_t lanes = 1;
   int steps = 1;
-  // A block ends early once this node is true, or undefined, in all its lanes.
+  // A lane may end early once this node is true or undefined, so its finals must then change no
+  // more.
   int until = kNoNode;
   // In the last step; in every step; and in every step summed over the lanes, starting from zero.
   std::vector<Output> finals, histories, sums;

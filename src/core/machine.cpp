@@ -6,12 +6,14 @@
 namespace hecate {
 
 Machine::Machine(const Graph& graph, const Program& program, bool all_slots)
-    : graph_(graph), program_(program), all_slots_(all_slots) {
+    : graph_(graph), program_(program), all_slots_(all_slots), width_(program.width) {
   constexpr std::size_t kCacheLine = 64;
   storage_.resize(program.memory + kCacheLine / sizeof(double));
   void* start = storage_.data();
   std::size_t space = storage_.size() * sizeof(double);
-  memory_ = static_cast<double*>(std::align(kCacheLine, sizeof(double), start, space));
+  auto* memory = static_cast<double*>(std::align(kCacheLine, sizeof(double), start, space));
+  for (const Register& place : program.registers) places_.push_back(memory + place.offset);
+  position_.lanes.resize(program.width);
   for (int stage = 0; stage < kStages; ++stage) {
     for (const int id : program.stages[stage]) {
       stages_[stage].push_back(
@@ -19,21 +21,47 @@ Machine::Machine(const Graph& graph, const Program& program, bool all_slots)
     }
   }
   for (const int id : program.copied) {
-    updates_.push_back(instruction(program.copy->kernel, id, {graph.nodes[id].next}));
+    stages_[kStages].push_back(instruction(program.copy->kernel, id, {graph.nodes[id].next}));
   }
+  prepare_swaps();
   run(stages_[kOnce], graph.slots);
+}
+
+void Machine::prepare_swaps() {
+  std::map<const double*, std::size_t> swap_of;
+  for (const int id : program_.swapped) {
+    double *one = places_[id], *other = places_[graph_.nodes[id].next];
+    swap_of[one] = swap_of[other] = swaps_.size();
+    swaps_.push_back({one, other, {}, {}});
+  }
+  const auto find = [&](const double* place) {
+    const auto found = swap_of.find(place);
+    return found == swap_of.end() ? nullptr : &swaps_[found->second];
+  };
+  for (std::size_t id = 0; id < places_.size(); ++id) {
+    if (program_.registers[id].operation == nullptr) continue;
+    if (Swap* swap = find(places_[id])) swap->written.push_back(&places_[id]);
+  }
+  for (std::vector<Instruction>& stage : stages_) {
+    for (Instruction& next : stage) {
+      if (Swap* swap = find(next.call.out)) swap->written.push_back(&next.call.out);
+      for (Operand& arg : next.call.args) {
+        if (Swap* swap = find(arg.data)) swap->read.push_back(&arg.data);
+      }
+    }
+  }
 }
 
 Operand Machine::value(int node) const {
   const Register& place = program_.registers[node];
-  return {memory_ + place.offset, place.wide ? -1 : 0, place.by_slot ? place.row : 0};
+  return {places_[node], place.wide ? -1 : 0, place.by_slot ? place.row : 0};
 }
 
 Machine::Instruction Machine::instruction(Kernel kernel, int target, const std::vector<int>& args) {
   const Register& place = program_.registers[target];
   Instruction made{kernel, {}, place.by_slot ? place.row : 0};
   Call& call = made.call;
-  call.out = memory_ + place.offset;
+  call.out = places_[target];
   for (const int arg : args) call.args.push_back(value(arg));
   call.narrow = !place.wide;
   call.width = place.wide ? program_.width : kNarrow;
@@ -62,8 +90,36 @@ void Machine::run(std::vector<Instruction>& instructions, int slots) {
   }
 }
 
-void Machine::start_block(std::ptrdiff_t first_lane, std::ptrdiff_t last_lane) {
-  position_ = {first_lane, last_lane, 0};
+void Machine::set_width(std::ptrdiff_t width) {
+  if (width == width_) return;
+  width_ = width;
+  for (std::vector<Instruction>& stage : stages_) {
+    for (Instruction& next : stage) {
+      if (!next.call.narrow) next.call.width = width;
+    }
+  }
+}
+
+std::ptrdiff_t Machine::width_for(std::ptrdiff_t lanes) const {
+  // The kernels are fastest on whole groups of vectors.
+  constexpr std::ptrdiff_t kGroup = 32;
+  return std::min(program_.width, (lanes + kGroup - 1) / kGroup * kGroup);
+}
+
+void Machine::keep_lanes(const std::vector<std::ptrdiff_t>& kept) {
+  const auto move_to_front = [&](auto* row) {
+    for (std::size_t i = 0; i < kept.size(); ++i) row[i] = row[kept[i]];
+  };
+  move_to_front(position_.lanes.data());
+  for (const int id : program_.lasting) move_to_front(places_[id]);
+  set_width(width_for(static_cast<std::ptrdiff_t>(kept.size())));
+}
+
+void Machine::start_block(std::ptrdiff_t first_lane, std::ptrdiff_t count) {
+  set_width(program_.width);
+  position_.step = 0;
+  for (std::ptrdiff_t i = 0; i < width_; ++i)
+    position_.lanes[i] = first_lane + std::min(i, count - 1);
   run(stages_[kEachBlock], graph_.slots);
   run(stages_[kStart], 1);
 }
@@ -73,10 +129,16 @@ int Machine::slots_in_use() const {
 }
 
 void Machine::step() {
-  if (++position_.step > 1) run(updates_, 1);
+  if (++position_.step > 1) {
+    run(stages_[kStages], 1);
+    for (const Swap& swap : swaps_) {
+      for (double** place : swap.written) *place = *place == swap.one ? swap.other : swap.one;
+      for (const double** place : swap.read) *place = *place == swap.one ? swap.other : swap.one;
+    }
+  }
   run(stages_[kEachStep], slots_in_use());
 }
 
-void Machine::end_block() { run(stages_[kEnd], slots_in_use()); }
+void Machine::finish() { run(stages_[kEnd], slots_in_use()); }
 
 }  // namespace hecate

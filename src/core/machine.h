@@ -20,10 +20,17 @@ class Machine {
   Machine(const Machine&) = delete;
   Machine& operator=(const Machine&) = delete;
 
-  void start_block(std::ptrdiff_t first_lane, std::ptrdiff_t last_lane);
+  void start_block(std::ptrdiff_t first_lane, std::ptrdiff_t count);
   void step();
-  void end_block();
+  // Works out what is wanted only from a lane's last step. More steps may follow.
+  void finish();
+  // Goes on with only these lanes of the block, which are in order. Needs `Program::lasting`.
+  void keep_lanes(const std::vector<std::ptrdiff_t>& kept);
   Operand value(int node) const;
+  std::ptrdiff_t batch_lane(std::ptrdiff_t lane) const { return position_.lanes[lane]; }
+  std::ptrdiff_t width() const { return width_; }
+  // The width that `lanes` need.
+  std::ptrdiff_t width_for(std::ptrdiff_t lanes) const;
 
  private:
   struct Instruction {
@@ -33,6 +40,15 @@ class Machine {
     std::ptrdiff_t row = 0;
   };
 
+  // A variable and its next value, and every pointer to the memory of either.
+  struct Swap {
+    double *one, *other;
+    std::vector<double**> written;
+    std::vector<const double**> read;
+  };
+
+  void prepare_swaps();
+  void set_width(std::ptrdiff_t width);
   Instruction instruction(Kernel kernel, int target, const std::vector<int>& args);
   int slots_in_use() const;
   static void run(std::vector<Instruction>& instructions, int slots);
@@ -41,11 +57,14 @@ class Machine {
   const Program& program_;
   bool all_slots_;
   std::vector<double> storage_;
-  double* memory_ = nullptr;
+  // Where each node's value is.
+  std::vector<double*> places_;
+  std::ptrdiff_t width_;
   Position position_;
   std::map<int, Tunnel> tunnels_;
-  std::array<std::vector<Instruction>, kStages> stages_;
-  std::vector<Instruction> updates_;
+  // The stages, and last the copies that follow a step.
+  std::array<std::vector<Instruction>, kStages + 1> stages_;
+  std::vector<Swap> swaps_;
 };
 
 }  // namespace hecate

@@ -23,17 +23,12 @@ void for_lanes(Call& call, Function of_lane) {
   }
 }
 
-// A short last block repeats its last lane.
-std::ptrdiff_t batch_lane(const Call& call, std::ptrdiff_t i) {
-  return std::min(call.position->first_lane + i, call.position->last_lane);
-}
-
 void constant(Call& call) { std::fill_n(call.out, call.width, call.node->data[0]); }
 void cycle(Call& call) { std::fill_n(call.out, call.width, call.position->step); }
 void clock(Call& call) { std::fill_n(call.out, call.width, call.slot + 1); }
 
 void input(Call& call) {
-  for_lanes(call, [&](std::ptrdiff_t i) { return call.node->data[batch_lane(call, i)]; });
+  for_lanes(call, [&](std::ptrdiff_t i) { return call.node->data[call.position->lanes[i]]; });
 }
 
 // As R's `[`: a fraction is cut off, and a place outside the vector is NA.
@@ -53,7 +48,7 @@ void index(Call& call) {
 void lane_index(Call& call) {
   const auto size = static_cast<std::size_t>(call.args[1].lane(0));
   for_lanes(call, [&](std::ptrdiff_t i) {
-    return element_at(call.node->data + batch_lane(call, i) * size, size, call.args[0].lane(i));
+    return element_at(call.node->data + call.position->lanes[i] * size, size, call.args[0].lane(i));
   });
 }
 
@@ -85,29 +80,44 @@ void host(Call& call) {
   });
 }
 
+std::int64_t as_counter(double x) {
+  return x >= 0 && x < 0x1p62 ? static_cast<std::int64_t>(x) : 0;
+}
+
 // A uniform number that depends on (patient, counter) and the node's key alone, so neither
-// threads nor strategies can change it. One encryption serves eight neighbouring patients.
-void random(Call& call) {
-  constexpr int kGroup = 8;
-  const auto whole = [](double x) {
-    return x >= 0 && x < 0x1p62 ? static_cast<std::int64_t>(x) : 0;
-  };
+// threads nor strategies can change it. One encryption serves eight neighbouring patients. Which
+// lanes need a new one cannot be predicted, so they are listed first, without a branch.
+__attribute__((flatten)) void random(Call& call) {
+  constexpr std::size_t kGroup = 8, kAtOnce = 64;
   const double* key = call.node->data;
   sitmo::threefry_13_32 generator;
-  generator.set_key(whole(key[0]), whole(key[1]), whole(key[2]));
+  generator.set_key(as_counter(key[0]), as_counter(key[1]), as_counter(key[2]));
   const Operand patients = call.args[0], counters = call.args[1];
-  for (std::ptrdiff_t i = 0; i < call.width;) {
-    const std::int64_t group = whole(patients.lane(i)) / kGroup;
-    const double counter = counters.lane(i), first = static_cast<double>(group * kGroup);
-    generator.set_counter(group, whole(counter));
-    std::array<double, kGroup> uniforms;
+  std::array<std::uint64_t, kAtOnce + 1> groups;
+  std::array<double, kAtOnce + 1> steps;
+  std::array<std::size_t, kAtOnce> places;
+  std::array<std::uint32_t, (kAtOnce + 1) * kGroup> numbers;
+  for (std::ptrdiff_t first = 0; first < call.width; first += kAtOnce) {
+    const std::ptrdiff_t count = std::min<std::ptrdiff_t>(kAtOnce, call.width - first);
+    std::size_t listed = 0;
+    std::uint64_t last_group = -1;
+    double last_step = 0;
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      const std::uint64_t patient = as_counter(patients.lane(first + i)), group = patient / kGroup;
+      const double step = counters.lane(first + i);
+      listed += static_cast<std::size_t>(group != last_group) |
+                static_cast<std::size_t>(step != last_step);
+      groups[listed] = last_group = group;
+      steps[listed] = last_step = step;
+      places[i] = listed * kGroup + patient % kGroup;
+    }
+    for (std::size_t k = 1; k <= listed; ++k) {
+      generator.set_counter(groups[k], as_counter(steps[k]));
 #pragma GCC unroll 8
-    for (double& uniform : uniforms) uniform = (generator() + 0.5) * 0x1p-32;
-    call.out[i] = uniforms[whole(patients.lane(i)) % kGroup];
-    for (++i; i < call.width && counters.lane(i) == counter; ++i) {
-      const double place = patients.lane(i) - first;
-      if (!(place >= 0 && place < kGroup)) break;
-      call.out[i] = uniforms[static_cast<int>(place)];
+      for (std::size_t j = 0; j < kGroup; ++j) numbers[k * kGroup + j] = generator();
+    }
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      call.out[first + i] = (numbers[places[i]] + 0.5) * 0x1p-32;
     }
   }
 }

@@ -33,8 +33,8 @@ struct Operand {
 
 // Where in the batch a machine is.
 struct Position {
-  std::ptrdiff_t first_lane = 0;
-  std::ptrdiff_t last_lane = 0;
+  // For each lane of the block, its number in the batch. A short block repeats its last.
+  std::vector<std::ptrdiff_t> lanes;
   int step = 0;
 };
 

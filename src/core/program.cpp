@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <map>
+#include <set>
 #include <stdexcept>
 
 namespace hecate {
@@ -80,14 +81,20 @@ std::vector<int> last_readers(const Program& program, const Graph& graph,
 std::map<int, int> share_with_variables(Program& program, const Graph& graph,
                                         const std::vector<int>& last) {
   std::map<int, int> variable_of;
+  std::set<int> taken;
   program.copied.clear();
+  program.swapped.clear();
   for (const int id : program.stages[kStart]) {
     const int next = graph.nodes[id].next;
     const Register& source = program.registers[next];
-    const bool in_place = source.stage == kEachStep && last[id] <= next &&
-                          source.wide == program.registers[id].wide &&
-                          source.operation->role != Role::kLooksBack;
-    if (!in_place || !variable_of.emplace(next, id).second) program.copied.push_back(id);
+    if (source.stage != kEachStep || source.wide != program.registers[id].wide ||
+        !taken.insert(next).second) {
+      program.copied.push_back(id);
+    } else if (last[id] <= next && source.operation->role != Role::kLooksBack) {
+      variable_of[next] = id;
+    } else {
+      program.swapped.push_back(id);
+    }
   }
   return variable_of;
 }
@@ -129,6 +136,26 @@ void allocate(Program& program, const Graph& graph, std::vector<int> last) {
   }
 }
 
+std::vector<int> lasting_rows(const Program& program, const Graph& graph,
+                              const std::vector<int>& last) {
+  std::vector<int> lasting;
+  for (const int id : program.stages[kEachBlock]) {
+    if (last[id] == kKept) lasting.push_back(id);
+  }
+  for (const int id : program.stages[kStart]) {
+    lasting.insert(lasting.end(), {id, graph.nodes[id].next});
+  }
+  std::vector<int> distinct;
+  std::set<std::ptrdiff_t> seen;
+  for (const int id : lasting) {
+    const Register& place = program.registers[id];
+    if (!place.wide) continue;
+    if (place.by_slot || place.tunnel != kNoNode || place.row != program.width) return {};
+    if (seen.insert(place.offset).second) distinct.push_back(id);
+  }
+  return distinct;
+}
+
 }  // namespace
 
 Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
@@ -167,6 +194,7 @@ Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t 
     program.width /= 2;
     allocate(program, graph, last);
   }
+  program.lasting = lasting_rows(program, graph, last);
   return program;
 }
 

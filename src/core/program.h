@@ -33,8 +33,11 @@ struct Program {
   // By node; `operation` is null for a node that no result needs.
   std::vector<Register> registers;
   std::array<std::vector<int>, kStages> stages;
-  // Variables whose next value is not computed in place, and so is copied after each step.
-  std::vector<int> copied;
+  // Variables whose next value is not computed in place. After each step it is copied, or if it is
+  // the variable's alone, the two change places.
+  std::vector<int> copied, swapped;
+  // One node for each row of lanes that outlasts a step; none if lanes cannot be moved.
+  std::vector<int> lasting;
   const Operation* copy = nullptr;
   std::ptrdiff_t memory = 0;
 };

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "core/kernels/vector.h"
+#include "core/kernels/loops.h"
 
 namespace hecate::HECATE_KERNELS {
 
@@ -32,7 +32,15 @@ inline void power_by_library(Call& call) {
   }
 }
 
+inline double library_risk(double x) { return 1 - std::exp(x); }
+
 #ifndef HECATE_KERNELS_AVX2
+
+inline void risk(Call& call) {
+  for (std::ptrdiff_t i = 0; i < call.width; ++i) {
+    call.out[i] = library_risk(call.args[0].lane(i) * call.args[1].lane(i));
+  }
+}
 
 inline void exponential(Call& call) { by_library<std::exp>(call); }
 inline void exponential_less_one(Call& call) { by_library<std::expm1>(call); }
@@ -120,23 +128,42 @@ HECATE_INLINE Vec log1p_series(Vec x) {
 }
 
 // The series runs over all lanes without a branch; the rare edges are put right afterwards.
-template <Vec (*Series)(Vec), double (*Library)(double)>
-HECATE_INLINE void by_series(Call& call, double low, double high) {
-  if (call.narrow) return by_library<Library>(call);
-  const double* given = call.args[0].data;
+template <Vec (*Series)(Vec), double (*Library)(double), class Given>
+HECATE_INLINE void write_series(Call& call, Given given, double low, double high) {
   double* out = call.out;
   const std::ptrdiff_t width = call.width;
   Mask ordinary = ~Mask{};
 #pragma GCC unroll 2
   for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
-    const Vec x = load(given + i);
+    const Vec x = given(i);
     ordinary &= between(x, low, high);
     store(out + i, Series(x));
   }
   if (all(ordinary)) return;
-  for (std::ptrdiff_t i = 0; i < width; ++i) {
-    if (!(given[i] >= low && given[i] <= high)) out[i] = Library(given[i]);
+  for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
+    const Vec x = given(i);
+    for (int k = 0; k < kLanes; ++k) {
+      if (!(x[k] >= low && x[k] <= high)) out[i + k] = Library(x[k]);
+    }
   }
+}
+
+template <Vec (*Series)(Vec), double (*Library)(double)>
+HECATE_INLINE void by_series(Call& call, double low, double high) {
+  if (call.narrow) return by_library<Library>(call);
+  write_series<Series, Library>(call, Wide{call.args[0].data}, low, high);
+}
+
+HECATE_INLINE Vec risk_series(Vec x) { return 1 - exp_series(x); }
+
+struct Product {
+  Operand x, y;
+  HECATE_INLINE Vec operator()(std::ptrdiff_t lane) const { return load(x, lane) * load(y, lane); }
+};
+
+// risk(x, y) is 1 - exp(x * y).
+inline void risk(Call& call) {
+  write_series<risk_series, library_risk>(call, Product{call.args[0], call.args[1]}, -700, 700);
 }
 
 inline void exponential(Call& call) { by_series<exp_series, std::exp>(call, -700, 700); }
@@ -182,10 +209,28 @@ HECATE_INLINE void power_lanes(Call& call) {
   }
 }
 
+// As in `model_time^shape`: where no exponent is short enough for an exact power, the series
+// serves.
+inline bool power_of_shared_base(Call& call) {
+  const Vec base = load(call.args[0].data);
+  if (!all(between(base, kSmallest, kLargest))) return false;
+  const Precise log = precise_log(base);
+  const double* exponents = call.args[1].data;
+  double* out = call.out;
+  Mask unserved = {};
+#pragma GCC unroll 2
+  for (std::ptrdiff_t i = 0, width = call.width; i < width; i += kLanes) {
+    const Vec y = load(exponents + i), product = y * log.high;
+    const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
+    unserved |= ends_in_zeros(y, 44) | ~(absolute(product) <= 64);
+    store(out + i, fused(parts.rest, parts.scale, parts.scale));
+  }
+  return all(~unserved);
+}
+
 // A shared base to the power of a count, as in `hr^visits("ill")`, is looked up.
 inline bool power_by_table(Call& call) {
   constexpr int kCounts = 64;
-  if (call.args[0].mask || !call.args[1].mask) return false;
   const double *exponents = call.args[1].data, base = call.args[0].data[0];
   const std::ptrdiff_t width = call.width;
   const Vec first = load(exponents);
@@ -205,15 +250,17 @@ inline bool power_by_table(Call& call) {
   while (powers.size() <= most) powers.push_back(r_power(base, static_cast<double>(powers.size())));
   const double* table = powers.data();
   double* out = call.out;
-#pragma GCC unroll 4
-  for (std::ptrdiff_t i = 0; i < width; ++i) out[i] = table[static_cast<int>(exponents[i])];
+  for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
+    const Mask count = bits_of(load(exponents + i) + kRounder) & (kCounts - 1);
+    store(out + i, Vec{table[count[0]], table[count[1]], table[count[2]], table[count[3]]});
+  }
   return true;
 }
 
 inline void power(Call& call) {
   if (call.narrow) return power_by_library(call);
-  if (power_by_table(call)) return;
-  call.args[0].mask ? power_lanes<false>(call) : power_lanes<true>(call);
+  if (call.args[0].mask) return power_lanes<false>(call);
+  if (!power_by_table(call) && !power_of_shared_base(call)) power_lanes<true>(call);
 }
 
 #endif

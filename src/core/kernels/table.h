@@ -3,7 +3,10 @@
 #define HECATE_CORE_KERNELS_TABLE_H_
 
 #include "core/kernels/arithmetic.h"
+#include "core/kernels/choice.h"
+#include "core/kernels/dot.h"
 #include "core/kernels/exponential.h"
+#include "core/kernels/probability.h"
 #include "core/kernels/rates.h"
 #include "core/kernels/tunnel.h"
 
@@ -37,8 +40,11 @@ const Operations& vector_operations() {
       {"ifelse", 3, if_else},
       {"choose", kAnyArity, choose},
       {"sample", kAnyArity, sample},
-      {"dot", kAnyArity, dot},
+      {"dot", kAnyArity, dot<false>},
+      {"scaled_dot", kAnyArity, dot<true>},
       {"probability", 1, probability},
+      {"complement", 2, complement},
+      {"risk", 2, risk, Role::kLooksBack},
       {"expm", kAnyArity, matrix_exponential, Role::kMatrix},
       {"cell", 1, matrix_cell},
       {"tunnel", 1, tunnel_start, Role::kTunnel},

@@ -6,7 +6,7 @@
 #ifndef HECATE_CORE_KERNELS_TUNNEL_H_
 #define HECATE_CORE_KERNELS_TUNNEL_H_
 
-#include "core/kernels/vector.h"
+#include "core/kernels/loops.h"
 
 namespace hecate::HECATE_KERNELS {
 
@@ -104,9 +104,7 @@ HECATE_INLINE void sum_lanes(Call& call, std::ptrdiff_t first) {
 // The sum over slots of people * (a + b * g).
 inline void tunnel_sum(Call& call) {
   if (!all_allowed(call)) return weigh_with_care<false>(call);
-  std::ptrdiff_t i = 0;
-  for (; i + 4 * kLanes <= call.width; i += 4 * kLanes) sum_lanes<4>(call, i);
-  for (; i < call.width; i += kLanes) sum_lanes<1>(call, i);
+  in_groups<4, sum_lanes<4>, sum_lanes<1>>(call);
 }
 
 // Zero, or NaN where tunnel_sum would be.
@@ -164,9 +162,7 @@ inline void slide(Call& call) {
 // Keeps the share a + b * g of each slot, one cycle older, and gives their number.
 inline void tunnel_age(Call& call) {
   if (all_allowed(call)) {
-    std::ptrdiff_t i = 0;
-    for (; i + 4 * kLanes <= call.width; i += 4 * kLanes) stay_lanes<4>(call, i);
-    for (; i < call.width; i += kLanes) stay_lanes<1>(call, i);
+    in_groups<4, stay_lanes<4>, stay_lanes<1>>(call);
   } else {
     weigh_with_care<true>(call);
   }
