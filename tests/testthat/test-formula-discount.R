@@ -9,7 +9,7 @@ test_that("discounting follows the cycle wherever it is written", {
   expect_equal(by_cycle_value(inlined(100)), 100 / 1.5^(0:3))
   expect_equal(by_cycle_value(in_r(100)), 100 / 1.5^(0:3))
   picks <- function() sum(dispatch_strategy(care = in_r(10), other = 0), 0)
-  expect_equal(by_cycle_value(picks()), rep(sum(10 / 1.5^(0:3)), 4))
+  expect_warning(expect_equal(by_cycle_value(picks()), rep(sum(10 / 1.5^(0:3)), 4)), "all cycles at once")
   expect_equal(by_cycle_value(local(discount(100, 0.5))), 100 / 1.5^(0:3))
 })
 
