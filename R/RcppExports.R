@@ -37,3 +37,7 @@ engine_cores <- function() {
     .Call(`_hecate_engine_cores`)
 }
 
+repeated_column <- function(x, times) {
+    .Call(`_hecate_repeated_column`, x, times)
+}
+

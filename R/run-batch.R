@@ -98,8 +98,13 @@ totals_table <- function(totals, columns = list()) {
     stacked[setdiff(names(stacked), outcomes)],
     list(.strategy_names = rep.int(names(totals), lengths(by_column[[1]]))),
     stacked[outcomes],
-    lapply(apart_from(columns, names(stacked)), rep, times = length(totals))
+    lapply(apart_from(columns, names(stacked)), repeat_column, length(totals))
   ))
+}
+
+# The inputs of a large PSA are most of its table, and are seldom read.
+repeat_column <- function(x, times) {
+  if (length(x) >= 1e4 && is.double(x) && is.null(attributes(x))) repeated_column(x, times) else rep(x, times)
 }
 
 # A value may share its name with a parameter. The value keeps the name.

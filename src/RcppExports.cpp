@@ -109,6 +109,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// repeated_column
+SEXP repeated_column(const Rcpp::NumericVector& x, int times);
+RcppExport SEXP _hecate_repeated_column(SEXP xSEXP, SEXP timesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type times(timesSEXP);
+    rcpp_result_gen = Rcpp::wrap(repeated_column(x, times));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_classes", (DL_FUNC) &_hecate_chain_classes, 1},
@@ -120,10 +131,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 3},
     {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
+    {"_hecate_repeated_column", (DL_FUNC) &_hecate_repeated_column, 2},
     {NULL, NULL, 0}
 };
 
+void register_repeated_column(DllInfo* library);
 RcppExport void R_init_hecate(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_repeated_column(dll);
 }
