@@ -75,7 +75,7 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
   warn_of_clock_in_curve(curve, patient, scope)
   years <- scope$spec$cycle_length
   # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
-  stream <- 2 + strtoi(substr(rlang::hash(enc2utf8(c(from, to))), 1, 7), 16)
+  stream <- 2 + strtoi(substr(fingerprint(c(from, to)), 1, 7), 16)
   hazard <- -log(patient$uniform(patient$visits[[from]], stream))
   when <- if (transition$clock == "reset") {
     time + curve_time(curve, hazard) / years

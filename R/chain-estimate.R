@@ -132,7 +132,7 @@ new_estimate <- function(counts, interval, prefix) {
   uncertain <- shares > 0 & shares < 1
   moves <- paste(states[row(counts)[uncertain]], states[col(counts)[uncertain]], sep = "_")
   moves <- gsub("[^[:alnum:]_]+", "_", moves)
-  code <- if (is.null(prefix)) paste0("_", substr(rlang::hash(list(states, as.vector(counts))), 1, 4)) else ""
+  code <- if (is.null(prefix)) paste0("_", substr(fingerprint(list(states, as.vector(counts))), 1, 4)) else ""
   names <- array(NA_character_, dim(counts), dimnames(counts))
   names[uncertain] <- make.unique(sprintf("%s_%s%s", prefix %||% "p", moves, code), sep = "_")
   values <- setNames(as.list(t(shares)[t(uncertain)]), t(names)[t(uncertain)])

@@ -160,6 +160,6 @@ new_curve_id <- local({
     numbers <- lapply(curve$args, function(arg) if (is_lazy(arg)) arg$value else if (is.atomic(arg)) arg)
     # What a formula makes must be the same curve each time it is compiled.
     serial <- if (!called_by_model()) count <<- count + 1
-    rlang::hash(list(serial, curve$family, numbers, curve$hazards))
+    fingerprint(list(serial, curve$family, numbers, curve$hazards))
   }
 })

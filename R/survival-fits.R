@@ -60,7 +60,7 @@ curve_from_fit <- function(fit) {
   }
   fields$coefficients[is.na(fields$coefficients)] <- 0
   # The same numbers are the same fit, with one uncertainty, however often a curve is made of it.
-  id <- rlang::hash(as.double(unlist(c(
+  id <- fingerprint(as.double(unlist(c(
     fields[c("coefficients", "covariance")], lapply(fields$parts, `[`, c("times", "hazards"))
   ))))
   for (i in seq_along(fields$parts)) fields$parts[[i]]$id <- paste0(id, "-", i)

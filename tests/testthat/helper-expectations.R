@@ -2,7 +2,7 @@ expect_near <- function(object, expected, within = 1e-9) {
   object <- unname(as.vector(unlist(object)))
   expect(
     length(object) == length(expected) && isTRUE(all(abs(object - as.vector(expected)) <= within)),
-    sprintf("%s\nis not within %s of\n%s", toString(signif(object, 12)), toString(within), toString(expected))
+    sprintf("%s\nis not within %s of\n%s", toString(signif(object, 12), 500), toString(within), toString(expected, 500))
   )
 }
 
