@@ -18,11 +18,6 @@ normal_psa <- function(draws) {
 
 normal_loss <- function(mean, sd) sd * dnorm(mean / sd) - mean * pnorm(-mean / sd)
 
-expect_drawable <- function(plot) {
-  expect_s3_class(plot, "ggplot")
-  expect_silent(ggplot2::ggplot_build(plot))
-}
-
 # One cycle in one state, for each strategy's state. The net benefit of "new" over "old" is wtp * gain - price.
 priced_model <- function(..., parameters = define_parameters(price = 1000, gain = 0.05, idle = 1), run = run_model) {
   states <- list(...)

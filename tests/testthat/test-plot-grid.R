@@ -1,6 +1,6 @@
 test_that("the map's cells cover an uneven grid, each with its winner", {
   plot <- plot(run_grid(priced_model(), price = c(4000, 0, 1000), gain = c(0.01, 0.1)), wtp = 30000)
-  expect_drawable(plot)
+  expect_draws(plot)
   expect_near(plot$data[c("left", "right")], c(0, 500, 0, 2500, 500, 4000, 2500, 4000))
   expect_equal(as.character(plot$data$best), c("new", "old", "new", "old"))
 })
@@ -15,9 +15,9 @@ test_that("curves show net benefit against the first strategy, or what is asked 
 
 test_that("panels, text axes, scenarios and thresholds draw", {
   model <- priced_model()
-  expect_drawable(plot(run_grid(model, price = 1:3, idle = c("x", "y"), gain = c(0, 1)), bw = TRUE))
-  expect_drawable(plot(run_grid(model, idle = c("x", "y"), price = 1), "net_benefit"))
-  expect_drawable(plot(run_scenarios(model, cheap = define_parameters(price = 1))))
-  expect_drawable(plot(find_threshold(model, "price", c(0, 1e4), 30000)))
+  expect_draws(plot(run_grid(model, price = 1:3, idle = c("x", "y"), gain = c(0, 1)), bw = TRUE))
+  expect_draws(plot(run_grid(model, idle = c("x", "y"), price = 1), "net_benefit"))
+  expect_draws(plot(run_scenarios(model, cheap = define_parameters(price = 1))))
+  expect_draws(plot(find_threshold(model, "price", c(0, 1e4), 30000)))
   expect_refusal(plot(run_grid(model, price = 1:2, gain = 1:50), "cost"), "panel", "`gain`")
 })

@@ -7,7 +7,7 @@ test_that("every method recovers one parameter, also from the edge of what is va
     expect_equal(fit$convcode, c(0, 0, 0))
   }
   expect_output(print(fit), "convcode.*Target +Model.*970")
-  expect_drawable(plot(fit))
+  expect_draws(plot(fit))
 })
 
 test_that("two parameters are recovered, with starts and bounds matched by name", {

@@ -34,7 +34,7 @@ test_that("a parameter may share its name with a value", {
   model <- priced_model(a = define_state(cost = 2 * cost, qaly = 1), parameters = define_parameters(cost = 1))
   grid <- run_grid(model, cost = 1:2)
   expect_near(get_totals(grid)[c("cost.parameter", "cost")], c(1, 2, 2, 4))
-  expect_drawable(plot(grid))
+  expect_draws(plot(grid))
 })
 
 test_that("bad grids are refused", {
