@@ -25,8 +25,8 @@ tally_net_benefit <- function(cost, effect, wtp, chosen, tie) {
     .Call(`_hecate_tally_net_benefit`, cost, effect, wtp, chosen, tie)
 }
 
-engine_run <- function(program, request, progress) {
-    .Call(`_hecate_engine_run`, program, request, progress)
+engine_run <- function(program, request, progress, meanwhile) {
+    .Call(`_hecate_engine_run`, program, request, progress, meanwhile)
 }
 
 engine_instruction_sets <- function() {

@@ -85,7 +85,7 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
     node_ifelse(so_far == Inf, time, node_max(time, curve_time(curve, so_far + hazard) / years))
   }
   draws_it <- if_here(patient, is_new & patient$state == match(from, patient$states))
-  add_check(scope, "value", node_min(when, 0), as_sentence(scope$where), only_if = draws_it)
+  add_check(scope, "value", node_min(when, 0), scope$where, only_if = draws_it)
   when
 }
 

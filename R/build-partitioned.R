@@ -54,7 +54,7 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   if (bitwAnd(deps, by_time)) reached <- before + hazard_between(at(time - 1), reached)
   rises <- before - reached > probability_tolerance
   add_alert(scope, rises, sprintf("The curve of %s rises, and is held level there.", what))
-  add_check(scope, "probability", exp(-reached), as_sentence(what))
+  add_check(scope, "probability", exp(-reached), what)
   list(before = before, after = set_next(before, with_label(node_max(reached, before), scope, "hazard", what)))
 }
 

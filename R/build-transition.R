@@ -14,18 +14,16 @@ transition_row <- function(transition, from) {
 compile_transition <- function(transition, scope) UseMethod("compile_transition")
 
 compile_cells <- function(formulas, scope, where) {
-  written <- formulas[!vapply(lapply(formulas, rlang::quo_get_expr), identical, NA, 0)]
-  written <- written[!vapply(written, is_complement, NA)]
+  exprs <- lapply(formulas, rlang::quo_get_expr)
+  written <- formulas[!vapply(exprs, function(expr) identical(expr, 0) || identical(expr, quote(C)), NA)]
   nodes <- Map(function(formula, to) compile_number(formula, scope, sprintf(where, to)), written, names(written))
   Filter(Negate(is_zero), nodes)
 }
 
 # The words for a move, ready for sprintf() to add its destination.
 move_words <- function(quantity, from) {
-  paste0("the ", quantity, " of moving from \"", gsub("%", "%%", from), "\" to \"%s\"")
+  paste0("the ", quantity, " of moving from \"", gsub("%", "%%", from, fixed = TRUE), "\" to \"%s\"")
 }
-
-as_sentence <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))
 
 with_formula <- function(scope, formula) {
   scope$formula <- formula
@@ -52,7 +50,7 @@ compile_transition.hecate_transition <- function(transition, scope) {
     if (length(complement)) cells[[complement]] <- 1 - total
     register <- function(...) {
       for (to in names(given)) {
-        add_check(with_formula(scope, formulas[[to]]), "probability", given[[to]], as_sentence(sprintf(where, to)), ...)
+        add_check(with_formula(scope, formulas[[to]]), "probability", given[[to]], sprintf(where, to), ...)
       }
       add_check(with_formula(scope, sum_of_formulas(formulas[names(given)])),
                 if (length(complement)) "probability" else "total",
@@ -116,7 +114,7 @@ compile_transition.hecate_rates <- function(transition, scope) {
     list(cells = cells, register = function(...) {
       for (end in names(rates[[state]])) {
         inner <- with_formula(scope, formulas[[state]][[end]])
-        what <- as_sentence(sprintf(move_words("rate", state), end))
+        what <- sprintf(move_words("rate", state), end)
         add_check(inner, "amount", entered[[state]][[end]], what)
         add_check(inner, "amount", rates[[state]][[end]], what, ...)
       }

@@ -3,7 +3,7 @@
 counting_weights <- function(method) switch(method, beginning = c(1, 0), end = c(0, 1), `life-table` = c(0.5, 0.5))
 
 compile_values <- function(formulas, scope, where) {
-  lapply(compile_siblings(formulas, scope, where), function(value) c(value, what = as_sentence(value$scope$where)))
+  lapply(compile_siblings(formulas, scope, where), function(value) c(value, what = value$scope$where))
 }
 
 compile_state_values <- function(strategy, scope) {

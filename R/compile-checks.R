@@ -11,7 +11,7 @@ check_kinds <- list(
   value = list(low = -.Machine$double.xmax, high = .Machine$double.xmax)
 )
 
-# `what` begins the message: 'The probability of moving from "well" to "dead"'. `scope$formula` is quoted in it.
+# `what` begins the message: 'the probability of moving from "well" to "dead"'. `scope$formula` is quoted in it.
 # The check counts only where the node `only_if` holds, and for a tunnel only in slots that people have reached.
 # `message` replaces the whole first sentence.
 add_check <- function(scope, kind, node, what = NULL, only_if = NULL, tunnel = NULL, message = NULL) {

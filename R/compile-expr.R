@@ -32,9 +32,8 @@ compile_expr <- function(expr, scope) {
   if (is.null(callee$builtin)) {
     return(compile_r_call(expr, callee, scope))
   }
-  special <- special_form(callee$builtin)
-  if (!is.null(special)) {
-    return(special(expr, scope))
+  if (is.null(builtin_functions[[callee$builtin]])) {
+    return(special_form(callee$builtin)(expr, scope))
   }
   if (is_chain_link(expr)) {
     return(compile_chain(expr, scope))
@@ -67,9 +66,10 @@ deferred_term <- function(expr, scope) {
     signalCondition(structure(list(expr = expr, scope = scope, key = key), class = c("hecate_deferred", "condition")))
 }
 
-is_builtin <- function(name) !is.null(special_form(name)) || !is.null(builtin_functions[[name]])
+is_builtin <- function(name) !is.null(builtin_functions[[name]]) || !is.null(special_form(name))
 
 # A special form sees its call uncompiled. Each is a function compile_form_<name>(call, scope), or is listed here.
+# None is also among `builtin_functions`.
 special_form <- function(name) {
   switch(name,
     `(` = compile_parentheses, `{` = compile_block, `&&` = , `||` = compile_short_circuit, `%>%` = compile_pipe,

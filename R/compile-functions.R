@@ -17,6 +17,7 @@ compile_r_call <- function(call, callee, scope) {
   if (!is.function(callee$fun)) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(callee$fun), args), outer))
   }
+  refuse_split_summary(callee, args, outer)
   contextual <- is_user_function(callee$fun) && needs_context(body(callee$fun), environment(callee$fun))
   from_model <- contextual || any(vapply(args, function(arg) is_node(arg) || is_curve(arg), NA))
   if (from_model && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
@@ -37,6 +38,16 @@ compile_r_call <- function(call, callee, scope) {
       stop(e)
     }
   )
+}
+
+# To R the second number of mean(100, 200) is `trim`, and the result is 100.
+refuse_split_summary <- function(callee, args, scope) {
+  name <- callee$name
+  if (name %in% c("mean", "median", "sd") && sum(!nzchar(rlang::names2(args))) > 1 && is_single(args[[1]]) &&
+        home_of(callee$fun) %in% c("base", "stats")) {
+    stop_formula(scope, c(sprintf("`%s()` would use only the first of its values.", name),
+                          i = sprintf("Join them with `c()`: `%s(c(a, b))`.", name)))
+  }
 }
 
 # get(paste0("cost_", strategy)) finds the model's names too.
@@ -118,70 +129,3 @@ is_user_function <- function(fun) !is.primitive(fun) && !isNamespace(environment
 
 # Made by a package's function, as approxfun() makes one. A test or vignette of this package is a user.
 is_package_made <- function(fun) isNamespace(topenv(environment(fun))) && home_of(fun) != "hecate"
-
-can_be_inlined_argument <- function(arg) is_single(arg) || is_known(arg) && !is.function(arg)
-
-# Only what means the same for one cycle as for a vector of them.
-can_be_inlined <- function(fun, depth = 1) {
-  is_user_function(fun) && !"..." %in% names(formals(fun)) && depth <= 8 &&
-    is_elementwise(body(fun), fun, depth, last = TRUE) && all(vapply(formals(fun), is_elementwise, NA, fun, depth))
-}
-
-# `last` says that the function returns this expression's value.
-is_elementwise <- function(expr, fun, depth, last = FALSE) {
-  if (!is.call(expr)) {
-    return(TRUE)
-  }
-  all_are <- function(exprs, last = FALSE) all(vapply(exprs, is_elementwise, NA, fun, depth, last))
-  name <- if (rlang::is_call_simple(expr)) call_name(expr) else ""
-  args <- as.list(expr)[-1]
-  steps <- head(args, -1)
-  switch(name,
-    `{` = last && all(vapply(steps, is_assignment, NA)) && all_are(lapply(steps, `[[`, 3)) &&
-      all_are(tail(args, 1), last),
-    `if` = all_are(args[1]) && all_are(args[-1], last),
-    return = last && length(args) == 1 && all_are(args),
-    is_elementwise_function(name, expr, fun, depth) && all_are(args)
-  )
-}
-
-is_elementwise_function <- function(name, call, caller, depth) {
-  if (name == "" || name %in% names(formals(caller))) {
-    return(FALSE)
-  }
-  fun <- if (is.symbol(call[[1]])) get0(name, environment(caller), mode = "function")
-  if (!is.null(fun) && is_user_function(fun)) {
-    return(can_be_inlined(fun, depth + 1))
-  }
-  !is.null(builtin_functions[[name]]) || name %in% compiled_survival_functions ||
-    name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy")
-}
-
-inline_call <- function(fun, args, scope) {
-  places <- match_arguments(as.call(c(quote(fun), setNames(as.list(seq_along(args)), names(args)))), fun, scope)
-  scope$locals <- lapply(places, function(place) args[[place]])
-  scope$env <- environment(fun)
-  scope$in_function <- TRUE
-  defaults <- Filter(Negate(rlang::is_missing), formals(fun)[setdiff(names(formals(fun)), names(places))])
-  # R would look for these names in the function, and inlining would look outside it.
-  unset <- c(setdiff(names(formals(fun)), c(names(places), names(defaults))), names(defaults))
-  if (any(setdiff(unset, names(defaults)) %in% all.vars(body(fun)))) {
-    return(NULL)
-  }
-  for (name in names(defaults)) {
-    if (any(all.vars(defaults[[name]]) %in% c(unset, assigned_names(body(fun))))) {
-      return(NULL)
-    }
-    scope$locals[name] <- list(compile_expr(defaults[[name]], scope))
-    unset <- setdiff(unset, name)
-  }
-  compile_expr(body(fun), scope)
-}
-
-assigned_names <- function(expr, operators = c("<-", "=")) {
-  if (!is.call(expr) || !any(operators %in% all.names(expr))) {
-    return(character())
-  }
-  own <- if (rlang::is_call(expr, operators)) all.vars(expr[[2]])[1]
-  unique(c(own, unlist(lapply(as.list(expr)[-1], assigned_names, operators))))
-}

@@ -20,6 +20,7 @@ new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1) {
   graph$inputs <- list()
   graph$r_calls <- hashtab()
   graph$discounts <- hashtab()
+  graph$look_ups <- hashtab()
   graph$deferred <- hashtab()
   graph$causes <- list()
   graph$checks <- list()
@@ -67,14 +68,14 @@ new_node <- function(graph, op, args = list(), data = NULL, deps = joint_depende
     store_node(graph, node)
     if (!is.null(key)) sethash(graph$known, key, node)
   }
-  typed(node, type)
+  if (.subset2(node, "type") == type) node else typed(node, type)
 }
 
 # Taking the list out of the graph first lets R change it in place.
 store_node <- function(graph, node) {
   nodes <- graph$nodes
   graph$nodes <- NULL
-  nodes[[node$id]] <- node
+  nodes[[.subset2(node, "id")]] <- node
   graph$nodes <- nodes
 }
 
@@ -154,15 +155,15 @@ running_product <- function(x) {
   set_next(before, before * x)
 }
 
-# The ids of `nodes` and of all that they are computed from in the same step, in order.
-ancestor_ids <- function(nodes, follow = function(node) TRUE) {
+# The ids of `nodes` and of all that they are computed from, in order: in the same step, or with `earlier` in any.
+ancestor_ids <- function(nodes, follow = function(node) TRUE, earlier = FALSE) {
   all_nodes <- nodes[[1]]$graph$nodes
   seen <- logical(length(all_nodes))
   pending <- node_ids(nodes)
   while (length(pending)) {
     pending <- pending[vapply(all_nodes[pending], follow, NA)]
     seen[pending] <- TRUE
-    pending <- unique(unlist(lapply(all_nodes[pending], .subset2, "args")))
+    pending <- unique(unlist(lapply(all_nodes[pending], .subset, c("args", if (earlier) "next_id")), use.names = FALSE))
     pending <- pending[!seen[pending]]
   }
   which(seen)

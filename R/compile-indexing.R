@@ -1,4 +1,4 @@
-# Vectors and tables in formulas: c(), `[`, `[[`, `$`, %in% and look_up().
+# Vectors and tables in formulas: c(), `[`, `[[`, `$` and %in%.
 
 compile_form_c <- function(call, scope) {
   args <- compile_arguments(call, scope)
@@ -142,49 +142,4 @@ data_frame_cells <- function(data, column) {
   }
   plain <- vapply(data, function(column) is_plain_vector(column) && !is.factor(column), NA)
   if (length(unique(vapply(data, type_of, ""))) == 1 && all(plain)) as.matrix(data)
-}
-
-# Each key becomes a place among its column's values, and the places index a table of every combination.
-compile_form_look_up <- function(call, scope) {
-  args <- match_arguments(call, look_up, scope, "data")
-  data <- compile_expr(args[["data"]], scope)
-  bin <- compile_known(args[["bin"]] %||% FALSE, scope, "`bin`")
-  value <- compile_expr(args[["value"]] %||% "value", scope)
-  keys <- given <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
-  in_r <- function() call_r("look_up", look_up, c(list(data), given, list(bin = bin, value = value)), scope, FALSE)
-  if (!is_known(data) || !is_single(value) || !all(vapply(keys, fits_node, NA, scope))) {
-    return(in_r())
-  }
-  columns <- if (is_known(value)) known_value(value) else setdiff(names(data), names(keys))
-  keys <- lapply(keys, as_node, scope)
-  binned <- in_formula(scope, check_look_up(data, lapply(keys, .subset2, "type"), bin, columns))
-  levels <- lapply(data[names(keys)], function(column) sort(unique(as.vector(column))))
-  plain <- all(vapply(data[c(names(keys), columns)], is_plain_vector, NA))
-  if (!plain || prod(lengths(levels)) > 1e6 || length(unique(vapply(data[columns], type_of, ""))) > 1) {
-    return(in_r())
-  }
-  rows <- look_up_rows(data, expand.grid(levels, stringsAsFactors = FALSE), binned)
-  place <- 1
-  stride <- 1
-  for (name in names(keys)) {
-    along <- if (name %in% binned) bin_place(keys[[name]], levels[[name]]) else node_match(keys[[name]], levels[[name]])
-    place <- place + (along - 1) * stride
-    stride <- stride * length(levels[[name]])
-  }
-  options <- lapply(data[columns], function(column) {
-    with_levels(node_index(column[rows], place), factor_template(column))
-  })
-  found <- if (is_known(value)) options[[1]] else node_choose(node_match(value, columns), options)
-  found <- mark_whole_vector(found, given)
-  table <- show_formula(args[["data"]], 40)
-  add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", table, show_inputs(at)))
-  with_label(found, scope, "look_up", list(
-    name = table, keys = keys, levels = levels, binned = binned, column = columns,
-    values = if (is_known(value)) data[[columns]][rows]
-  ))
-}
-
-bin_place <- function(x, breaks) {
-  place <- node_interval(x, breaks)
-  node_ifelse(place > 0, place, NaN)
 }

@@ -13,31 +13,50 @@ operations <- list(
   min = function(x, y) pmin(x, y), max = function(x, y) pmax(x, y), probability = forgive_rounding,
   less = `<`, less_equal = `<=`, equal = `==`, unequal = `!=`, and = `&`, or = `|`, is_na = is.na
 )
-logical_operations <- c("less", "less_equal", "equal", "unequal", "and", "or", "is_na")
+logical_operations <- c("less", "less_equal", "equal", "unequal", "and", "or")
 
 graph_of <- function(args) {
   for (arg in args) if (is_node(arg)) return(.subset2(arg, "graph"))
 }
 
-node_op <- function(op, ...) {
-  args <- list(...)
-  graph <- graph_of(args)
-  if (is.null(graph)) {
-    return(suppressWarnings(operations[[op]](...)))
+node_op <- function(op, x, y = NULL) {
+  if (!is.null(y)) {
+    return(binary_node(op, x, y))
   }
-  args <- all_in_graph(args, graph)
-  if (all_constant(args)) {
-    return(constant_node(graph, suppressWarnings(do.call(operations[[op]], lapply(args, .subset2, "data")))))
+  if (!is_node(x)) {
+    return(suppressWarnings(operations[[op]](x)))
+  }
+  graph <- .subset2(x, "graph")
+  if (.subset2(x, "op") == "constant") {
+    return(constant_node(graph, suppressWarnings(operations[[op]](x$data))))
+  }
+  new_node(graph, op, list(x), deps = .subset2(x, "deps"), type = if (op == "is_na") "logical" else "number")
+}
+
+# Most nodes are made here, so it calls few helpers.
+binary_node <- function(op, x, y) {
+  if (!is_node(x)) {
+    if (!is_node(y)) {
+      return(suppressWarnings(operations[[op]](x, y)))
+    }
+    x <- constant_node(.subset2(y, "graph"), x)
+  } else if (!is_node(y)) {
+    y <- constant_node(.subset2(x, "graph"), y)
+  }
+  graph <- .subset2(x, "graph")
+  constants <- (.subset2(x, "op") == "constant") + (.subset2(y, "op") == "constant")
+  if (constants == 2) {
+    return(constant_node(graph, suppressWarnings(operations[[op]](.subset2(x, "data"), .subset2(y, "data")))))
   }
   type <- if (any(op == logical_operations)) "logical" else "number"
-  unchanged <- if (length(args) == 2) unchanged_operand(op, args[[1]], args[[2]])
-  if (is.null(unchanged)) new_node(graph, op, args, type = type) else typed(unchanged, type)
+  unchanged <- if (constants == 1) unchanged_operand(op, x, y)
+  if (is.null(unchanged)) new_node(graph, op, list(x, y), type = type) else typed(unchanged, type)
 }
 
 # x * 0 is not among these, as an NA must stay one.
 unchanged_operand <- function(op, x, y) {
   neutral <- switch(op, add = , subtract = 0, multiply = , divide = , power = 1, return(NULL))
-  if (equals_constant(y, neutral)) x else if (op %in% c("add", "multiply") && equals_constant(x, neutral)) y
+  if (equals_constant(y, neutral)) x else if ((op == "add" || op == "multiply") && equals_constant(x, neutral)) y
 }
 
 #' @export
@@ -47,13 +66,14 @@ Ops.hecate_node <- function(e1, e2) {
     return(switch(generic, `-` = node_op("multiply", -1, e1), `+` = typed(e1, "number"), `!` = node_op("equal", e1, 0)))
   }
   switch(generic,
-    `+` = node_op("add", e1, e2), `-` = node_op("subtract", e1, e2), `*` = node_op("multiply", e1, e2),
-    `/` = node_op("divide", e1, e2), `%%` = node_op("modulo", e1, e2), `%/%` = node_op("quotient", e1, e2),
-    `^` = if (identical(e2, 2) || is_node(e2) && equals_constant(e2, 2)) e1 * e1 else node_op("power", e1, e2),
-    `<` = node_op("less", e1, e2), `>` = node_op("less", e2, e1),
-    `<=` = node_op("less_equal", e1, e2), `>=` = node_op("less_equal", e2, e1),
-    `==` = node_op("equal", e1, e2), `!=` = node_op("unequal", e1, e2),
-    `&` = node_op("and", e1, e2), `|` = node_op("or", e1, e2)
+    `+` = binary_node("add", e1, e2), `-` = binary_node("subtract", e1, e2),
+    `*` = binary_node("multiply", e1, e2), `/` = binary_node("divide", e1, e2),
+    `%%` = binary_node("modulo", e1, e2), `%/%` = binary_node("quotient", e1, e2),
+    `^` = if (identical(e2, 2) || is_node(e2) && equals_constant(e2, 2)) e1 * e1 else binary_node("power", e1, e2),
+    `<` = binary_node("less", e1, e2), `>` = binary_node("less", e2, e1),
+    `<=` = binary_node("less_equal", e1, e2), `>=` = binary_node("less_equal", e2, e1),
+    `==` = binary_node("equal", e1, e2), `!=` = binary_node("unequal", e1, e2),
+    `&` = binary_node("and", e1, e2), `|` = binary_node("or", e1, e2)
   )
 }
 

@@ -49,9 +49,14 @@ enumerate <- function(x, quote = "`", most = 8, last = "and") {
   if (length(shown) < 2) shown else paste(toString(shown[-length(shown)]), last, shown[length(shown)])
 }
 
+as_sentence <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))
+
 show_number <- function(x, digits = 7) {
-  vapply(x, format, "", digits = digits, big.mark = ",", scientific = 8, USE.NAMES = FALSE)
+  vapply(x, with_commas, "", digits = digits, scientific = 8, USE.NAMES = FALSE)
 }
+
+# Commas set off thousands, so the decimal mark is a point whatever `options(OutDec)` says.
+with_commas <- function(x, ..., formatter = format) formatter(x, ..., big.mark = ",", decimal.mark = ".")
 
 show_formula <- function(x, width = 200) {
   text <- paste(trimws(deparse(rlang::quo_squash(x), width.cutoff = 500, nlines = 20)), collapse = " ")

@@ -84,7 +84,7 @@ print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40
     shown <- head(shown, most)
   }
   shown[] <- lapply(shown, function(column) {
-    if (!is.numeric(column)) column else format(column, digits = 4, big.mark = ",", scientific = 6)
+    if (!is.numeric(column)) column else with_commas(column, digits = 4, scientific = 6)
   })
   print(shown, row.names = FALSE)
   if (nrow(shown) < nrow(x)) {

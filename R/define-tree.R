@@ -184,69 +184,6 @@ start_in <- function(strategy, state, delay = 0) {
 #' @export
 strategy_states.hecate_tree <- function(strategy) all_states(strategy$markov)
 
-# A tree as a table, with a shared subtree in it once.
-# - `forks`: the chance nodes, each before all that follow it; `own`: each one's branches, by number.
-# - For each branch: `branches`, `name`, and the forks it comes `from` and goes `to` (NA at an end).
-# - `via`: for each fork, the last branch of a shortest path to it.
-tree_shape <- function(tree) {
-  places <- hashtab("address")
-  forks <- list(tree)
-  to <- list()
-  via <- NA_integer_
-  count <- 0L
-  while (length(to) < length(forks)) {
-    branches <- forks[[length(to) + 1]]$branches
-    ends <- rep(NA_integer_, length(branches))
-    for (i in which(vapply(branches, function(branch) is_tree(branch$then), NA))) {
-      then <- branches[[i]]$then
-      if (is.null(gethash(places, then))) {
-        forks[[length(forks) + 1]] <- then
-        via[length(forks)] <- count + i
-        sethash(places, then, length(forks))
-      }
-      ends[i] <- gethash(places, then)
-    }
-    to[[length(to) + 1]] <- ends
-    count <- count + length(ends)
-    if (count > limits$tree_branches) {
-      stop_hecate(c(
-        sprintf("The tree has more than %s branches.", show_number(limits$tree_branches)),
-        i = "A subtree that is defined once and used in several places counts once."
-      ))
-    }
-  }
-  branches <- unlist(lapply(forks, function(fork) fork$branches), recursive = FALSE)
-  sorted <- order(-vapply(forks, function(fork) fork$depth, 1))
-  from <- match(rep(seq_along(forks), lengths(to)), sorted)
-  list(
-    forks = forks[sorted], own = unname(split(seq_along(from), from)), via = via[sorted],
-    branches = unname(branches), name = names(branches), from = from, to = match(unlist(to), sorted)
-  )
-}
-
-# For each fork, the names on the way to it. The middle of a very long path is left out.
-fork_routes <- function(shape) {
-  routes <- vector("list", length(shape$forks))
-  for (fork in seq_along(routes)[-1]) {
-    branch <- shape$via[fork]
-    route <- c(routes[[shape$from[branch]]], paste0("\"", shape$name[branch], "\""))
-    routes[[fork]] <- if (length(route) > 30) c(route[1:10], "...", tail(route, 19)) else route
-  }
-  routes
-}
-
-branch_route <- function(shape, routes, branch) {
-  paste(c(routes[[shape$from[branch]]], paste0("\"", shape$name[branch], "\"")), collapse = " > ")
-}
-
-# All the formulas of a tree, but for those of its Markov strategies.
-tree_formulas <- function(tree) {
-  shape <- tree_shape(tree)
-  own <- function(branch) c(list(branch$probability), branch$values, if (is_start(branch$then)) list(branch$then$delay))
-  starting <- lapply(shape$forks, function(fork) unclass(fork$starting_values))
-  unlist(c(lapply(shape$branches, own), starting), recursive = FALSE)
-}
-
 # capture_outside() for a tree, from the ends to the root so that depth costs no stack.
 capture_tree <- function(tree, hidden, copies) {
   if (is.null(gethash(copies, tree))) {

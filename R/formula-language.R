@@ -34,6 +34,9 @@
 #' values for each cycle are reduced within the cycle, as in `sum(c(a, b))` and `sum(table[model_time, ])`. A vector
 #' with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
 #'
+#' @section Random numbers:
+#' A formula that draws them gives others in each analysis, so `run_model()` warns and `run_microsim()` refuses it.
+#'
 #' @section Loops:
 #' Formulas written in a `for` loop all see the last value of its variable, and the run warns of that. Write `!!i` to
 #' fix the value at once, or make each state or strategy with a function.

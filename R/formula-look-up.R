@@ -47,7 +47,7 @@ check_look_up <- function(data, key_types, bin, value) {
   binned
 }
 
-# One number for each row of `keys`, equal where the rows are, on the scale of the values in `data`.
+# A piece of text for each row of `keys`, equal where the rows are: the places of its values in `data`.
 row_keys <- function(keys, data) {
   do.call(paste, c(list(character(length(keys[[1]]))), unname(Map(match, keys, data[names(keys)]))))
 }

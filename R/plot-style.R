@@ -78,7 +78,7 @@ axis_numbers <- function(x) {
   unit <- if (largest >= 1e9) c(bn = 1e9) else if (largest >= 2e6) c(M = 1e6) else 1
   scaled <- signif(x[known] / unit, 12)
   scaled[abs(scaled) < 1e-12 * max(abs(scaled))] <- 0
-  text <- vapply(scaled, format, "", digits = 12, big.mark = ",", scientific = 6, USE.NAMES = FALSE)
+  text <- vapply(scaled, with_commas, "", digits = 12, scientific = 6, USE.NAMES = FALSE)
   labels[known] <- paste0(text, ifelse(scaled == 0, "", names(unit) %||% ""))
   labels
 }

@@ -168,7 +168,7 @@ tree_numbers <- function(x) {
   }
   digits <- max(0, 3 - floor(log10(max(largest * (1 - 1e-9), 1e-5))))
   while (digits > 0 && all(abs(x - round(x, digits - 1)) <= 1e-9 * largest, na.rm = TRUE)) digits <- digits - 1
-  ifelse(is.na(x), "undefined", formatC(round(x, digits) + 0, digits = digits, format = "f", big.mark = ","))
+  ifelse(is.na(x), "undefined", with_commas(round(x, digits) + 0, digits = digits, format = "f", formatter = formatC))
 }
 
 # A probability near 1 keeps the digits that show it is not 1.

@@ -23,6 +23,37 @@ draw_inputs <- function(psa, n, spec = NULL) {
   )
 }
 
+# Many draws are made in parts, whose sizes follow from `n` alone, so that the first can be run before the last exist.
+# `part(i)` and `all()` give what draw_inputs() does, and draw nothing twice.
+draws_in_parts <- function(psa, n, spec) {
+  plain <- vapply(psa$terms, function(term) can_be_drawn_in_parts(term$distribution), NA)
+  sizes <- block_part_sizes(n, if (all(plain)) max(1, min(n %/% 1e4, 32)) else 1)
+  parts <- list()
+  joined <- NULL
+  part <- function(i) {
+    while (length(parts) < i) parts[[length(parts) + 1]] <<- draw_inputs(psa, sizes[length(parts) + 1], spec)
+    parts[[i]]
+  }
+  list(sizes = sizes, part = part, all = function() {
+    if (is.null(joined)) {
+      joined <<- replace(part(1), "columns", list(join_leaves(lapply(seq_along(sizes), function(i) part(i)$columns))))
+      parts <<- NULL
+    }
+    joined
+  })
+}
+
+# A user's function may expect all the draws at once, and a resampled curve is one object for all of them.
+can_be_drawn_in_parts <- function(x) {
+  inherits(x, "hecate_dirichlet") || inherits(x, "hecate_distribution") && x$family != "custom"
+}
+
+# As draws_in_parts(), for a table of draws.
+given_draws <- function(data) {
+  drawn <- check_draws(data)
+  list(sizes = nrow(data), part = function(i) drawn, all = function() drawn)
+}
+
 drawn_columns <- function(columns, names) list(columns = setNames(columns, names), targets = names, variants = list())
 
 # Draws what stands on the right of `~`. Methods are also given `name`, the names on the left, and `spec`, the

@@ -32,7 +32,7 @@ report_results <- function(model, wtp) {
 report_icers <- function(icers, caption) {
   columns <- c(
     list(Strategy = icers$.strategy_names), with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")),
-    list(ICER = ifelse(icers$.status == "frontier", show_amounts(icers$.icer), icers$.status), Against = icers$.dref)
+    icer_columns(icers)
   )
   list(html_table(columns, caption, right = "ICER"), lapply(dominance_sentences(icers), html_note))
 }
@@ -55,7 +55,7 @@ report_trace <- function(model) {
   times <- unique(round(seq(0, max(trace$model_time), length.out = 101)))
   trace <- trace[trace$model_time %in% times, ]
   tables <- lapply(split(trace, in_order(trace$.strategy_names)), function(own) {
-    counts <- lapply(split(own$count, in_order(own$state_names)), formatC, format = "f", big.mark = ",",
+    counts <- lapply(split(own$count, in_order(own$state_names)), with_commas, formatter = formatC, format = "f",
                      digits = if (max(own$count) < 10) 5 else 2)
     html_details(
       paste("Trace of", own$.strategy_names[1]),

@@ -10,7 +10,7 @@ show_amounts <- function(x) {
     decimals <- min(max(decimals, 1 - min(sizes)), decimals + 3)
     rounded <- round(x[finite], decimals)
     cents <- if (decimals >= 2 && any(rounded != round(rounded))) 2 else 0
-    text[finite] <- format(rounded, big.mark = ",", digits = 15, nsmall = cents, scientific = 10, trim = TRUE)
+    text[finite] <- with_commas(rounded, digits = 15, nsmall = cents, scientific = 10, trim = TRUE)
   }
   text
 }

@@ -82,19 +82,19 @@ print_comparison <- function(x) {
 
 print_incremental_analysis <- function(icers, title = "Per person") {
   several <- nrow(icers) > 1
-  ratios <- ifelse(icers$.status == "frontier", show_amounts(icers$.icer), sub("extendedly", "ext.", icers$.status))
-  print_result_table(
-    paste0(title, if (several) ", from the cheapest", ":"), icers$.strategy_names,
-    c(
-      with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")),
-      list(ICER = ratios, Against = icers$.dref)
-    )
-  )
+  columns <- c(with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")), icer_columns(icers))
+  columns$ICER <- sub("extendedly", "ext.", columns$ICER)
+  print_result_table(paste0(title, if (several) ", from the cheapest", ":"), icers$.strategy_names, columns)
   if (several) {
     cat("\n")
     say_result("Efficiency frontier: ", paste(icers$.strategy_names[icers$.status == "frontier"], collapse = " -> "))
     for (sentence in dominance_sentences(icers)) say_result(sentence)
   }
+}
+
+# Off the frontier, a strategy shows why it has no ratio.
+icer_columns <- function(icers) {
+  list(ICER = ifelse(icers$.status == "frontier", show_amounts(icers$.icer), icers$.status), Against = icers$.dref)
 }
 
 dominance_sentences <- function(icers, most = 10) {

@@ -75,7 +75,7 @@ print.hecate_subgroups_summary <- function(x, ...) {
   size <- length(groups$weights)
   say_result("A population of ", count_of(size, "subgroup"), ", by ", enumerate(names(groups$newdata)), ".")
   if (size <= 20) {
-    inputs <- lapply(Filter(is.atomic, as.list(groups$newdata)), format, big.mark = ",", digits = 4, trim = TRUE)
+    inputs <- lapply(Filter(is.atomic, as.list(groups$newdata)), with_commas, digits = 4, trim = TRUE)
     inputs <- c(inputs, list(Weight = sprintf("%.1f%%", 100 * groups$weights)))
     print_runs(groups, seq_len(size), inputs, get_totals(groups))
   } else if (!is.null(x$summary_results)) {

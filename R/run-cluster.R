@@ -161,12 +161,12 @@ run_share <- function(share, run_part, settings) {
     if (inherits(condition, "message")) tryInvokeRestart("muffleMessage")
     NULL
   }
-  seed <- globalenv()$.Random.seed
+  seed <- random_state()
   results <- tryCatch(
     withCallingHandlers(lapply(share, run_part), warning = keep, message = keep, hecate_slow_function = keep),
     error = keep
   )
-  list(results = results, conditions = unique(conditions), drew_random = !identical(seed, globalenv()$.Random.seed))
+  list(results = results, conditions = unique(conditions), drew_random = !identical(seed, random_state()))
 }
 
 repeat_condition <- function(condition) {

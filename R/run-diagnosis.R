@@ -81,7 +81,7 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
   )
   formula <- if (!is.null(scope$formula)) show_formula(scope$formula)
   stop_hecate(c(
-    check$message %||% sprintf("%s is %s.", check$what, describe_fault(check$kind, x)),
+    check$message %||% sprintf("%s is %s.", as_sentence(check$what), describe_fault(check$kind, x)),
     i = if (length(place)) paste0(toString(place), "."),
     i = describe_lane(plan$batch, 1),
     i = if (!is.null(formula)) sprintf("It is `%s`%s.", formula,

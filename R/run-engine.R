@@ -24,16 +24,17 @@ as_program <- function(graph, slots = graph$slots) {
   )
 }
 
-# `finals`, `histories` and `sums` are node ids; see src/core/batch.h.
+# `finals`, `histories` and `sums` are node ids; see src/core/batch.h for them and the rest.
 run_engine <- function(program, lanes, steps, finals = integer(), histories = integer(), sums = integer(), until = 0L,
-                       bin = 0L, bins = steps, all_slots = FALSE, progress = function(done) NULL) {
+                       bin = 0L, bins = steps, all_slots = FALSE, progress = function(done) NULL,
+                       meanwhile = function() NULL) {
   request <- list(
     lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until, bin = bin,
     bins = bins, all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
   )
   # R's distribution functions warn of lost precision, also in branches that are not taken.
   withCallingHandlers(
-    suppressWarnings(engine_run(program, request, progress)),
+    suppressWarnings(engine_run(program, request, progress, meanwhile)),
     `std::bad_alloc` = function(e) stop_hecate("There is not enough memory to run this model.")
   )
 }

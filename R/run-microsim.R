@@ -70,9 +70,9 @@ check_patients <- function(patients, trackers) {
 }
 
 run_microsim_spec <- function(spec) {
-  seed <- globalenv()$.Random.seed
+  seed <- random_state()
   first <- compile_plan(spec, patient_batch(spec, new_batch(1), 1, 1))
-  if (!identical(seed, globalenv()$.Random.seed)) {
+  if (!identical(seed, random_state())) {
     stop_hecate(c("A formula draws random numbers, but they would not be each patient's own.",
                   i = "Draw them beforehand, as a column of `patients`: `data.frame(age = rnorm(1000, 60, 8))`."))
   }

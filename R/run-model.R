@@ -62,13 +62,20 @@ run_spec <- function(spec) {
 }
 
 run_cohort_spec <- function(spec) {
+  seed <- random_state()
   plan <- compile_plan(spec)
+  if (!identical(seed, random_state())) {
+    warn_hecate(c("A formula draws random numbers, and every later analysis of this model will draw others.",
+                  i = "Draw them before the model is run, or describe the uncertainty with `define_psa()`."))
+  }
   job <- prepare_run(plan, history_tables)
   check_unused_parameters(plan)
   # Later analyses of this model do not repeat its warnings.
   spec$warned <- plan$graph$warned
   new_model(spec, with_progress(run_plan(plan, history_tables, job)))
 }
+
+random_state <- function() globalenv()$.Random.seed
 
 new_model <- function(spec, result, class = NULL, ...) {
   fields <- list(run_model = totals_table(result$totals), spec = spec, history = result$history, ...)

@@ -23,15 +23,18 @@ prepare_pass <- function(strategies, plan, record) {
   settled <- lapply(strategies, .subset2, "settled")
   # Once a patient is settled under every strategy, only a table by cycle has any more use for them.
   until <- strategies[[1]]$until %||% if (is.null(record) && all(lengths(settled))) Reduce(`&`, settled)
-  list(
+  pass <- list(
     totals = as_ids(lapply(strategies, .subset2, "totals")), fault = node_sum(graph, faults)$id,
     tables = as_ids(if (!is.null(record)) lapply(strategies, record_nodes, record), weight),
-    by_events = !is.null(strategies[[1]]$until), alerts = alerts, alert_counts = node_ids(lapply(alerts, times_raised)),
-    request = list(
-      steps = strategies[[1]]$steps %||% plan$spec$cycles, until = until$id %||% 0L,
-      bin = strategies[[1]]$bin$id %||% 0L, bins = plan$spec$cycles
-    )
+    by_events = !is.null(strategies[[1]]$until), alerts = alerts, alert_counts = node_ids(lapply(alerts, times_raised))
   )
+  pass$request <- list(
+    steps = strategies[[1]]$steps %||% plan$spec$cycles, until = until$id %||% 0L,
+    bin = strategies[[1]]$bin$id %||% 0L, bins = plan$spec$cycles,
+    finals = unique(c(unlist(pass$totals, use.names = FALSE), pass$fault, pass$alert_counts)),
+    sums = as.integer(unique(unlist(pass$tables, use.names = FALSE)))
+  )
+  pass
 }
 
 times_raised <- function(alert) running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
@@ -48,20 +51,22 @@ run_plan <- function(plan, record = NULL, job = prepare_run(plan, record)) {
 }
 
 run_pass <- function(pass, program, plan) {
-  lanes <- plan$batch$size
-  request <- pass$request
-  refuse_faults <- function(faults) {
-    if (anyNA(faults)) diagnose_lane(plan$spec, batch_lanes(plan$batch, which(is.na(faults))[1]))
-  }
   # An endless loop of events is slow to show, so a few patients go first.
-  if (pass$by_events && lanes > 64) {
-    refuse_faults(do.call(run_engine, c(list(program, 64, finals = pass$fault), request))$finals[[1]])
+  if (pass$by_events && plan$batch$size > 64) {
+    refuse_faults(run_engine(program, 64, pass$request$steps, pass$fault, until = pass$request$until)$finals[[1]], plan)
   }
-  request$finals <- unique(c(unlist(pass$totals, use.names = FALSE), pass$fault, pass$alert_counts))
-  request$sums <- as.integer(unique(unlist(pass$tables, use.names = FALSE)))
-  found <- run_program(program, plan, request)
+  read_pass(pass, run_program(program, plan, pass$request), plan)
+}
+
+refuse_faults <- function(faults, plan) {
+  if (anyNA(faults)) diagnose_lane(plan$spec, batch_lanes(plan$batch, which(is.na(faults))[1]))
+}
+
+# The totals and tables in what the engine `found`.
+read_pass <- function(pass, found, plan) {
+  request <- pass$request
   final <- function(id) found$finals[[match(id, request$finals)]]
-  refuse_faults(final(pass$fault))
+  refuse_faults(final(pass$fault), plan)
   Map(raise_alert, pass$alerts, lapply(pass$alert_counts, final), list(plan$batch))
   list(
     totals = rapply(pass$totals, final, how = "list"),
@@ -72,16 +77,17 @@ run_pass <- function(pass, program, plan) {
 run_program <- function(program, plan, request) {
   lanes <- plan$batch$size
   check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
-  # Parts begin at a multiple of the engine's widest block, so that they give the very same numbers as the whole.
-  blocks <- lanes %/% 256
-  count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), blocks %/% 4)
+  count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), lanes %/% 1024)
   if (count <= 1) {
     return(do.call(run_engine, c(list(program, lanes, progress = report_progress), request)))
   }
-  firsts <- 256 * floor(blocks * (seq_len(count) - 1) / count)
-  parts <- Map(function(first, last) program_part(program, (first + 1):last), firsts, c(firsts[-1], lanes))
+  sizes <- block_part_sizes(lanes, count)
+  parts <- Map(function(size, last) program_part(program, (last - size + 1):last), sizes, cumsum(sizes))
   list(finals = join_leaves(map_parts(parts, part_runner(request))))
 }
+
+# Parts begin at a multiple of the engine's widest block, so that they give the very same numbers as the whole.
+block_part_sizes <- function(lanes, count) diff(c(256 * floor(lanes %/% 256 * (seq_len(count) - 1) / count), lanes))
 
 program_part <- function(program, lanes) {
   inputs <- program$op == "input"
@@ -100,30 +106,5 @@ raise_alert <- function(alert, counts, batch) {
   if (length(lanes)) {
     warn_hecate(c(alert$message, i = sprintf("Strategy \"%s\".", alert$strategy), i = describe_lane(batch, lanes[1])),
                 "hecate_formula_warning")
-  }
-}
-
-# A function of named numbers for `names` that returns the model run at them. It compiles only once where it can.
-model_runner <- function(model, names) {
-  spec <- model$spec
-  kept <- NULL
-  function(values) {
-    columns <- as.list(setNames(as.double(values), names))
-    spec$parameters[names] <- lapply(columns, rlang::new_quosure, baseenv())
-    if (is.null(kept)) {
-      plan <- if (is.null(spec$patients)) tryCatch(compile_plan(spec, new_batch(1, columns, live = TRUE)),
-                                                   hecate_error = function(e) NULL)
-      reusable <- !is.null(plan) && !isTRUE(plan$graph$holds_lanes)
-      kept <<- if (reusable) list(plan = plan, job = prepare_run(plan, history_tables)) else list()
-    }
-    if (!length(kept)) {
-      return(run_spec(spec))
-    }
-    plan <- kept$plan
-    job <- kept$job
-    plan$batch$columns <- columns
-    inputs <- plan$graph$inputs
-    job$program$data[node_ids(inputs)] <- columns[names(inputs)]
-    new_model(spec, run_plan(plan, history_tables, job))
   }
 }

@@ -8,6 +8,8 @@ with_progress <- function(code) {
   }
   progress_state$span <- c(0, 1)
   progress_state$frame <- environment()
+  # Even a hidden bar takes milliseconds.
+  progress_state$due <- proc.time()[["elapsed"]] + getOption("cli.progress_show_after", 2) / 4
   on.exit(rm(list = ls(progress_state), envir = progress_state))
   code
 }
@@ -15,7 +17,7 @@ with_progress <- function(code) {
 # `done` is the share done of the part that is now running.
 report_progress <- function(done) {
   span <- progress_state$span
-  if (!is.null(span)) {
+  if (!is.null(span) && proc.time()[["elapsed"]] >= progress_state$due) {
     progress_state$bar <- progress_state$bar %||%
       cli::cli_progress_bar("Running the model", total = 1000, current = FALSE, .envir = progress_state$frame)
     cli::cli_progress_update(id = progress_state$bar, set = min(999, floor(1000 * (span[1] + done * diff(span)))))

@@ -1,7 +1,7 @@
 #' Probabilistic sensitivity analysis
 #'
 #' Draws the uncertain parameters and runs the model at each draw. [set.seed()] fixes the result, bit for bit, whatever
-#' the number of threads or workers.
+#' the number of threads or workers. With another `N`, the same seed gives other draws.
 #'
 #' @param model From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], which are
 #'   weighted within each draw.
@@ -25,16 +25,21 @@ run_psa <- function(model, psa, N, keep = FALSE) {
                whole = TRUE)
   check_sets_size(model, N, if (is.data.frame(psa)) ncol(psa) else length(psa_term_names(psa$terms)), "The PSA")
 
-  drawn <- if (is.data.frame(psa)) check_draws(head(psa, N)) else draw_inputs(psa, N, model$spec)
-  analysis_subject(model, drawn$targets, "the PSA")
-  variants <- lapply(drawn$variants, function(formula) list(formulas = list(formula)))
-  batch <- new_batch(N, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane))
-  batch$draw <- seq_len(N)
-  totals <- run_sets(model, batch)
+  draws <- if (is.data.frame(psa)) given_draws(head(psa, N)) else draws_in_parts(psa, N, model$spec)
+  analysis_subject(model, draws$part(1)$targets, "the PSA")
+  totals <- run_while_drawing(model, draws) %||% run_sets(model, draws_batch(draws$all(), N))
+  drawn <- draws$all()
   shown <- drawn$columns[!startsWith(as.character(names(drawn$columns)), ".")]
   table <- totals_table(totals, c(list(.index = seq_len(N)), shown))
   new_object(list(
     psa = table, run_model = totals_table(lapply(totals, lapply, function(x) sum(x) / N)),
     model = model, N = N, resamp_par = tail(names(table), length(shown))
   ), "hecate_psa")
+}
+
+draws_batch <- function(drawn, size) {
+  variants <- lapply(drawn$variants, function(formula) list(formulas = list(formula)))
+  batch <- new_batch(size, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane))
+  batch$draw <- seq_len(size)
+  batch
 }

@@ -91,10 +91,7 @@ print.hecate_scenarios <- function(x, ...) {
     columns <- with_headings(own, amounts)
     if (length(outcome_names(x)) == 2 && nrow(own) > 1) {
       icers <- incremental_analysis(own)
-      icers <- icers[match(own$.strategy_names, icers$.strategy_names), ]
-      columns <- c(columns, list(
-        ICER = ifelse(icers$.status == "frontier", show_amounts(icers$.icer), icers$.status), Against = icers$.dref
-      ))
+      columns <- c(columns, icer_columns(icers[match(own$.strategy_names, icers$.strategy_names), ]))
     }
     print_result_table(paste0(name, ": ", if (nzchar(changes)) changes else "no change"), own$.strategy_names, columns)
   }

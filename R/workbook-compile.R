@@ -207,16 +207,3 @@ workbook_labellers <- list(
   table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,
   curve = label_curve, hazard = label_hazard, step = label_step, rates = function(...) label_rates(...)
 )
-
-# The ids of `nodes` and of all that they are computed from, in this cycle or an earlier one.
-source_ids <- function(nodes) {
-  all_nodes <- nodes[[1]]$graph$nodes
-  seen <- logical(length(all_nodes))
-  pending <- node_ids(nodes)
-  while (length(pending)) {
-    seen[pending] <- TRUE
-    pending <- unique(unlist(lapply(all_nodes[pending], function(node) c(node$args, node[["next_id"]]))))
-    pending <- pending[!seen[pending]]
-  }
-  which(seen)
-}

@@ -114,7 +114,7 @@ describe_frozen <- function(book) {
   input_ids <- vapply(book$inputs, function(area) area$node$id, 1L)
   computed <- vapply(unique(titles), USE.NAMES = FALSE, FUN.VALUE = "", function(title) {
     nodes <- do.call(c, lapply(frozen[titles == title], .subset2, "nodes"))
-    sources <- if (length(nodes)) source_ids(nodes)
+    sources <- if (length(nodes)) ancestor_ids(nodes, earlier = TRUE)
     inputs <- book$inputs[input_ids %in% sources]
     tables <- unique(unlist(lapply(book$spelled[sources], expression_tables)))
     for (area in c(inputs, tables)) area$held <- TRUE

@@ -65,6 +65,11 @@ values for each cycle are reduced within the cycle, as in \code{sum(c(a, b))} an
 with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
 }
 
+\section{Random numbers}{
+
+A formula that draws them gives others in each analysis, so \code{run_model()} warns and \code{run_microsim()} refuses it.
+}
+
 \section{Loops}{
 
 Formulas written in a \code{for} loop all see the last value of its variable, and the run warns of that. Write \code{!!i} to

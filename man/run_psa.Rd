@@ -23,7 +23,7 @@ name with a value gets the suffix \code{.parameter}. \verb{$run_model} has the m
 }
 \description{
 Draws the uncertain parameters and runs the model at each draw. \code{\link[=set.seed]{set.seed()}} fixes the result, bit for bit, whatever
-the number of threads or workers.
+the number of threads or workers. With another \code{N}, the same seed gives other draws.
 }
 \examples{
 source(system.file("examples", "thr.R", package = "hecate"), local = TRUE)

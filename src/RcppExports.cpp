@@ -80,14 +80,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // engine_run
-Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request, const Rcpp::Function& progress);
-RcppExport SEXP _hecate_engine_run(SEXP programSEXP, SEXP requestSEXP, SEXP progressSEXP) {
+Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request, const Rcpp::Function& progress, const Rcpp::Function& meanwhile);
+RcppExport SEXP _hecate_engine_run(SEXP programSEXP, SEXP requestSEXP, SEXP progressSEXP, SEXP meanwhileSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type program(programSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(engine_run(program, request, progress));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type meanwhile(meanwhileSEXP);
+    rcpp_result_gen = Rcpp::wrap(engine_run(program, request, progress, meanwhile));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -128,7 +129,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
     {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
-    {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 3},
+    {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 4},
     {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
     {"_hecate_repeated_column", (DL_FUNC) &_hecate_repeated_column, 2},

@@ -58,7 +58,7 @@ Rcpp::List add_outputs(std::vector<hecate::Output>& outputs, const hecate::Graph
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
-                      const Rcpp::Function& progress) {
+                      const Rcpp::Function& progress, const Rcpp::Function& meanwhile) {
   const hecate::Graph graph = as_graph(program);
   hecate::Batch batch;
   batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
@@ -73,6 +73,7 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
     Rcpp::checkUserInterrupt();
     progress(done);
   };
+  batch.meanwhile = [&] { meanwhile(); };
   for (const hecate::Node& node : graph.nodes) {
     if (node.operation == "input" && node.data_size < static_cast<std::size_t>(batch.lanes)) {
       Rcpp::stop("an input is shorter than the batch");

@@ -25,5 +25,6 @@ run_under() {
   R_LIBS="$work/library:${R_LIBS:-}" setarch -R R CMD "${sanitized[@]}" -f tools/test.R --args "$filter"
 }
 
-run_under address,undefined libasan.so 'build-|compile-operations|run-(psa|microsim|subgroups)|chain-(abs|str|rat)|accept'
-run_under thread libtsan.so 'build-(events|transition)|run-(psa|microsim|subgroups)'
+runs='run-(psa|reuse|microsim|subgroups)'
+run_under address,undefined libasan.so "$runs|run-(fusion|totals)|build-|compile-operations|chain-(abs|str|rat)|accept"
+run_under thread libtsan.so "$runs|build-(events|transition|patient-cycles)"

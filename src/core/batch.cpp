@@ -43,6 +43,7 @@ class Run {
     std::vector<std::future<void>> others;
     try {
       start_threads(others);
+      if (batch_.meanwhile) batch_.meanwhile();
       work(true);
       for (std::future<void>& other : others) {
         while (other.wait_for(kPollEvery) != std::future_status::ready) poll(0);

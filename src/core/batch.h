@@ -33,6 +33,8 @@ struct Batch {
   std::string instruction_set;
   // Called now and then on the calling thread with the share done. It may throw to stop the run.
   std::function<void(double)> poll;
+  // Called once on the calling thread, which joins the others in the work only afterwards.
+  std::function<void()> meanwhile;
 };
 
 // Returns the most steps that any block took. The outputs do not depend on the number of threads.

@@ -38,17 +38,21 @@ test_that("no one is dropped from a last state that still pays", {
   }
   paying <- run(two_states(no_values, define_state(cost = model_time == 20, qaly = 0), p_die = 1))
   expect_equal(get_patients(paying)$cost, rep(1, 700))
-  staying <- run(two_states(no_values, p_die = 1, transition_values = define_transition_values("dead", "dead", cost = 1)))
+  upkeep <- define_transition_values("dead", "dead", cost = 1)
+  staying <- run(two_states(no_values, p_die = 1, transition_values = upkeep))
   expect_equal(get_patients(staying)$cost, rep(19, 700))
-  late <- run(two_states(no_values, starting_values = define_starting_values(cost = 7)), init = c(0, 1), inflow = c(0, 1))
+  charged <- two_states(no_values, starting_values = define_starting_values(cost = 7))
+  late <- run(charged, init = c(0, 1), inflow = c(0, 1))
   expect_equal(get_patients(late)$cost, rep(7, 700))
 })
 
 test_that("an invalid number is found in a patient who outlives the others", {
   set.seed(6)
   people <- data.frame(risk = replace(rep(0.9, 600), 333, 0))
-  expect_refusal(run_two_states(p_die = risk + 2 * (model_time == 30), cycles = 40, run = run_microsim, patients = people),
-                 "cycle 30", "Patient 333")
+  expect_refusal(
+    run_two_states(p_die = risk + 2 * (model_time == 30), cycles = 40, run = run_microsim, patients = people),
+    "cycle 30", "Patient 333"
+  )
 })
 
 test_that("patients whom a tree sends into a model late are not dropped before they come", {

@@ -61,3 +61,16 @@ test_that("a PSA names a function that is called for each draw, and is split to 
   expect_message(draws <- run_psa(model, define_psa(a ~ normal(1, 1)), 2100)$psa, "slow")
   expect_equal(draws$.cost, 4000 * draws$a)
 })
+
+test_that("a summary whose values are not joined is refused, as R would use only the first", {
+  expect_refusal(by_cycle_value(mean(100, 200)), "`mean()` would use only the first")
+  expect_refusal(by_cycle_value(median(price, 200), price = 100), "median(c(a, b))")
+  expect_equal(by_cycle_value(mean(c(100, 200))), rep(150, 4))
+  expect_equal(by_cycle_value(mean(c(1, 2, 3, 100), 0.25)), rep(2.5, 4))
+})
+
+test_that("a cohort's formula that draws random numbers is pointed out", {
+  set.seed(1)
+  expect_warning(by_cycle_value(price, price = runif(1)), "draws random numbers")
+  expect_silent(by_cycle_value(price, price = !!runif(1)))
+})
