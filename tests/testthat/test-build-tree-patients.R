@@ -44,9 +44,10 @@ test_that("a tree leads into continuous time, and what patients cannot do is ref
     define_tree(x = define_branch(0.6, years = 1, then = start_in(timed, "alive")), y = define_branch(C, then = then))
   }
   set.seed(5)
-  model <- run_microsim(a = into(NULL), cycles = until_absorbed(0.99), patients = 10000, effect = years)
-  expect_equal(model$spec$cycles, ceiling(log(0.6 / 0.01) / 0.5))
-  expect_near(tree_totals(model)[2], 0.6 * (1 + 2 * pexp(9, 0.5)), 4 * model$standard_errors$years)
+  model <- run_microsim(a = into(NULL), cycles = until_absorbed(0.9), patients = 10000, effect = years)
+  # 13.4% are left after three cycles and 8.1% after four, each many standard errors from 10%.
+  expect_equal(model$spec$cycles, ceiling(log(0.6 / 0.1) / 0.5))
+  expect_near(tree_totals(model)[2], 0.6 * (1 + 2 * pexp(4, 0.5)), 4 * model$standard_errors$years)
   expect_near(with(get_paths(model), sum(probability * years)), tree_totals(model)[2])
   chain <- chain_strategy(tree_chains[[2]])
   expect_refusal(run_microsim(a = into(start_in(chain, "ill"))), "another strategy")

@@ -20,7 +20,7 @@ test_that("worker processes give the same results and conditions, and a lost one
   slowly <- function(x) vapply(x, function(one) Reduce(`*`, c(one, 0.5)), 1)
   noisy <- function(x) vapply(x, function(one) one * runif(1), 1)
   called <- function(f) illness_model(define_parameters(p = f(idle), idle = 0.3, q = 0.2))
-  models <- list(illness_model(), called(slowly), called(noisy))
+  expect_warning(models <- list(illness_model(), called(slowly), called(noisy)), "draws random numbers")
   runs <- function() {
     set.seed(1)
     suppressMessages(list(

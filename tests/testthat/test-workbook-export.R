@@ -115,7 +115,8 @@ test_that("bad arguments and models that cannot be a workbook are refused, and l
     "get_patients"
   )
   refused(run_dying(dying(cost = 1, qaly = 1, p = quote(p_die / state_time)), cycles = 3000), "state_time_limit")
-  withr::with_seed(1, refused(run_dying(dying(cost = runif(1), qaly = 1)), "random"))
+  expect_warning(drawn <- withr::with_seed(1, run_dying(dying(cost = runif(1), qaly = 1))), "draws random numbers")
+  refused(drawn, "random")
   expect_false(file.exists(path))
   export_workbook(model, path)
   refused(model, "overwrite")
