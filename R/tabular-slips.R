@@ -7,6 +7,9 @@ slips_in_text <- function(text, style) {
     if (matches("^(\\d{4}([-/])\\d\\d?\\2\\d\\d?|\\d\\d?([-/])\\d\\d?\\3(19|20)\\d\\d)( .*:.*)?$")) {
       c("is a date.", "A spreadsheet turns entries such as 1/12 into dates. Format the cell as text.")
     },
+    if (matches("^([0-2]?\\d|3[01])([-/])([0-2]?\\d|3[01])\\2\\d\\d( .*:.*)?$")) {
+      c("could be a date.", "If it is a formula, put spaces in it: 1 / 12 / 24. If not, format the cell as text.")
+    },
     if (matches("^\\( ?[0-9][0-9., ]*%? ?\\)$")) {
       c("could be positive or, as accountants write, negative.", "Write it without brackets.")
     },

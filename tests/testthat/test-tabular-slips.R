@@ -1,6 +1,8 @@
 test_that("text that R would read as something else is refused", {
   expect_refusal(formula_in("2024-01-12"), "is a date", "row 3", "`value`")
   for (text in c("01/12/2024", "2024-1-5")) expect_refusal(formula_in(text), "is a date")
+  for (text in c("1/12/24", "12-31-26")) expect_refusal(formula_in(text), "could be a date")
+  expect_near(c(eval(formula_in("1 / 12 / 24")), eval(formula_in("720/12/30"))), c(1 / 288, 2))
   expect_refusal(formula_in("(300)"), "negative")
   for (text in c("900-1200", "0.1 \u2013 0.2", "5-10%", "1%-3%")) expect_refusal(formula_in(text), "could be a range")
   expect_refusal(formula_in("100 # list price\n+ 50"), "comment")
