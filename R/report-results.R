@@ -119,9 +119,9 @@ report_psa <- function(psa, wtp) {
   totals <- summary$intervals
   totals <- totals[totals$value_names %in% distinct_amounts(value_names(psa), summary$outcomes), ]
   differences <- summary$differences
-  draws <- Filter(is.numeric, as.list(psa$psa[seq_len(psa$N), psa$resamp_par, drop = FALSE]))
+  draws <- Filter(is.numeric, as.list(psa$psa[seq_len(summary$N), psa$resamp_par, drop = FALSE]))
   list(
-    html_tag("p", sprintf("From %s. The interval holds the middle 95%% of them.", count_of(psa$N, "draw"))),
+    html_tag("p", sprintf("From %s. The interval holds the middle 95%% of them.", count_of(summary$N, "draw"))),
     report_intervals(
       list(Strategy = totals$.strategy_names, Amount = amount_headings(totals$value_names)), totals, "Totals per person"
     ),

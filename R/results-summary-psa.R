@@ -24,6 +24,8 @@
 summary.hecate_psa <- function(object, threshold = NULL, ...) {
   warn_unused_dots(...)
   count <- count_draws(object)
+  # The user may have removed draws.
+  object$run_model <- strategy_means(object$psa, c(value_names(object), ".n_indiv"))
   parts <- summary_parts(object, threshold)
   draws <- get_totals(object)[names(parts$totals)]
   rows <- strategy_rows(draws)

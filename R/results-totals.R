@@ -86,16 +86,18 @@ check_outcomes <- function(x, purpose, needed = c(".cost", ".effect")) {
 # population of subgroups, the base case of a DSA.
 expected_totals <- function(x) {
   if (inherits(x, "hecate_psa")) {
-    draws <- get_totals(x)
-    amounts <- c(value_names(x), names(outcome_names(x)))
-    rows <- strategy_rows(draws)
-    means <- lapply(draws[amounts], function(amount) vapply(rows, function(i) mean(amount[i]), 1, USE.NAMES = FALSE))
-    list2DF(c(list(.strategy_names = names(rows)), means))
+    strategy_means(get_totals(x), c(value_names(x), names(outcome_names(x))))
   } else if (inherits(x, "hecate_model")) {
     get_totals(x)
   } else {
     get_totals(x[["combined_model"]] %||% x[["model"]])
   }
+}
+
+strategy_means <- function(table, amounts) {
+  rows <- strategy_rows(table)
+  means <- lapply(table[amounts], function(amount) vapply(rows, function(i) mean(amount[i]), 1, USE.NAMES = FALSE))
+  list2DF(c(list(.strategy_names = names(rows)), means))
 }
 
 strategy_rows <- function(table) split(seq_len(nrow(table)), in_order(table$.strategy_names))

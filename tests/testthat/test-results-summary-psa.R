@@ -19,6 +19,10 @@ test_that("draws that a user has filtered are counted again, and those no longer
   psa <- fewer <- sorted <- run_psa(old_and_new(), data.frame(price = c(3, 1, 2)))
   fewer$psa <- psa$psa[psa$psa$.index <= 2, ]
   expect_equal(summary(fewer)$N, 2)
+  fewer$psa <- psa$psa[psa$psa$price > 1, ]
+  values <- summary(fewer)$res_values
+  expect_near(values$cost / values$.n_indiv, c(200, 202.5))
+  expect_match(readLines(write_report(psa$model, tempfile(), psa = fewer)), "From 2 draws", all = FALSE)
   expect_draws(plot(fewer))
   sorted$psa <- psa$psa[order(psa$psa$.cost), ]
   expect_refusal(summary(sorted), "same draws")
