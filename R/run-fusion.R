@@ -18,35 +18,37 @@ fuse_operations <- function(program) {
 
 is_one_in <- function(view, id) view$op[id] == "constant" && identical(view$data[[id]], 1)
 
-# By the last operation of a pattern: a function of its arguments' ids that returns the fused `op` and `args`, or NULL.
-fusions <- list(
-  # probability(1 - (x + y)), as `C` is.
-  probability = function(args, view) {
-    inner <- view$args[[args]]
-    if (view$op[args] == "subtract" && is_one_in(view, inner[1]) && view$op[inner[2]] == "add") {
-      list(op = "complement", args = view$args[[inner[2]]])
-    }
-  },
-  # 1 - exp(x * y), as from a hazard.
-  subtract = function(args, view) {
-    inner <- view$args[[args[2]]]
-    if (is_one_in(view, args[1]) && view$op[args[2]] == "exp" && view$read_once[args[2]] &&
-          view$op[inner] == "multiply") {
-      list(op = "risk", args = view$args[[inner]])
-    }
-  },
-  # People times discounted values, where all lanes share the discount.
-  dot = function(args, view) {
-    terms <- matrix(args, 2)
-    scaled <- lapply(terms[2, ], function(id) {
-      factors <- view$args[[id]]
-      if (view$op[id] == "multiply" && view$in_lanes[id] && view$deps[factors[2]] == by_cycle) factors
-    })
-    one <- Find(function(id) is_one_in(view, id), terms[2, ])
-    plain <- lengths(scaled) == 0
-    if (!all(plain) && !is.null(one)) {
-      scaled[plain] <- lapply(terms[2, plain], c, one)
-      list(op = "scaled_dot", args = c(rbind(terms[1, ], matrix(unlist(scaled), 2))))
-    }
+# probability(1 - (x + y)), as `C` is.
+fuse_complement <- function(args, view) {
+  inner <- view$args[[args]]
+  if (view$op[args] == "subtract" && is_one_in(view, inner[1]) && view$op[inner[2]] == "add") {
+    list(op = "complement", args = view$args[[inner[2]]])
   }
-)
+}
+
+# 1 - exp(x * y), as from a hazard.
+fuse_risk <- function(args, view) {
+  inner <- view$args[[args[2]]]
+  if (is_one_in(view, args[1]) && view$op[args[2]] == "exp" && view$read_once[args[2]] &&
+        view$op[inner] == "multiply") {
+    list(op = "risk", args = view$args[[inner]])
+  }
+}
+
+# People times discounted values, where all lanes share the discount.
+fuse_scaled_dot <- function(args, view) {
+  terms <- matrix(args, 2)
+  scaled <- lapply(terms[2, ], function(id) {
+    factors <- view$args[[id]]
+    if (view$op[id] == "multiply" && view$in_lanes[id] && view$deps[factors[2]] == by_cycle) factors
+  })
+  one <- Find(function(id) is_one_in(view, id), terms[2, ])
+  plain <- lengths(scaled) == 0
+  if (!all(plain) && !is.null(one)) {
+    scaled[plain] <- lapply(terms[2, plain], c, one)
+    list(op = "scaled_dot", args = c(rbind(terms[1, ], matrix(unlist(scaled), 2))))
+  }
+}
+
+# By the last operation of a pattern: a function of its arguments' ids that returns the fused `op` and `args`, or NULL.
+fusions <- list(probability = fuse_complement, subtract = fuse_risk, dot = fuse_scaled_dot)
