@@ -103,7 +103,9 @@ send_shares <- function(shares, run_part, workers) {
   settings <- list(
     version = getNamespaceVersion(topenv()), host = Sys.info()[["nodename"]], workers = workers,
     threads = engine_threads(), threads_chosen = !is.null(getOption("hecate.threads")),
-    instructions = engine_instruction_set()
+    instructions = engine_instruction_set(),
+    # These decide how a formula's numbers become text, as in paste0("band_", 100000).
+    text_options = options()[c("scipen", "digits", "OutDec")]
   )
   task <- quote(asNamespace("hecate")$run_share(share, run_part, settings))
   tryCatch(
@@ -151,7 +153,7 @@ run_share <- function(share, run_part, settings) {
   }
   rlang::local_options(
     hecate.threads = worker_threads(settings), hecate.instructions = settings$instructions, hecate.stay_local = TRUE,
-    cli.progress_show_after = Inf
+    cli.progress_show_after = Inf, !!!settings$text_options
   )
   conditions <- list()
   keep <- function(condition) {

@@ -144,7 +144,7 @@ compile_curve_maker <- function(call, scope) {
     warn_once(scope, conditionMessage(w))
     invokeRestart("muffleWarning")
   })
-  if (!is.null(curve$id)) curve$id <- fingerprint(list(scope$defining, show_formula(call, Inf)))
+  if (!is.null(curve$id)) curve$id <- fingerprint(list(scope$defining, call))
   bind_curve(curve, scope)
 }
 

@@ -21,10 +21,16 @@ test_that("worker processes give the same results and conditions, and a lost one
   noisy <- function(x) vapply(x, function(one) one * runif(1), 1)
   called <- function(f) illness_model(define_parameters(p = f(idle), idle = 0.3, q = 0.2))
   expect_warning(models <- list(illness_model(), called(slowly), called(noisy)), "draws random numbers")
+  resampled <- illness_model(define_parameters(
+    curve = define_surv_dist("exp", rate = 0.0001), p = compute_surv(curve, model_time, cycle_length = 365),
+    idle = 0.3, q = slowly(idle) / nchar(paste(100000 + 0 * idle))
+  ))
+  withr::local_options(scipen = 999)
   runs <- function() {
     set.seed(1)
     suppressMessages(list(
       run_psa(models[[1]], psa, 5001)$psa, run_grid(models[[2]], idle = ppoints(2100))$grid,
+      run_psa(resampled, define_psa(curve ~ resample_surv(n = 10), idle ~ beta(3, 7)), 2100)$psa,
       run_grid(models[[3]], idle = ppoints(2100))$grid, runif(1),
       conditionMessage(expect_error(run_grid(models[[1]], p = seq(0, 1.1, length.out = 5000)), class = "hecate_error"))
     ))
