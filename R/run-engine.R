@@ -32,9 +32,16 @@ run_engine <- function(program, lanes, steps, finals = integer(), histories = in
     lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until, bin = bin,
     bins = bins, all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
   )
-  # R's distribution functions warn of lost precision, also in branches that are not taken.
+  in_model <- TRUE
+  aside <- function() {
+    in_model <<- FALSE
+    meanwhile()
+    in_model <<- TRUE
+  }
   withCallingHandlers(
-    suppressWarnings(engine_run(program, request, progress, meanwhile)),
+    engine_run(program, request, progress, aside),
+    # R's distribution functions warn of lost precision, also in branches that are not taken.
+    warning = function(w) if (in_model) tryInvokeRestart("muffleWarning"),
     `std::bad_alloc` = function(e) stop_hecate("There is not enough memory to run this model.")
   )
 }

@@ -48,3 +48,9 @@ test_that("a user's own distribution is asked for all its draws at once", {
   stored <- define_distribution(function(x) seq_len(many))
   expect_equal(seeded_draws(risky_model(), define_psa(price ~ stored))$.cost, seq_len(many) * years_alive(0.1))
 })
+
+test_that("a warning from what R does meanwhile is heard", {
+  graph <- new_graph()
+  total <- constant_node(graph, 1)
+  expect_warning(run_engine(as_program(graph), 1, 1, total$id, meanwhile = function() warning("Late.")), "Late.")
+})
