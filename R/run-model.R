@@ -56,7 +56,8 @@ run_spec <- function(spec) {
     # A horizon far beyond anyone's life may outrun a risk equation when no one is left for it to apply to.
     spec$forgives_faded <- TRUE
     model <- tryCatch(suppressWarnings(run_cohort_spec(spec)), hecate_error = function(e) stop(error))
-    warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."))
+    warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."),
+                "hecate_formula_warning")
     model
   })
 }

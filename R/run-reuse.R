@@ -37,7 +37,8 @@ model_runner <- function(model, names) {
     }
     plan$batch$columns <- columns
     job$program <- with_inputs(job$program, plan, columns)
-    new_model(spec, run_plan(plan, history_tables, job))
+    # An ordinary run may yet forgive what is invalid.
+    tryCatch(new_model(spec, run_plan(plan, history_tables, job)), hecate_error_invalid = function(e) run_spec(spec))
   }
 }
 

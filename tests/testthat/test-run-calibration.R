@@ -71,3 +71,11 @@ test_that("bad input is refused", {
   timed <- illness_model(define_parameters(p = model_time / 20, q = 0))
   expect_refusal(calibrate_model(timed, "p", well_at(1), 1), "not one number")
 })
+
+test_that("a search may go where a risk passes 1 only after no one is left", {
+  model <- run_two_states(p_die = slope * model_time, cycles = 500, parameters = define_parameters(slope = 0.001),
+                          init = c(1, 0), method = "end")
+  target <- sum(cumprod(pmax(0, 1 - 0.0031 * 1:500)))
+  expect_no_warning(fit <- calibrate_model(model, "slope", function(x) mean_of(x, "qaly"), target, lower = 0))
+  expect_near(fit$slope, 0.0031, 1e-8)
+})
