@@ -28,6 +28,9 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
   if (is_tree(x)) {
     return(capture_tree(x, hidden, copies))
   }
+  if (inherits(x, "data.table")) {
+    return(gethash(copies, x) %||% sethash(copies, x, own_copy(x)))
+  }
   if (!is.list(x) || is.object(x) && !any(startsWith(class(x), "hecate_"))) {
     return(x)
   }
@@ -40,6 +43,9 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
   }
   copy
 }
+
+# data.table changes a table in place, and with it whatever has kept the table or its columns.
+own_copy <- function(table) if (inherits(table, "data.table")) rlang::duplicate(table) else table
 
 # Strategies or states made in a `for` loop all see the last value of its variable.
 warn_of_changed_variables <- function(formula, hidden, copies) {

@@ -111,7 +111,7 @@ values_at_quantiles <- function(distribution, p, name) {
 check_draws <- function(data) {
   if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(unclass(data))
   if (!is.data.frame(data)) stop_argument("psa", "the result of `define_psa()` or a data frame of draws", data)
-  columns <- as.list(data)
+  columns <- as.list(own_copy(data))
   check_names(columns, "column of draws")
   # Samplers add these to number their draws.
   columns <- columns[!names(columns) %in% c(".chain", ".iteration", ".draw", ".index")]

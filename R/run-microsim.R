@@ -58,7 +58,7 @@ check_patients <- function(patients, trackers) {
     return(list(count = check_number(patients, min = 1, max = limits$patients, whole = TRUE), columns = list()))
   }
   if (!nrow(patients)) stop_hecate("`patients` has no rows.")
-  columns <- check_formula_names(as.list(patients)[seq_along(patients)], "column of `patients`")
+  columns <- check_formula_names(as.list(own_copy(patients))[seq_along(patients)], "column of `patients`")
   for (name in intersect(names(columns), c(names(trackers), "current_state"))) {
     stop_hecate(sprintf("The column `%s` of `patients` has the name of a tracker, or a reserved name.", name))
   }

@@ -25,6 +25,7 @@ update.hecate_model <- function(object, newdata, ...) {
   if (!nrow(newdata) || nrow(newdata) > limits$draws) {
     stop_hecate(sprintf("`newdata` must have from 1 to %s rows.", show_number(limits$draws)))
   }
+  newdata <- own_copy(newdata)
   given <- newdata[[".weights"]] %||% rep(1, nrow(newdata))
   check_numbers(given, min = 0, name = ".weights")
   if (sum(given) == 0) stop_hecate("`.weights` are all zero; at least one subgroup must count.")

@@ -25,12 +25,8 @@ join_results <- function(results) {
 # By strategy, then by lane. `columns` describe the lanes.
 totals_table <- function(totals, columns = list()) {
   by_column <- combine_leaves(totals, identity)
-  stacked <- list()
-  for (name in names(by_column)) {
-    # `.cost` and `.effect` are most often one of the values, and then they share its memory.
-    twin <- Position(function(column) identical(column, by_column[[name]]), by_column[names(stacked)])
-    stacked[[name]] <- if (is.na(twin)) unlist(by_column[[name]], use.names = FALSE) else stacked[[twin]]
-  }
+  # Equal columns do not share memory, since data.table would change them together.
+  stacked <- lapply(by_column, unlist, use.names = FALSE)
   outcomes <- c(".cost", ".effect")
   list2DF(c(
     stacked[setdiff(names(stacked), outcomes)],

@@ -6,7 +6,8 @@ set_covariates <- function(dist, ..., data = NULL) {
   args <- check_names(capture_formulas(...), "covariate")
   if (!is.null(data) && (!is.data.frame(data) || !nrow(data))) stop_argument("data", "a data frame with rows", data)
   if (!length(args) && is.null(data)) stop_hecate("`set_covariates()` needs covariates, such as `age = 60`, or `data`.")
-  curve <- new_curve("covariates", list(dist = rlang::enquo(dist)), args, data = if (!is.null(data)) as.list(data))
+  if (!is.null(data)) data <- as.list(own_copy(data))
+  curve <- new_curve("covariates", list(dist = rlang::enquo(dist)), args, data = data)
   # Setting them again replaces them.
   if (identical(curve$parts[[1]]$kind, "covariates")) curve$parts <- curve$parts[[1]]$parts
   if (is_complete_curve(curve)) {
