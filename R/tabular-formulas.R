@@ -32,6 +32,10 @@ parse_cell <- function(text, table, i, column) {
   if (nchar(text) > 32767) fail("\"%s\" is longer than the limit of 32,767 characters.")
   for (slip in slips_in_text(text, table$style)) fail(paste("\"%s\"", slip[1]), slip[2])
   code <- tidy_formula(text, table, i, column)
+  # R would spell such letters as <U+00E4>, which then matches nothing.
+  if (is.na(iconv(gsub(outside_quotes("#.*"), "", enc2utf8(code), perl = TRUE), "UTF-8", ""))) {
+    fail("\"%s\" has letters that R cannot read in this locale.", "Start R in a UTF-8 locale.")
+  }
   parsed <- tryCatch(suppressWarnings(str2expression(code)), error = identity)
   if (inherits(parsed, "error") || length(parsed) != 1) {
     reason <- if (inherits(parsed, "error")) sub("^<text>:[0-9:]* ", "", sub("\n.*", "", conditionMessage(parsed)))

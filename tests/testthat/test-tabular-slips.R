@@ -42,3 +42,9 @@ test_that("bounds that are changes are refused", {
   expect_refusal(folder_costs(model_folder(c("840.25,," = "840.25,-20%,+20%"))), "row 4", "`c_drug * 0.8`")
   expect_near(folder_costs(model_folder(c("840.25,," = "0.1,-20%,+20%"))), costs_by_hand(c_drug = 0.1), 1e-8)
 })
+
+test_that("text that the locale cannot hold is refused in a formula, but not in its comment", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  expect_refusal(formula_in("ifelse(group == 'M\u00e4nner'; 100; 200)"), "UTF-8 locale")
+  expect_equal(eval(formula_in("50 * 2 # M\u00e4nner")), 100)
+})
