@@ -5,11 +5,12 @@ fingerprint <- function(x) cli::hash_raw_md5(as_bytes(x))
 as_bytes <- function(x) {
   doubles <- function(numbers) writeBin(as.double(numbers), raw(), endian = "little")
   if (is.call(x)) x <- as.list(rlang::quo_squash(x))
+  x <- if (is.symbol(x)) as.character(x) else if (is.list(x) || is.atomic(x)) unclass(x)
   content <- if (is.list(x)) {
-    unlist(lapply(unclass(x), as_bytes), use.names = FALSE)
-  } else if (is.character(x) || is.symbol(x)) {
-    writeBin(as_utf8(as.character(x)), raw(), useBytes = TRUE)
-  } else if (is.atomic(x)) {
+    unlist(lapply(x, as_bytes), use.names = FALSE)
+  } else if (is.character(x)) {
+    writeBin(as_utf8(as.vector(x)), raw(), useBytes = TRUE)
+  } else {
     doubles(x)
   }
   c(doubles(length(x)), content, if (!is.null(names(x))) as_bytes(names(x)))

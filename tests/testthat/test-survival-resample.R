@@ -97,3 +97,11 @@ test_that("weights from matching are not taken for numbers of people", {
     expect_relative(sd(drawn), summary(km, times = 300)$std.err, 0.1)
   }
 })
+
+test_that("curves of other parameters are apart, even as the first curve of two sessions", {
+  as_first <- function(curve) {
+    rlang::local_bindings(count = 0, .env = environment(new_curve_id))
+    curve$id
+  }
+  expect_true(as_first(define_surv_dist("exp", rate = rate_pfs)) != as_first(define_surv_dist("exp", rate = rate_os)))
+})
