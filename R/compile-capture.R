@@ -1,11 +1,12 @@
 # A model's own copy of the outside variables and functions that its formulas use.
 
 # Functions of these packages are found through this package's namespace, so a saved model gets their current versions.
+standard_packages <- c("base", "stats", "utils", "hecate", "magrittr")
+
 is_standard_function <- function(name, fun) {
-  home <- home_of(fun)
-  home == "heemod" && name %in% getNamespaceExports(topenv()) ||
-    home %in% c("base", "stats", "utils", "hecate", "magrittr") &&
-      identical(fun, get0(name, topenv(), mode = "function"))
+  # A search that went on from the namespace would find the user's own variable, such as one made by approxfun().
+  own <- topenv()[[name]] %||% parent.env(topenv())[[name]] %||% baseenv()[[name]]
+  identical(fun, own) || home_of(fun) == "heemod" && name %in% getNamespaceExports(topenv())
 }
 
 # `hidden` are names that the model itself defines, so that a large object of the same name is not copied in vain.
@@ -28,8 +29,8 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
   if (is_tree(x)) {
     return(capture_tree(x, hidden, copies))
   }
-  if (inherits(x, "data.table")) {
-    return(gethash(copies, x) %||% sethash(copies, x, own_copy(x)))
+  if (is.data.frame(x) || is_surv_fit(x)) {
+    return(capture_object(x, copies))
   }
   if (!is.list(x) || is.object(x) && !any(startsWith(class(x), "hecate_"))) {
     return(x)
@@ -43,9 +44,6 @@ capture_outside <- function(x, hidden = character(), copies = hashtab("address")
   }
   copy
 }
-
-# data.table changes a table in place, and with it whatever has kept the table or its columns.
-own_copy <- function(table) if (inherits(table, "data.table")) rlang::duplicate(table) else table
 
 # Strategies or states made in a `for` loop all see the last value of its variable.
 warn_of_changed_variables <- function(formula, hidden, copies) {
@@ -82,10 +80,12 @@ capture_names <- function(expr, env, hidden, copies, assigned_outside = characte
   copy <- gethash(copies, env)
   if (is.null(copy) || length(assigned_outside)) {
     functions <- new.env(parent = if (length(assigned_outside)) env else topenv())
+    # This ends topenv()'s search. data.table would otherwise take the user's code for hecate's, and index as base R.
+    if (!length(assigned_outside)) functions$.packageName <- "hecate"
     copy <- list(values = new.env(parent = functions), functions = functions, seen = new.env(parent = emptyenv()))
     if (!length(assigned_outside)) sethash(copies, env, copy)
   }
-  variables <- setdiff(free_names(expr), c(hidden, assigned_outside))
+  variables <- setdiff(c(free_names(expr), names_in_text(expr, env)), c(hidden, assigned_outside))
   for (name in variables) capture_name(name, "any", env, copy$values, copy$seen, hidden, copies)
   for (name in called_names(expr)) capture_name(name, "function", env, copy$functions, copy$seen, hidden, copies)
   copy$values
@@ -111,18 +111,36 @@ capture_name <- function(name, mode, from, to, seen, hidden, copies) {
     for (method in own_methods(name, from)) capture_name(method, mode, from, to, seen, hidden, copies)
   }
   if (!is.function(value) || !is_standard_function(name, value)) {
-    assign(name, capture_outside(value, hidden, copies), to)
+    keep_method_namespaces(value, to)
+    is_column <- is.atomic(value) && length(value) > 1
+    assign(name, if (is_column) capture_object(value, copies) else capture_outside(value, hidden, copies), to)
   }
+}
+
+# The user's variables that get(paste0("cost_", strategy)) or do.call("risk", ...) may mean.
+names_in_text <- function(expr, env) {
+  if (!any(c("get", "get0", "mget", "do.call", "match.fun") %in% all.names(expr))) {
+    return(character())
+  }
+  texts <- function(x) if (is.call(x)) unlist(lapply(as.list(unclass(x)), texts)) else if (is.character(x)) x
+  pieces <- as.character(texts(expr))
+  ends <- pieces[!is.na(pieces) & nchar(pieces) > 1]
+  Filter(function(name) name %in% pieces || any(startsWith(name, ends) | endsWith(name, ends)), users_names(env))
 }
 
 # The names of the user's S3 methods for `generic`, which no formula mentions.
 own_methods <- function(generic, env) {
+  names <- users_names(env)
+  names[startsWith(names, paste0(generic, "."))]
+}
+
+users_names <- function(env) {
   names <- character()
   while (!isNamespace(env) && !identical(env, emptyenv())) {
     names <- c(names, names(env))
     env <- if (identical(env, globalenv())) emptyenv() else parent.env(env)
   }
-  names[startsWith(names, paste0(generic, "."))]
+  names
 }
 
 capture_function <- function(fun, copies) {

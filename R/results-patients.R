@@ -16,7 +16,7 @@
 #' @export
 get_patients <- function(model) {
   check_class(model, "hecate_microsim", "the result of `run_microsim()`")
-  table <- as.list(model$patients)
+  table <- as.list(own_copy(model$patients))
   keys <- c(".strategy_names", ".patient")
   own <- lapply(model$spec$patients$columns, `[`, table$.patient)
   list2DF(c(table[keys], apart_from(own, names(table)), table[setdiff(names(table), keys)]))

@@ -36,7 +36,7 @@ summary.hecate_model <- function(object, threshold = NULL, ...) {
 summary.hecate_microsim <- function(object, threshold = NULL, ...) {
   warn_unused_dots(...)
   parts <- summary_parts(object, threshold)
-  parts$standard_errors <- object$standard_errors[names(parts$totals)]
+  parts$standard_errors <- own_copy(object$standard_errors[names(parts$totals)])
   parts$patients <- nrow(object$patients) / nrow(parts$totals)
   patients <- object$patients[c(".strategy_names", names(parts$outcomes))]
   parts$differences <- describe_differences(patients, parts$res_comp, threshold, describe_mean)
@@ -56,7 +56,7 @@ summary_parts <- function(x, threshold) {
   comparison <- if (length(outcomes)) compare_totals(x, totals)
   benefits <- if (!is.null(threshold)) net_benefit_table(totals, comparison$.strategy_names, threshold)
   list(
-    res_values = x$run_model[c(value_names(x), ".n_indiv", ".strategy_names")],
+    res_values = own_copy(x$run_model[c(value_names(x), ".n_indiv", ".strategy_names")]),
     res_comp = comparison,
     res_nmb = benefits,
     res_nmb_strat = if (!is.null(threshold)) vapply(best_strategies(benefits), `[`, "", 1, USE.NAMES = FALSE),

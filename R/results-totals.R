@@ -58,7 +58,7 @@ totals_of <- function(.result, .table, ...) {
 per_person <- function(table, values) {
   amounts <- intersect(c(values, ".cost", ".effect"), names(table))
   keys <- setdiff(names(table), c(".strategy_names", ".n_indiv", amounts))
-  list2DF(c(table[c(".strategy_names", keys)], lapply(table[amounts], `/`, table$.n_indiv)))
+  list2DF(c(own_copy(table[c(".strategy_names", keys)]), lapply(table[amounts], `/`, table$.n_indiv)))
 }
 
 # The model's specification, from the model or from any analysis of it.

@@ -49,6 +49,11 @@ compile_form_define_surv_fit <- function(call, scope) {
 # - `variables`: see model_variables(); `sample`: their distinct `rows` in the data, with `weights`;
 # - for Kaplan-Meier and Cox, a part for each stratum, and in `strata` the levels that each stands for.
 curve_from_fit <- function(fit) {
+  kept <- attr(fit, "hecate_curve")
+  # A formula may have changed the fit's numbers since.
+  if (!is.null(kept) && identical(kept$of, fingerprint(fit))) {
+    return(kept$curve)
+  }
   fields <- if (inherits(fit, "flexsurvreg")) {
     flexsurv_fields(fit)
   } else if (inherits(fit, "survreg")) {
@@ -65,6 +70,13 @@ curve_from_fit <- function(fit) {
   ))))
   for (i in seq_along(fields$parts)) fields$parts[[i]]$id <- paste0(id, "-", i)
   new_object(c(list(kind = "fit", args = list(), id = id), fields), "hecate_curve")
+}
+
+# Making a fit's curve reads the user's data and variables, so a model that keeps the fit keeps that curve with it.
+with_its_curve <- function(fit) {
+  curve <- tryCatch(suppressWarnings(curve_from_fit(fit)), error = function(e) NULL)
+  attr(fit, "hecate_curve") <- if (!is.null(curve)) list(curve = curve, of = fingerprint(fit))
+  fit
 }
 
 stop_unsupported_fit <- function(what) {

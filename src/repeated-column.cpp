@@ -39,15 +39,21 @@ double element(SEXP column, R_xlen_t place) {
   return value;
 }
 
-SEXP plain_copy(SEXP column, Rboolean /*deep*/) {
+SEXP plain_copy(SEXP column) {
   SEXP copy = PROTECT(Rf_allocVector(REALSXP, column_length(column)));
   copy_region(column, 0, XLENGTH(copy), REAL(copy));
   UNPROTECT(1);
   return copy;
 }
 
+// The repeated part is never written to, so copies share it.
+SEXP duplicate_column(SEXP column, Rboolean /*deep*/) {
+  if (memory_if_made(column) != nullptr) return plain_copy(column);
+  return R_new_altrep(repeated_class, R_altrep_data1(column), R_NilValue);
+}
+
 void* memory(SEXP column, Rboolean /*writable*/) {
-  if (Rf_isNull(R_altrep_data2(column))) R_set_altrep_data2(column, plain_copy(column, FALSE));
+  if (Rf_isNull(R_altrep_data2(column))) R_set_altrep_data2(column, plain_copy(column));
   return REAL(R_altrep_data2(column));
 }
 
@@ -57,7 +63,7 @@ void* memory(SEXP column, Rboolean /*writable*/) {
 void register_repeated_column(DllInfo* library) {
   repeated_class = R_make_altreal_class("repeated_column", "hecate", library);
   R_set_altrep_Length_method(repeated_class, column_length);
-  R_set_altrep_Duplicate_method(repeated_class, plain_copy);
+  R_set_altrep_Duplicate_method(repeated_class, duplicate_column);
   R_set_altvec_Dataptr_method(repeated_class, memory);
   R_set_altvec_Dataptr_or_null_method(repeated_class, memory_if_made);
   R_set_altreal_Elt_method(repeated_class, element);

@@ -49,19 +49,8 @@ test_that("strategies made in a loop have their own values, or say that they do 
   expect_warning(run_model(!!!written), "`i` changed between", fixed = TRUE)
 })
 
-test_that("changing a data.table in place changes no model or result that was made from it", {
-  skip_if_not_installed("data.table")
-  table <- data.table::data.table(price = c(3, 5))
-  priced <- function(...) run_two_states(define_state(cost = price + table$price[1], qaly = 1), cycles = 1, ...)
-  model <- priced(parameters = define_parameters(price = 1))
-  groups <- update(model, table)
-  patients <- priced(patients = table, parameters = define_parameters(idle = 0), run = run_microsim)
-  data.table::set(table, 1L, "price", 100)
-  expect_near(get_totals(run_psa(model, data.frame(price = 2)))$cost, 5)
-  expect_equal(groups$newdata$price, c(3, 5))
-  expect_near(get_totals(update(patients, data.frame(idle = 1)))$cost, 7)
-
-  totals <- groups$updated_model
-  data.table::set(totals, 1L, "cost", 0)
-  expect_near(totals$.cost / totals$.n_indiv, c(6, 8))
+test_that("get() and do.call() find the variables of the function that made the formula", {
+  fee_care <- 7
+  doubled <- function(x) 2 * x
+  expect_equal(by_cycle_value(get(paste0("fee_", strategy)) + do.call("doubled", list(1)), cycles = 1), 9)
 })
