@@ -36,6 +36,7 @@ call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL, c
     return(fold_call(name, fun, args, scope))
   }
   graph <- scope$graph
+  graph$calls_r <- TRUE
   leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
   key <- list(site %||% name, rlang::obj_address(scope$env), isTRUE(scope$guarded), node_ids(leaves),
               map_nodes(args, `[`, c("id", "type", "unrepeated", "levels")))

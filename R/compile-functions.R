@@ -52,6 +52,7 @@ refuse_split_summary <- function(callee, args, scope) {
 
 # get(paste0("cost_", strategy)) finds the model's names too.
 compile_form_get <- function(call, scope) {
+  scope$graph$calls_r <- TRUE
   name <- if (length(call) == 2) compile_known(call[[2]], scope, "The name in `get()`")
   if (rlang::is_string(name) && nzchar(name)) compile_name(name, scope) else compile_in_r(call, scope)
 }

@@ -3,8 +3,7 @@
 #' A formula is R, about one cycle at a time. hecate compiles it, so it costs little to run many times.
 #'
 #' @section Names:
-#' A formula may use parameters, the caller's variables and functions, and in a state its other values. A model copies
-#' the outside variables that it uses when it is run (an environment is shared, not copied). Besides:
+#' A formula may use parameters, the caller's variables and functions, and in a state its other values. Besides:
 #'
 #' * `model_time`: the cycle, from 1. `markov_cycle` is its older name.
 #' * `state_time`: the cycles in the present state, from 1. It restarts on entering a state.
@@ -33,6 +32,11 @@
 #' So `max(0, x)` inside a function of your own spans all cycles, and gives a warning: write `pmax()` there. Several
 #' values for each cycle are reduced within the cycle, as in `sum(c(a, b))` and `sum(table[model_time, ])`. A vector
 #' with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
+#'
+#' @section What a model keeps:
+#' When it is run, a model copies the outside variables and functions that its formulas name. It cannot copy what R
+#' finds by other ways: a file, an option, an environment, the variables of an `lm()` formula. So if a formula calls R,
+#' each analysis first runs the base case again, and warns if its totals have changed.
 #'
 #' @section Random numbers:
 #' A formula that draws them gives others in each analysis, so `run_model()` warns and `run_microsim()` refuses it.

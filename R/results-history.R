@@ -56,7 +56,9 @@ model_history <- function(x, tables) {
   history <- x$history
   if (!all(tables %in% names(history[[1]]))) {
     batch <- if (is.null(x$subgroups)) new_batch(1) else subgroup_batch(x$subgroups)
-    history <- suppressWarnings(run_batch(x$spec, batch, tables))$history
+    again <- suppressWarnings(run_batch(x$spec, batch, tables))
+    warn_of_changed_totals(x, weigh_totals(again$totals, batch$weights %||% 1))
+    history <- again$history
   }
   if (length(tables) == 1) lapply(history, .subset2, tables) else history
 }

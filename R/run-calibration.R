@@ -120,7 +120,7 @@ calibration_results <- function(x, model, names, fn_values, count) {
     function(values) {
       base <- x[["model"]] %||% model
       base$spec$parameters[names] <- lapply(unname(values), rlang::new_quosure, baseenv())
-      updated <- update(base, list2DF(c(groups$newdata, list(.weights = groups$weights))))
+      updated <- run_subgroups(base, as.list(groups$newdata), groups$weights)
       if (inherits(x, "hecate_subgroups")) updated else updated$combined_model
     }
   }

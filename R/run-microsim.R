@@ -78,6 +78,7 @@ run_microsim_spec <- function(spec) {
   }
   check_unused_parameters(first)
   spec$warned <- first$graph$warned
+  spec$calls_r <- first$graph$calls_r
   count <- spec$patients$count
   check_cells(count * length(spec$strategies) * (length(first$values) + 4), "The table of patients",
               "Use fewer patients.")

@@ -20,8 +20,8 @@
 #' @param inflow The number who arrive in each state at the start of each cycle: numbers, or [define_inflow()].
 #' @param cycle_length The length of a cycle in years. If it is given, the rates in [discount()] are yearly.
 #' @return A `hecate_model`, for `summary()`, `plot()`, [get_totals()], [get_icers()], [get_counts()], [run_dsa()] and
-#'   [run_psa()]. Its `$run_model` has a row of cohort totals for each strategy. It holds its own copy of all that it
-#'   uses, so it can be saved with [saveRDS()].
+#'   [run_psa()]. Its `$run_model` has a row of cohort totals for each strategy. It holds its own copy of what its
+#'   [formulas] use, so it can be saved with [saveRDS()].
 #' @examples
 #' care <- define_strategy(
 #'   transition = define_transition(state_names = c("alive", "dead"), C, p_die, 0, 1),
@@ -73,10 +73,9 @@ run_cohort_spec <- function(spec) {
   check_unused_parameters(plan)
   # Later analyses of this model do not repeat its warnings.
   spec$warned <- plan$graph$warned
+  spec$calls_r <- plan$graph$calls_r
   new_model(spec, with_progress(run_plan(plan, history_tables, job)))
 }
-
-random_state <- function() globalenv()$.Random.seed
 
 new_model <- function(spec, result, class = NULL, ...) {
   fields <- list(run_model = totals_table(result$totals), spec = spec, history = result$history, ...)

@@ -26,7 +26,7 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   check_sets_size(model, N, if (is.data.frame(psa)) ncol(psa) else length(psa_term_names(psa$terms)), "The PSA")
 
   draws <- if (is.data.frame(psa)) given_draws(head(psa, N)) else draws_in_parts(psa, N, model$spec)
-  analysis_subject(model, draws$part(1)$targets, "the PSA")
+  check_changed_parameters(model, draws$part(1)$targets, "the PSA")
   totals <- run_while_drawing(model, draws) %||% run_sets(model, draws_batch(draws$all(), N))
   drawn <- draws$all()
   shown <- drawn$columns[!startsWith(as.character(names(drawn$columns)), ".")]

@@ -11,7 +11,7 @@ reusable_plan <- function(spec, batch) {
   plan <- tryCatch(compile_plan(spec, batch), hecate_error = give_up, hecate_split = give_up,
                    hecate_slow_function = give_up, warning = give_up)
   if (!identical(seed, random_state())) {
-    if (!is.null(seed)) assign(".Random.seed", seed, globalenv())
+    restore_random_state(seed)
     return(NULL)
   }
   if (!isTRUE(plan$graph$holds_lanes)) plan

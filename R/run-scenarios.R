@@ -53,7 +53,7 @@ capture_scenario <- function(scenario, name, model) {
   formulas <- lapply(scenario, identity)
   used <- unlist(Map(function(formula, own) setdiff(all.vars(formula), own), formulas, names(formulas)))
   known <- names(model$spec$parameters)
-  analysis_subject(model, setdiff(names(formulas), setdiff(used, known)), sprintf("the scenario \"%s\"", name))
+  check_changed_parameters(model, setdiff(names(formulas), setdiff(used, known)), sprintf("the scenario \"%s\"", name))
   capture_outside(formulas, c(known, names(formulas)))
 }
 

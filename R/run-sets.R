@@ -6,6 +6,12 @@ analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
     x, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`", name
   )
   model <- x[["combined_model"]] %||% x
+  check_changed_parameters(model, changed, where)
+  recheck_model(model)
+  model
+}
+
+check_changed_parameters <- function(model, changed, where) {
   check_parameter_names(changed, model$spec, where)
   both <- intersect(changed, names(model[["subgroups"]]$newdata))
   if (length(both)) {
@@ -14,7 +20,6 @@ analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
       i = "Write it as a subgroup's own parameter times one that the analysis changes."
     ))
   }
-  model
 }
 
 # R takes an argument named `m` or `mod` for `model`, and then the model itself lands among the dots.

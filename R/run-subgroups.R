@@ -32,15 +32,19 @@ update.hecate_model <- function(object, newdata, ...) {
   columns <- check_names(as.list(newdata)[names(newdata) != ".weights"], "column")
   check_parameter_names(names(columns), object$spec, "`newdata`")
   check_complete(columns, "`newdata`")
+  recheck_model(object)
+  run_subgroups(object, columns, given)
+}
 
-  spec <- object$spec
-  groups <- list(newdata = list2DF(columns, nrow(newdata)), weights = given / sum(given))
-  result <- run_batch(spec, subgroup_batch(groups), if (!is.null(object$history)) history_tables)
+run_subgroups <- function(model, columns, given) {
+  spec <- model$spec
+  groups <- list(newdata = list2DF(columns, length(given)), weights = given / sum(given))
+  result <- run_batch(spec, subgroup_batch(groups), if (!is.null(model$history)) history_tables)
   combined <- list(totals = weigh_totals(result$totals, groups$weights), history = result$history)
   new_object(c(
     list(
       updated_model = totals_table(result$totals, c(list(.index = seq_along(given)), columns, list(.weights = given))),
-      model = object, combined_model = new_model(spec, combined, subgroups = groups)
+      model = model, combined_model = new_model(spec, combined, subgroups = groups)
     ),
     groups
   ), "hecate_subgroups")

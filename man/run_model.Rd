@@ -45,8 +45,8 @@ of those named by strategy. Without a limit it never stops.}
 }
 \value{
 A \code{hecate_model}, for \code{summary()}, \code{plot()}, \code{\link[=get_totals]{get_totals()}}, \code{\link[=get_icers]{get_icers()}}, \code{\link[=get_counts]{get_counts()}}, \code{\link[=run_dsa]{run_dsa()}} and
-\code{\link[=run_psa]{run_psa()}}. Its \verb{$run_model} has a row of cohort totals for each strategy. It holds its own copy of all that it
-uses, so it can be saved with \code{\link[=saveRDS]{saveRDS()}}.
+\code{\link[=run_psa]{run_psa()}}. Its \verb{$run_model} has a row of cohort totals for each strategy. It holds its own copy of what its
+\link{formulas} use, so it can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{
 Runs each strategy for a cohort and totals its values.

@@ -5,7 +5,7 @@ test_that("R's functions get one element for each cycle, and one draw at a time"
     x + y
   }
   expect_equal(by_draw_total(spy(a, model_time), data.frame(a = c(10, 20, 10))), c(50, 90, 50))
-  expect_equal(seen[-1], list(list(rep(10, 4), 1:4), list(rep(20, 4), 1:4)), ignore_attr = TRUE)
+  expect_equal(tail(seen, 2), list(list(rep(10, 4), 1:4), list(rep(20, 4), 1:4)), ignore_attr = TRUE)
   expect_equal(by_cycle_value(cumprod(rep(1.5, length(model_time)))), 1.5^(1:4))
   expect_equal(by_cycle_value(cumprod(1 + r), r = 0.5), 1.5^(1:4))
 })
