@@ -110,11 +110,13 @@ capture_name <- function(name, mode, from, to, seen, hidden, copies) {
   if (mode == "function" && "UseMethod" %in% all.names(body(value))) {
     for (method in own_methods(name, from)) capture_name(method, mode, from, to, seen, hidden, copies)
   }
-  if (!is.function(value) || !is_standard_function(name, value)) {
-    keep_method_namespaces(value, to)
-    is_column <- is.atomic(value) && length(value) > 1
-    assign(name, if (is_column) capture_object(value, copies) else capture_outside(value, hidden, copies), to)
-  }
+  if (!is.function(value) || !is_standard_function(name, value)) keep_variable(name, value, to, hidden, copies)
+}
+
+keep_variable <- function(name, value, env, hidden, copies) {
+  keep_method_namespaces(value, env)
+  may_be_column <- is.atomic(value) && length(value) > 1
+  assign(name, if (may_be_column) capture_object(value, copies) else capture_outside(value, hidden, copies), env)
 }
 
 # The user's variables that get(paste0("cost_", strategy)) or do.call("risk", ...) may mean.
