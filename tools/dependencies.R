@@ -32,7 +32,8 @@ install <- function(packages) {
   message("Installing ", toString(offered), " into ", project_library, "\nBuild logs go to ", logs)
   # A lock left by an interrupted run would block every later one.
   unlink(Sys.glob(file.path(project_library, "00LOCK*")), recursive = TRUE)
-  Sys.setenv(MAKEFLAGS = paste0("-j", cores))
+  # testthat needs fs, which would otherwise ask for libuv's headers, and so for root.
+  Sys.setenv(MAKEFLAGS = paste0("-j", cores), USE_BUNDLED_LIBUV = "1")
   install.packages(
     offered, project_library,
     repos = repositories(), available = index, Ncpus = max(2, cores), quiet = TRUE, keep_outputs = logs
