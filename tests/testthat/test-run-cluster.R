@@ -21,11 +21,11 @@ test_that("worker processes give the same results and conditions, and a lost one
   noisy <- function(x) vapply(x, function(one) one * runif(1), 1)
   called <- function(f) illness_model(define_parameters(p = f(idle), idle = 0.3, q = 0.2))
   expect_warning(models <- list(illness_model(), called(slowly), called(noisy)), "draws random numbers")
+  withr::local_options(scipen = 999)
   resampled <- illness_model(define_parameters(
     curve = define_surv_dist("exp", rate = 0.0001), p = compute_surv(curve, model_time, cycle_length = 365),
     idle = 0.3, q = slowly(idle) / nchar(paste(100000 + 0 * idle))
   ))
-  withr::local_options(scipen = 999)
   runs <- function() {
     set.seed(1)
     suppressMessages(list(
