@@ -10,6 +10,18 @@ stop_if_repeated <- function(table, keys, column, describe) {
   }
 }
 
+# Such a column may hold notes, but it may also be a misspelt `psa` or a second set of values.
+tell_of_unused_columns <- function(table, kind) {
+  known <- c(kind$columns, kind$optional)
+  unused <- setdiff(respell_names(colnames(table$cells), known), known)
+  if (length(unused)) {
+    inform_hecate(c(
+      sprintf("The model does not use %s.", enumerate(unused)), i = paste0(table_place(table, table$header), "."),
+      i = sprintf("The columns read are %s. Begin the heading of notes with `.comment`.", enumerate(known))
+    ))
+  }
+}
+
 strategy_names_in <- function(states, transitions) {
   tables <- list(states, transitions)
   for (table in tables) if (!length(table$rows)) stop_table(table, "The table has no rows.")
@@ -124,7 +136,7 @@ read_parameters_table <- function(table) {
   if (is.null(table)) {
     return(found)
   }
-  colnames(table$cells) <- respell_names(colnames(table$cells), c("low", "high", "psa"))
+  colnames(table$cells) <- respell_names(colnames(table$cells), model_tables$parameters$optional)
   written <- column_text(table, "parameter")
   stop_if_repeated(table, written, "parameter", function(i) sprintf("The parameter `%s`", written[i]))
   for (i in seq_along(written)) {

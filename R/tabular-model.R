@@ -3,6 +3,9 @@
 cell_clock_names <- c("model_time", "markov_cycle", "state_time", "strategy", "cycle_length")
 
 read_tabular_model <- function(tables, trust, caller) {
+  for (name in c("transitions", "parameters", "options")) {
+    if (!is.null(tables[[name]])) tell_of_unused_columns(tables[[name]], model_tables[[name]])
+  }
   strategies <- strategy_names_in(tables$states, tables$transitions)
   states <- read_states_table(tables$states, strategies)
   transitions <- read_transitions_table(tables$transitions, strategies, states$names)

@@ -42,6 +42,17 @@ test_that("faults in the parameters and options are named by cell", {
   expect_fault(NULL, "row 7", "`newer`", add = list(options = "base,newer"))
 })
 
+test_that("a column that the model does not use is named", {
+  expect_told <- function(edit, pattern) {
+    expect_message(costs <- folder_costs(model_folder(edit)), pattern, class = "hecate_message")
+    expect_equal(costs, costs_by_hand())
+  }
+  expect_told(c("high,psa" = "high,pas"), "use `pas`.*parameters.csv.*row 1.*`psa`")
+  expect_told(c("to,prob" = "to,prob,prob_new"), "use `prob_new`.*transitions.csv")
+  expect_told(c("option,value" = "option,value,scenario"), "use `scenario`.*options.csv")
+  expect_silent(folder_costs(model_folder(c("low,high,psa" = "Low,HIGH,PSA,.comment source"))))
+})
+
 test_that("faults in the subgroups are named by cell", {
   groups <- function(...) list(REFERENCE = "demographics,groups.csv", groups = c(...))
   expect_fault(NULL, "groups.csv", "row 1", "`r`", add = groups("r,.weights", "1,1"))
