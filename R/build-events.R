@@ -141,3 +141,9 @@ loop_guard <- function(moved, span, scope) {
       show_number(limits$events)
     ))
 }
+
+#' @export
+compile_transition.hecate_event_times <- function(transition, scope) {
+  stop_formula(scope, c("`define_event_times()` follows patients in continuous time, which a cohort cannot do.",
+                        i = "Use `run_microsim()` in place of `run_model()`."))
+}

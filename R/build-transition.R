@@ -1,7 +1,5 @@
 # A transition as nodes.
 
-is_complement <- function(formula) identical(rlang::quo_get_expr(formula), quote(C))
-
 transition_row <- function(transition, from) {
   size <- length(transition$states)
   setNames(transition$cells[(match(from, transition$states) - 1) * size + seq_len(size)], transition$states)

@@ -28,13 +28,10 @@ by_distribution <- function(name) {
   as.function(c(arguments, as.call(c(quote(node_library), name, passed))), envir = topenv())
 }
 
-for_each_name <- function(names, make) lapply(setNames(nm = names), make)
-
 distribution_names <- c("dnorm", outer(c("p", "q"), c(
   "norm", "lnorm", "logis", "weibull", "unif", "exp", "gamma", "beta", "binom", "f", "pois", "chisq", "t"
 ), paste0))
 
-# The package's own helpers are here as the arithmetic that their exported namesakes do after checking.
 builtin_functions <- list2env(c(
   for_each_name(c("+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!"), as_is),
   for_each_name(c("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "sign", "floor", "ceiling", "trunc", "sin",
@@ -61,44 +58,16 @@ builtin_functions <- list2env(c(
     as.numeric = function(x) typed(x, "number"),
     as.double = function(x) typed(x, "number"),
     as.integer = function(x) node_ifelse(abs(x) < 2^31, trunc(x), NA_real_),
-    as.logical = function(x) x != 0,
-    combine_probs = function(...) 1 - Reduce(`*`, lapply(list(...), function(p) 1 - node_probability(p))),
-    rate_to_prob = function(r, to = 1, per = 1) node_probability(-expm1(r * (-to / per))),
-    prob_to_rate = function(p, per = 1) -log1p(-node_probability(p)) / per,
-    rescale_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
-    prob_to_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
-    median_to_prob = function(median, to = 1) node_probability(-expm1(-log(2) * to / median)),
-    rr_to_prob = function(rr, p) rr * node_probability(p),
-    or_to_prob = function(or, p) {
-      p <- node_probability(p)
-      node_ifelse(or >= 0, or * p / (1 - p + or * p), NaN)
-    },
-    rescale_discount_rate = function(x, from, to) (1 + x)^(to / from) - 1,
-    prob_positive = function(prevalence, sensitivity, specificity) {
-      test_result(TRUE, prevalence, sensitivity, specificity)$all
-    },
-    prob_if_positive = function(prevalence, sensitivity, specificity) {
-      result <- test_result(TRUE, prevalence, sensitivity, specificity)
-      result$ill / result$all
-    },
-    prob_if_negative = function(prevalence, sensitivity, specificity) {
-      result <- test_result(FALSE, prevalence, sensitivity, specificity)
-      result$ill / result$all
-    }
+    as.logical = function(x) x != 0
   )
 ), parent = emptyenv())
 
-formula_helpers <- c(
-  "combine_probs", "rate_to_prob", "prob_to_rate", "rescale_prob", "prob_to_prob", "median_to_prob", "rr_to_prob",
-  "or_to_prob", "rescale_discount_rate", "prob_positive", "prob_if_positive", "prob_if_negative"
-)
-
 apply_builtin <- function(name, args, scope) {
-  builtin <- builtin_functions[[name]]
+  builtin <- builtin_function(name)
   if (is_plain_arithmetic(name, args)) {
     return(builtin(args[[1]], args[[2]]))
   }
-  r_function <- if (name %in% formula_helpers) builtin else get(name, topenv(), mode = "function")
+  r_function <- if (name %in% names(helper_arithmetic)) builtin else get(name, topenv(), mode = "function")
   # A branch that is not taken may be undefined, so R's "NaNs produced" would be a false alarm.
   quietly <- function(...) suppressWarnings(r_function(...))
   if (all(vapply(args, is_known, NA))) {
@@ -165,3 +134,5 @@ map_elements <- function(fun, args, scope, name) {
   elements <- lapply(seq_len(size), function(i) apply_to(lapply(columns, .subset2, i)))
   vector_term(setNames(elements, Find(Negate(is.null), lapply(args[!single], names))))
 }
+
+builtin_function <- function(name) builtin_functions[[name]] %||% helper_arithmetic[[name]]

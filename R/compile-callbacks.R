@@ -97,7 +97,7 @@ is_made_by_cycle <- function(term) {
 
 # `by_row` marks several values for each cycle, as c(a, b) and table[model_time, ] are, and arithmetic on them.
 pending_term <- function(call, sample, each) {
-  by_row <- call$name == "c" || call$by_row && !is.null(builtin_functions[[call$name]]) ||
+  by_row <- call$name == "c" || call$by_row && !is.null(builtin_function(call$name)) ||
     call$name == "[" && length(dim(sample)) == 2
   structure(c(call[c("name", "fun", "args", "env")], list(sample = sample, each = each, by_row = by_row)),
             class = "hecate_pending")

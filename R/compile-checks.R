@@ -1,8 +1,5 @@
 # What must hold of a model's numbers. The engine only turns a wrong number into NaN; these records let
-# R/run-diagnosis.R say afterwards which one it was.
-
-# Rounding that is forgiven in a probability. src/core/operations.h uses the same figure.
-probability_tolerance <- 1e-9
+# R/batch-diagnosis.R say afterwards which one it was.
 
 check_kinds <- list(
   probability = list(low = -probability_tolerance, high = 1 + probability_tolerance),
@@ -54,5 +51,3 @@ add_alert <- function(scope, condition, message) {
                                                      strategy = scope$strategy)
   }
 }
-
-show_inputs <- function(values) enumerate(paste(names(values), "=", vapply(values, show_value, "")), "", most = 12)

@@ -33,10 +33,6 @@ discount_factor <- function(rate, first, period, linear, time = NULL, scope) {
   })
 }
 
-whole_periods <- function(elapsed, period, linear) {
-  node_ifelse(linear | period == 1, elapsed / period, floor(elapsed / period))
-}
-
 # The rate of cycle t discounts from cycle t to t + 1.
 compounded_discount <- function(growth, first, periods, scope) {
   if (depends_on(growth, by_clock)) stop_formula(scope, "A discount rate cannot depend on `state_time`.")

@@ -32,7 +32,7 @@ compile_expr <- function(expr, scope) {
   if (is.null(callee$builtin)) {
     return(compile_r_call(expr, callee, scope))
   }
-  if (is.null(builtin_functions[[callee$builtin]])) {
+  if (is.null(builtin_function(callee$builtin))) {
     return(special_form(callee$builtin)(expr, scope))
   }
   if (is_chain_link(expr)) {
@@ -66,7 +66,7 @@ deferred_term <- function(expr, scope) {
     signalCondition(structure(list(expr = expr, scope = scope, key = key), class = c("hecate_deferred", "condition")))
 }
 
-is_builtin <- function(name) !is.null(builtin_functions[[name]]) || !is.null(special_form(name))
+is_builtin <- function(name) !is.null(builtin_function(name)) || !is.null(special_form(name))
 
 # A special form sees its call uncompiled. Each is a function compile_form_<name>(call, scope), or is listed here.
 # None is also among `builtin_functions`.

@@ -103,9 +103,6 @@ resolve_dispatch <- function(expr, scope) {
   expr
 }
 
-# While R runs part of a formula, discount() and dispatch_strategy() find the cycle and the strategy here.
-formula_context <- new.env(parent = emptyenv())
-
 needs_context <- function(expr, env, depth = 1) {
   names <- all.names(expr, unique = TRUE)
   functions <- Filter(is.function, lapply(names, get0, env, mode = "function"))

@@ -19,7 +19,7 @@ call_during_run <- function(call, scope) {
   sample <- attempt(rep(1, length(ids)))
   # A sequence has no one length.
   unsized <- call$name %in% c(":", "seq", "seq_len", "which") ||
-    call$by_row && (!is.null(builtin_functions[[call$name]]) || call$name == "[" && !is_pending(call$args[[1]]))
+    call$by_row && (!is.null(builtin_function(call$name)) || call$name == "[" && !is_pending(call$args[[1]]))
   if (unsized || !inherits(sample, "error") && !is.null(sample) && !is_plain_vector(sample)) {
     return(replace(pending_term(call, sample, each = TRUE), "by_row", unsized))
   }

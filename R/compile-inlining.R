@@ -34,7 +34,7 @@ is_elementwise_function <- function(name, call, caller, depth) {
   if (!is.null(fun) && is_user_function(fun)) {
     return(can_be_inlined(fun, depth + 1))
   }
-  !is.null(builtin_functions[[name]]) || name %in% compiled_survival_functions ||
+  !is.null(builtin_function(name)) || name %in% compiled_survival_functions ||
     name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy")
 }
 

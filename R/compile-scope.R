@@ -1,7 +1,5 @@
 # What the names in a formula stand for. A scope is one strategy's view of the model.
 
-reserved_names <- c("model_time", "markov_cycle", "state_time", "strategy", "cycle_length", "previous_state", "C")
-
 # `leaves` holds a node for each of model_time, state_time and so on, or the error that using it is.
 new_scope <- function(graph, spec, batch, strategy) {
   microsim_only <- function(name) {

@@ -41,36 +41,3 @@ suggest_name <- function(name, known) {
     sprintf("The known names are %s.", enumerate(known[order(distance)]))
   }
 }
-
-# "`a`, `b` and `c`"
-enumerate <- function(x, quote = "`", most = 8, last = "and") {
-  shown <- paste0(quote, head(x, most), quote)
-  if (length(x) > most) shown <- c(shown, sprintf("%d more", length(x) - most))
-  if (length(shown) < 2) shown else paste(toString(shown[-length(shown)]), last, shown[length(shown)])
-}
-
-as_sentence <- function(words) paste0(toupper(substr(words, 1, 1)), substring(words, 2))
-
-show_number <- function(x, digits = 7) {
-  vapply(x, with_commas, "", digits = digits, scientific = 8, USE.NAMES = FALSE)
-}
-
-# Commas set off thousands, so the decimal mark is a point whatever `options(OutDec)` says.
-with_commas <- function(x, ..., formatter = format) formatter(x, ..., big.mark = ",", decimal.mark = ".")
-
-show_formula <- function(x, width = 200) {
-  text <- paste(trimws(deparse(rlang::quo_squash(x), width.cutoff = 500, nlines = 20)), collapse = " ")
-  if (nchar(text) > width) paste0(substr(text, 1, width - 3), "...") else text
-}
-
-show_value <- function(x) {
-  if (is.null(x)) {
-    "NULL"
-  } else if (is.atomic(x) && length(x) == 1) {
-    if (is.numeric(x) || is.logical(x)) show_number(x) else encodeString(as.character(x), quote = "\"")
-  } else if (is.atomic(x) && !is.matrix(x)) {
-    sprintf("a vector of %d values", length(x))
-  } else {
-    sprintf("a <%s>", class(x)[1])
-  }
-}

@@ -22,18 +22,6 @@ psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
   outcomes
 }
 
-# Users may have filtered or sorted the table, so its layout is checked and not assumed.
-count_draws <- function(psa, name = deparse(substitute(psa))) {
-  table <- psa$psa
-  runs <- rle(table$.strategy_names)
-  aligned <- nrow(table) && !anyDuplicated(runs$values) && all(runs$lengths == runs$lengths[1]) &&
-    all(table$.index == table$.index[seq_len(runs$lengths[1])])
-  if (!isTRUE(aligned)) {
-    stop_hecate(sprintf("`%s$psa` must hold the same draws for every strategy, by strategy and then by draw.", name))
-  }
-  runs$lengths[1]
-}
-
 check_drawn_parameters <- function(psa, purpose) {
   if (!length(psa$resamp_par)) {
     stop_hecate(c(
@@ -92,4 +80,26 @@ print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40
   }
   if (length(notes)) cat("", strwrap(notes), sep = "\n")
   invisible(x)
+}
+
+# For each row of `outcomes`, the name of the best strategy, or the names of those that tie.
+best_strategy_labels <- function(outcomes, wtp) {
+  best <- is_best_strategy(outcomes$cost, outcomes$effect, wtp)
+  strategies <- colnames(outcomes$cost)
+  labels <- strategies[max.col(best, "first")]
+  tied <- which(rowSums(best) > 1)
+  labels[tied] <- vapply(tied, function(row) paste(strategies[best[row, ]], collapse = " = "), "")
+  labels
+}
+
+# Users may have filtered or sorted the table, so its layout is checked and not assumed.
+count_draws <- function(psa, name = deparse(substitute(psa))) {
+  table <- psa$psa
+  runs <- rle(table$.strategy_names)
+  aligned <- nrow(table) && !anyDuplicated(runs$values) && all(runs$lengths == runs$lengths[1]) &&
+    all(table$.index == table$.index[seq_len(runs$lengths[1])])
+  if (!isTRUE(aligned)) {
+    stop_hecate(sprintf("`%s$psa` must hold the same draws for every strategy, by strategy and then by draw.", name))
+  }
+  runs$lengths[1]
 }

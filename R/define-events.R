@@ -56,12 +56,6 @@ events_of_state <- function(formula, state) {
 as_transition.hecate_event_times <- function(x) x
 
 #' @export
-compile_transition.hecate_event_times <- function(transition, scope) {
-  stop_formula(scope, c("`define_event_times()` follows patients in continuous time, which a cohort cannot do.",
-                        i = "Use `run_microsim()` in place of `run_model()`."))
-}
-
-#' @export
 print.hecate_event_times <- function(x, ...) {
   cat("Times to events between ", count_of(length(x$states), "state"), ", counted from ",
       if (x$clock == "reset") "entering the state" else "the start", "\n", sep = "")

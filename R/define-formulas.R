@@ -81,3 +81,5 @@ modify <- function(.OBJECT, ...) UseMethod("modify")
 
 #' @export
 modify.default <- function(.OBJECT, ...) stop_argument(".OBJECT", "parameters, a state or a transition", .OBJECT)
+
+reserved_names <- c("model_time", "markov_cycle", "state_time", "strategy", "cycle_length", "previous_state", "C")

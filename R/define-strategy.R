@@ -89,3 +89,11 @@ print.hecate_strategy <- function(x, ...) {
   for (paid in x$transition_values) print_formulas(paid$values, paste("\nPaid on", describe_move(paid)))
   invisible(x)
 }
+
+# The states of a strategy, or of all that a tree leads into.
+strategy_states <- function(strategy) UseMethod("strategy_states")
+
+#' @export
+strategy_states.hecate_strategy <- function(strategy) names(strategy$states)
+
+all_states <- function(strategies) unique(unlist(lapply(strategies, strategy_states), use.names = FALSE))

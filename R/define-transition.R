@@ -111,3 +111,5 @@ print.hecate_transition <- function(x, ...) {
         quote = FALSE)
   invisible(x)
 }
+
+is_complement <- function(formula) identical(rlang::quo_get_expr(formula), quote(C))

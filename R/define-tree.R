@@ -183,15 +183,3 @@ start_in <- function(strategy, state, delay = 0) {
 
 #' @export
 strategy_states.hecate_tree <- function(strategy) all_states(strategy$markov)
-
-# capture_outside() for a tree, from the ends to the root so that depth costs no stack.
-capture_tree <- function(tree, hidden, copies) {
-  if (is.null(gethash(copies, tree))) {
-    for (fork in rev(tree_shape(tree)$forks)) {
-      if (!is.null(gethash(copies, fork))) next
-      parts <- lapply(list(fork$branches, fork$starting_values), capture_outside, hidden, copies)
-      sethash(copies, fork, new_tree(parts[[1]], parts[[2]]))
-    }
-  }
-  gethash(copies, tree)
-}

@@ -44,6 +44,10 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
 #' @rdname discount
 #' @export
 rescale_discount_rate <- function(x, from, to) {
-  builtin_functions$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from),
+  helper_arithmetic$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from),
                                           check_amounts(to))
+}
+
+whole_periods <- function(elapsed, period, linear) {
+  node_ifelse(linear | period == 1, elapsed / period, floor(elapsed / period))
 }

@@ -84,3 +84,6 @@ stop_outside_formula <- function(name) {
   stop_hecate(c(sprintf("`%s()` works only in a model's formula.", name),
                 i = "To use it in a function of your own, pass its value as an argument."))
 }
+
+# While R runs part of a formula, discount() and dispatch_strategy() find the cycle and the strategy here.
+formula_context <- new.env(parent = emptyenv())

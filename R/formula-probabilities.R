@@ -30,17 +30,17 @@
 #' combine_probs(0.1, 0.2)
 #' @export
 rate_to_prob <- function(r, to = 1, per = 1) {
-  builtin_functions$rate_to_prob(check_amounts(r), check_amounts(to), check_spans(per))
+  helper_arithmetic$rate_to_prob(check_amounts(r), check_amounts(to), check_spans(per))
 }
 
 #' @rdname rate_to_prob
 #' @export
-prob_to_rate <- function(p, per = 1) builtin_functions$prob_to_rate(check_probabilities(p), check_spans(per))
+prob_to_rate <- function(p, per = 1) helper_arithmetic$prob_to_rate(check_probabilities(p), check_spans(per))
 
 #' @rdname rate_to_prob
 #' @export
 rescale_prob <- function(p, to = 1, from = 1) {
-  builtin_functions$rescale_prob(check_probabilities(p), check_amounts(to), check_spans(from))
+  helper_arithmetic$rescale_prob(check_probabilities(p), check_amounts(to), check_spans(from))
 }
 
 #' @rdname rate_to_prob
@@ -49,25 +49,21 @@ prob_to_prob <- function(...) rescale_prob(...)
 
 #' @rdname rate_to_prob
 #' @export
-median_to_prob <- function(median, to = 1) builtin_functions$median_to_prob(check_spans(median), check_amounts(to))
+median_to_prob <- function(median, to = 1) helper_arithmetic$median_to_prob(check_spans(median), check_amounts(to))
 
 #' @rdname rate_to_prob
 #' @export
-rr_to_prob <- function(rr, p) builtin_functions$rr_to_prob(check_amounts(rr), check_probabilities(p))
+rr_to_prob <- function(rr, p) helper_arithmetic$rr_to_prob(check_amounts(rr), check_probabilities(p))
 
 #' @rdname rate_to_prob
 #' @export
-or_to_prob <- function(or, p) builtin_functions$or_to_prob(check_amounts(or), check_probabilities(p))
+or_to_prob <- function(or, p) helper_arithmetic$or_to_prob(check_amounts(or), check_probabilities(p))
 
 #' @rdname rate_to_prob
 #' @export
 combine_probs <- function(...) {
   if (!...length()) stop_hecate("`combine_probs()` needs at least one probability.")
-  do.call(builtin_functions$combine_probs, lapply(list(...), check_probabilities, name = "..."))
-}
-
-rescaled_probability <- function(p, times) {
-  node_ifelse(times == 0, 0 * p, node_probability(-expm1(log1p(-node_probability(p)) * times)))
+  do.call(helper_arithmetic$combine_probs, lapply(list(...), check_probabilities, name = "..."))
 }
 
 check_amounts <- function(x, name = deparse(substitute(x))) check_numbers(x, min = 0, allow_na = TRUE, name = name)
@@ -100,30 +96,21 @@ check_probabilities <- function(x, name = deparse(substitute(x))) {
 #' prob_if_negative(0.3, sensitivity = 0.8, specificity = 0.9)
 #' @export
 prob_positive <- function(prevalence, sensitivity, specificity) {
-  with_test(builtin_functions$prob_positive, prevalence, sensitivity, specificity)
+  with_test(helper_arithmetic$prob_positive, prevalence, sensitivity, specificity)
 }
 
 #' @rdname prob_positive
 #' @export
 prob_if_positive <- function(prevalence, sensitivity, specificity) {
-  with_test(builtin_functions$prob_if_positive, prevalence, sensitivity, specificity)
+  with_test(helper_arithmetic$prob_if_positive, prevalence, sensitivity, specificity)
 }
 
 #' @rdname prob_positive
 #' @export
 prob_if_negative <- function(prevalence, sensitivity, specificity) {
-  with_test(builtin_functions$prob_if_negative, prevalence, sensitivity, specificity)
+  with_test(helper_arithmetic$prob_if_negative, prevalence, sensitivity, specificity)
 }
 
 with_test <- function(fun, prevalence, sensitivity, specificity) {
   fun(check_probabilities(prevalence), check_probabilities(sensitivity), check_probabilities(specificity))
-}
-
-# The shares of everyone tested who have this result, with and without the disease.
-test_result <- function(positive, prevalence, sensitivity, specificity) {
-  prevalence <- node_probability(prevalence)
-  sensitivity <- node_probability(sensitivity)
-  specificity <- node_probability(specificity)
-  ill <- prevalence * (if (positive) sensitivity else 1 - sensitivity)
-  list(ill = ill, all = ill + (1 - prevalence) * (if (positive) 1 - specificity else specificity))
 }

@@ -87,7 +87,4 @@ scale_x_hecate <- function(...) ggplot2::scale_x_continuous(labels = axis_number
 
 scale_y_hecate <- function(...) ggplot2::scale_y_continuous(labels = axis_numbers, ...)
 
-# Keeps the order of definition in legends and panels.
-in_order <- function(x) factor(x, unique(x))
-
 axis_percents <- function(x) ifelse(is.na(x), NA, paste0(axis_numbers(100 * x), "%"))

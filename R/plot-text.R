@@ -1,7 +1,5 @@
 # Fits titles, captions and labels into a small figure.
 
-shorten_label <- function(x, width) ifelse(nchar(x) > width, paste0(substr(x, 1, width - 3), "..."), x)
-
 wrap_label <- function(x, width) {
   vapply(x, function(text) paste(label_lines(text, width), collapse = "\n"), "", USE.NAMES = FALSE)
 }

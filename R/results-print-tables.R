@@ -31,8 +31,6 @@ say_icer_key <- function(shown) {
   if (any(endsWith(shown, "*"))) say_result("*: cheaper and less effective. The ratio is the saving per unit given up.")
 }
 
-count_of <- function(n, one, many = paste0(one, "s")) paste(show_number(n), if (n == 1) one else many)
-
 say_result <- function(...) writeLines(strwrap(paste0(...), width = min(getOption("width"), 100), exdent = 2))
 
 # `columns` is a named list of numbers or text. Columns that are NULL or empty throughout are left out. `rows` are

@@ -36,10 +36,3 @@ run_psa <- function(model, psa, N, keep = FALSE) {
     model = model, N = N, resamp_par = tail(names(table), length(shown))
   ), "hecate_psa")
 }
-
-draws_batch <- function(drawn, size) {
-  variants <- lapply(drawn$variants, function(formula) list(formulas = list(formula)))
-  batch <- new_batch(size, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane))
-  batch$draw <- seq_len(size)
-  batch
-}

@@ -60,14 +60,6 @@ outcome_formula <- function(formula) {
   if (rlang::is_string(expr)) rlang::new_quosure(as.symbol(expr), baseenv()) else if (!is.null(expr)) formula
 }
 
-# The states of a strategy, or of all that a tree leads into.
-strategy_states <- function(strategy) UseMethod("strategy_states")
-
-#' @export
-strategy_states.hecate_strategy <- function(strategy) names(strategy$states)
-
-all_states <- function(strategies) unique(unlist(lapply(strategies, strategy_states), use.names = FALSE))
-
 # Formulas named by state, from numbers or from define_init() or define_inflow().
 counts_formulas <- function(x, class, strategies, name) {
   if (is.null(x)) {
@@ -117,8 +109,4 @@ limits_by_strategy <- function(state_time_limit, strategies) {
   check_known(names(state_time_limit), names(strategies), "strategy",
               i = "A list in `state_time_limit` is named by strategy.")
   Map(function(limit, name) check_limits(limit, strategies[name]), state_time_limit, names(state_time_limit))
-}
-
-check_parameter_names <- function(names, spec, where) {
-  check_known(names, names(spec$parameters), "parameter", i = sprintf("It is named in %s.", where))
 }

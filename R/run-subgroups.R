@@ -50,11 +50,6 @@ run_subgroups <- function(model, columns, given) {
   ), "hecate_subgroups")
 }
 
-subgroup_batch <- function(groups) {
-  new_batch(length(groups$weights), as.list(groups$newdata), weights = groups$weights,
-            describe = function(lane) sprintf("In row %.0f of `newdata`.", lane))
-}
-
 check_complete <- function(columns, table) {
   for (name in names(columns)) {
     if (NCOL(columns[[name]]) > 1) stop_hecate(sprintf("%s has a table in place of the column `%s`.", table, name))

@@ -15,8 +15,6 @@ compile_curve <- function(term, scope) {
   found
 }
 
-nodes_in_term <- function(term) if (!is_varied(term)) Filter(is_node, vector_elements(term))
-
 # As in_formula(), but an error that names its formula already is left alone.
 as_formula_error <- function(scope, code) {
   tryCatch(code, hecate_error = function(e) {
@@ -65,66 +63,6 @@ bind_lazy <- function(x, scope) {
   compile_formula(x$formula, scope, "a survival curve")
 }
 
-as_curve_term <- function(term, scope) {
-  if (!is_varied(term)) {
-    return(if (is_constant(term)) term$value else term)
-  }
-  if (is_curve_like(term[[1]])) {
-    return(stack_curves(term, scope))
-  }
-  size <- unique(lengths(term))
-  if (length(size) != 1 || !all(vapply(term, is_plain_vector, NA))) {
-    split_batch(scope, 1)
-    return(term[[1]])
-  }
-  vector_term(lapply(seq_len(size), function(i) table_node(lapply(term, `[`, i), scope, 0L)))
-}
-
-# Curves that R made, one for each lane, as one curve.
-stack_curves <- function(curves, scope) {
-  if (!all(vapply(curves, is_curve_like, NA))) {
-    return(Find(Negate(is_curve_like), curves))
-  }
-  distinct <- unique(unclass(curves))
-  if (length(distinct) <= 8) {
-    places <- lapply(curves, function(curve) Position(function(other) identical(curve, other), distinct))
-    return(choice_of_curves(table_node(places, scope, 0L), distinct, scope))
-  }
-  stack <- function(curves) {
-    first <- curves[[1]]
-    outline <- function(curve) {
-      numbers <- lapply(curve$args, function(arg) if (is_plain_vector(arg)) length(arg) else arg)
-      c(curve[setdiff(names(curve), c("args", "parts", "id"))], numbers, length(curve$parts))
-    }
-    if (!all(vapply(curves, is_curve, NA)) || length(unique(lapply(curves, outline))) > 1) split_batch(scope, 1)
-    for (name in names(first$args)) {
-      values <- lapply(curves, function(curve) curve$args[[name]])
-      if (length(unique(values)) == 1) next
-      varied <- structure(values, class = "hecate_varied")
-      first$args[[name]] <- if (name == "hazards") varied else as_curve_term(varied, scope)
-    }
-    for (i in seq_along(first$parts)) first$parts[[i]] <- stack(lapply(curves, function(curve) curve$parts[[i]]))
-    first
-  }
-  stack(unclass(curves))
-}
-
-# The curve at `place`, a node. An option that is missing leaves the choice without a value.
-choice_of_curves <- function(place, options, scope) {
-  given <- which(vapply(options, holds_curve, NA))
-  place <- node_match(place, given)
-  add_cause(place, list(), explain_as("No survival curve is given for this case."))
-  parts <- lapply(unname(options[given]), bind_curve, scope)
-  new_object(list(kind = "choice", parts = parts, args = list(place = place), bound = TRUE), "hecate_curve")
-}
-
-holds_curve <- function(term) is_curve_like(if (is_varied(term)) term[[1]] else term)
-
-is_choice_of_curves <- function(options) {
-  curves <- vapply(options, holds_curve, NA)
-  any(curves) && all(vapply(options[!curves], identical, NA, NA))
-}
-
 # These say how a curve is built, and so cannot differ between lanes.
 structural_arguments <- c("distribution", "knots", "timescale", "steps", "log_hr", "log_af", "log_or", "data")
 
@@ -165,62 +103,3 @@ compile_form_apply_waning <- compile_curve_maker
 compile_form_join <- compile_curve_maker
 compile_form_mix <- compile_curve_maker
 compile_form_add_hazards <- compile_curve_maker
-
-# Applies `fun` to each argument of a bound curve, or of the curves in a list, that is not known yet.
-map_live_terms <- function(x, fun) {
-  if (is_curve(x)) {
-    x$args <- lapply(x$args, function(arg) if (is_known(arg)) arg else fun(arg))
-    x$parts <- lapply(x$parts, map_live_terms, fun)
-  } else if (is_list_with_curves(x)) {
-    x[] <- lapply(x, map_live_terms, fun)
-  }
-  x
-}
-
-live_terms <- function(x) {
-  terms <- list()
-  map_live_terms(x, function(term) terms[[length(terms) + 1]] <<- term)
-  terms
-}
-
-is_list_with_curves <- function(x) {
-  is.list(x) && !is.object(x) && any(vapply(x, function(item) is_curve_like(item) || is_list_with_curves(item), NA))
-}
-
-outside_curve_names <- function(expr, scope) {
-  holds <- function(name) {
-    value <- tryCatch(get0(name, scope$env), error = function(e) NULL)
-    is_curve_like(value) || is_list_with_curves(value)
-  }
-  Filter(holds, free_names(expr))
-}
-
-# R cannot compute with nodes, so a curve's nodes are passed beside it and put back as numbers. The result is
-# call_r()'s `fun` and `args`. What only picks from a list leaves the curves as they are.
-unpack_curves <- function(name, fun, args, scope) {
-  bind <- function(x) {
-    # A fit stays a fit, for functions such as coef().
-    if (is_curve(x)) x <- bind_curve(x, scope)
-    if (is_list_with_curves(x)) x[] <- lapply(x, bind)
-    x
-  }
-  if (name %in% c("list", "[", "[[", "$")) {
-    return(list(fun = fun, args = args))
-  }
-  check_curves_reach(name, fun, args, scope)
-  args <- lapply(args, bind)
-  terms <- live_terms(args)
-  if (!length(terms)) {
-    return(list(fun = fun, args = args))
-  }
-  own <- seq_along(args)
-  list(args = c(args, terms), fun = function(...) {
-    values <- list(...)
-    used <- length(own)
-    call_with(fun, map_live_terms(values[own], function(term) {
-      used <<- used + 1
-      value <- values[[used]]
-      if (is_node(term) && length(unique(value)) == 1) value[1] else value
-    }))
-  })
-}

@@ -103,26 +103,3 @@ curves_within <- function(x) {
   visit(x)
   found
 }
-
-# R would use such a curve as it was defined, and the model's draws and parameters would silently pass it by.
-check_curves_reach <- function(name, fun, args, scope) {
-  if (!is.function(fun) || !is_user_function(fun)) {
-    return()
-  }
-  is_drawn <- function(curve) {
-    any(lengths(lapply(names(sources_of(list(curve))), resampled_columns, scope$batch)))
-  }
-  names_parameter <- function(curve) {
-    lazy <- if (is_curve(curve)) Filter(is_lazy, c(curve$args, curve$parts))
-    used <- unlist(lapply(lazy, function(arg) free_names(rlang::quo_squash(arg$formula))))
-    any(vapply(as.character(used), is_parameter, NA, scope))
-  }
-  drawing <- any(startsWith(as.character(names(scope$batch$columns)), ".resampled "))
-  hidden <- c(curves_within(fun), Filter(is_surv_fit, args))
-  if (any(vapply(hidden, function(curve) names_parameter(curve) || drawing && is_drawn(curve), NA))) {
-    stop_formula(scope, c(
-      sprintf("`%s()` uses a survival curve that changes with the model, and would not see it change.", name),
-      i = "Pass the curve to the function as an argument; for a fit, pass `define_surv_fit(fit)`."
-    ))
-  }
-}

@@ -1,4 +1,4 @@
-// Glue between R/run-engine.R and the core: convert, call, convert.
+// Glue between R/engine-run.R and the core: convert, call, convert.
 #include <Rcpp.h>
 
 #include <algorithm>

@@ -9,7 +9,7 @@
 
 namespace hecate {
 
-// What a node's value changes with. R/compile-graph.R uses the same bits.
+// What a node's value changes with. R/engine-graph.R uses the same bits.
 enum Dependence : int { kLane = 1, kCycle = 2, kClock = 4 };
 
 constexpr int kNoNode = -1;

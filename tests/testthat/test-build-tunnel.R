@@ -25,7 +25,7 @@ test_that("a row without C is checked in every slot", {
 
 test_that("work in a slot does not depend on the cycle where the formula separates", {
   graph <- new_graph(5)
-  risk <- builtin_functions$combine_probs(0.1 / clock_node(graph), 0.01 * cycle_node(graph))
+  risk <- helper_arithmetic$combine_probs(0.1 / clock_node(graph), 0.01 * cycle_node(graph))
   for (x in list(risk, 1 - risk, 1 - (0.1 / clock_node(graph) + 0.01 * cycle_node(graph)))) {
     parts <- separate_clock(x)
     expect_false(depends_on(parts$g, by_cycle))

@@ -1,18 +1,6 @@
 # A batch of parameter sets is the only thing that is run. A base case is a batch of one; a DSA, a PSA, a grid and
 # subgroups differ only in how they make the batch.
 
-# - `columns`: named vectors with an element for each lane, which replace the parameters of those names.
-# - `variants`: for a parameter, list(formulas = quosures, pick = the one that each lane takes, 0 for its definition).
-#   Without `pick` every lane takes the first. In such a formula the parameter's own name means its definition.
-# - `describe(lane)`: a sentence that names a lane in an error.
-# - `weights`: for sums over the lanes. `live`: keep columns as inputs of the graph even in a batch of one.
-# A PSA adds `draw`, the number of each lane's draw, so that each draw has its own simulated patients.
-new_batch <- function(size, columns = list(), variants = list(), describe = NULL, weights = NULL, live = FALSE) {
-  list(size = size, columns = columns, variants = variants, describe = describe, weights = weights, live = live)
-}
-
-describe_lane <- function(batch, lane) if (!is.null(batch$describe)) batch$describe(batch$origin[lane] %||% lane)
-
 batch_lanes <- function(batch, lanes) {
   batch$size <- length(lanes)
   batch$columns <- lapply(batch$columns, `[`, lanes)
@@ -60,4 +48,16 @@ stop_in_lane <- function(error, batch) {
   said <- conditionMessage(error)
   if (is.null(lane) || grepl(lane, said, fixed = TRUE)) stop(error)
   stop_hecate(c(said, i = lane), class = grep("^hecate_error_", class(error), value = TRUE))
+}
+
+draws_batch <- function(drawn, size) {
+  variants <- lapply(drawn$variants, function(formula) list(formulas = list(formula)))
+  batch <- new_batch(size, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane))
+  batch$draw <- seq_len(size)
+  batch
+}
+
+subgroup_batch <- function(groups) {
+  new_batch(length(groups$weights), as.list(groups$newdata), weights = groups$weights,
+            describe = function(lane) sprintf("In row %.0f of `newdata`.", lane))
 }

@@ -185,8 +185,6 @@ node_dot <- function(graph, factors) {
   new_node(graph, "dot", factors)
 }
 
-interleave <- function(x, y) c(rbind(x, y))
-
 node_sum <- function(graph, terms) {
   terms <- all_in_graph(terms, graph)
   terms <- terms[!vapply(terms, is_zero, NA)]
@@ -221,3 +219,6 @@ library_function <- function(name) {
   }
   function(...) do.call(fun, setNames(list(...), setdiff(names(formals(fun)), "ncp")))
 }
+
+# Rounding that is forgiven in a probability. src/core/operations.h uses the same figure.
+probability_tolerance <- 1e-9

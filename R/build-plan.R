@@ -88,3 +88,8 @@ check_unused_parameters <- function(plan) {
     if (inherits(failure, "condition") && !inherits(failure, "hecate_error_context")) stop(failure)
   }
 }
+
+# `record` names the tables wanted, each a (nested) list of nodes.
+record_nodes <- function(strategy, record) {
+  for_each_name(record, function(name) if (is.function(strategy[[name]])) strategy[[name]]() else strategy[[name]])
+}

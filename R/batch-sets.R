@@ -83,12 +83,6 @@ value_batch <- function(columns, where) {
   })
 }
 
-# For each row of `outcomes`, the name of the best strategy, or the names of those that tie.
-best_strategy_labels <- function(outcomes, wtp) {
-  best <- is_best_strategy(outcomes$cost, outcomes$effect, wtp)
-  strategies <- colnames(outcomes$cost)
-  labels <- strategies[max.col(best, "first")]
-  tied <- which(rowSums(best) > 1)
-  labels[tied] <- vapply(tied, function(row) paste(strategies[best[row, ]], collapse = " = "), "")
-  labels
+check_parameter_names <- function(names, spec, where) {
+  check_known(names, names(spec$parameters), "parameter", i = sprintf("It is named in %s.", where))
 }

@@ -39,11 +39,6 @@ prepare_pass <- function(strategies, plan, record) {
 
 times_raised <- function(alert) running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
 
-# `record` names the tables wanted, each a (nested) list of nodes.
-record_nodes <- function(strategy, record) {
-  for_each_name(record, function(name) if (is.function(strategy[[name]])) strategy[[name]]() else strategy[[name]])
-}
-
 run_plan <- function(plan, record = NULL, job = prepare_run(plan, record)) {
   results <- lapply(job$passes, run_pass, job$program, plan)
   gather <- function(part) do.call(c, lapply(results, .subset2, part))[names(plan$strategies)]

@@ -1,0 +1,64 @@
+# A model's base case, and the object that holds it.
+
+history_tables <- c("initial", "end", "counted", "values")
+
+run_spec <- function(spec) {
+  if (!is.null(spec$patients)) {
+    return(run_microsim_spec(spec))
+  }
+  tryCatch(run_cohort_spec(spec), hecate_error_invalid = function(error) {
+    # A horizon far beyond anyone's life may outrun a risk equation when no one is left for it to apply to.
+    spec$forgives_faded <- TRUE
+    model <- tryCatch(suppressWarnings(run_cohort_spec(spec)), hecate_error = function(e) stop(error))
+    warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."),
+                "hecate_formula_warning")
+    model
+  })
+}
+
+run_cohort_spec <- function(spec) {
+  seed <- random_state()
+  plan <- compile_plan(spec)
+  if (!identical(seed, random_state())) {
+    warn_hecate(c("A formula draws random numbers, and every later analysis of this model will draw others.",
+                  i = "Draw them before the model is run, or describe the uncertainty with `define_psa()`."))
+  }
+  job <- prepare_run(plan, history_tables)
+  check_unused_parameters(plan)
+  # Later analyses of this model do not repeat its warnings.
+  spec$warned <- plan$graph$warned
+  spec$calls_r <- plan$graph$calls_r
+  new_model(spec, with_progress(run_plan(plan, history_tables, job)))
+}
+
+new_model <- function(spec, result, class = NULL, ...) {
+  fields <- list(run_model = totals_table(result$totals), spec = spec, history = result$history, ...)
+  new_object(fields, c(class, "hecate_model"))
+}
+
+value_names <- function(x) {
+  columns <- names((if (inherits(x, "hecate_model")) x else x$model)$run_model)
+  columns[seq_len(match(".n_indiv", columns) - 1)]
+}
+
+run_microsim_spec <- function(spec) {
+  seed <- random_state()
+  first <- compile_plan(spec, patient_batch(spec, new_batch(1), 1, 1))
+  if (!identical(seed, random_state())) {
+    stop_hecate(c("A formula draws random numbers, but they would not be each patient's own.",
+                  i = "Draw them beforehand, as a column of `patients`: `data.frame(age = rnorm(1000, 60, 8))`."))
+  }
+  check_unused_parameters(first)
+  spec$warned <- first$graph$warned
+  spec$calls_r <- first$graph$calls_r
+  count <- spec$patients$count
+  check_cells(count * length(spec$strategies) * (length(first$values) + 4), "The table of patients",
+              "Use fewer patients.")
+  batch <- new_batch(1)
+  batch$keep_patients <- TRUE
+  result <- warning_of_summaries(run_batch(spec, batch))
+  patients <- lapply(result$patients, function(totals) totals[names(totals) != ".n_indiv"])
+  errors <- lapply(patients, lapply, function(x) sd(x) / sqrt(count))
+  new_model(spec, result, "hecate_microsim", standard_errors = totals_table(errors),
+            patients = totals_table(patients, list(.patient = seq_len(count))))
+}

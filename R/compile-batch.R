@@ -1,0 +1,13 @@
+# The parameter sets that a model is compiled for.
+
+# - `columns`: named vectors with an element for each lane, which replace the parameters of those names.
+# - `variants`: for a parameter, list(formulas = quosures, pick = the one that each lane takes, 0 for its definition).
+#   Without `pick` every lane takes the first. In such a formula the parameter's own name means its definition.
+# - `describe(lane)`: a sentence that names a lane in an error.
+# - `weights`: for sums over the lanes. `live`: keep columns as inputs of the graph even in a batch of one.
+# A PSA adds `draw`, the number of each lane's draw, so that each draw has its own simulated patients.
+new_batch <- function(size, columns = list(), variants = list(), describe = NULL, weights = NULL, live = FALSE) {
+  list(size = size, columns = columns, variants = variants, describe = describe, weights = weights, live = live)
+}
+
+describe_lane <- function(batch, lane) if (!is.null(batch$describe)) batch$describe(batch$origin[lane] %||% lane)
