@@ -25,6 +25,10 @@ tally_net_benefit <- function(cost, effect, wtp, chosen, tie) {
     .Call(`_hecate_tally_net_benefit`, cost, effect, wtp, chosen, tie)
 }
 
+engine_needs_calling_thread <- function(source) {
+    .Call(`_hecate_engine_needs_calling_thread`, source)
+}
+
 engine_run <- function(program, request, progress, meanwhile) {
     .Call(`_hecate_engine_run`, program, request, progress, meanwhile)
 }

@@ -79,6 +79,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// engine_needs_calling_thread
+bool engine_needs_calling_thread(SEXP source);
+RcppExport SEXP _hecate_engine_needs_calling_thread(SEXP sourceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type source(sourceSEXP);
+    rcpp_result_gen = Rcpp::wrap(engine_needs_calling_thread(source));
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_run
 Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request, const Rcpp::Function& progress, const Rcpp::Function& meanwhile);
 RcppExport SEXP _hecate_engine_run(SEXP programSEXP, SEXP requestSEXP, SEXP progressSEXP, SEXP meanwhileSEXP) {
@@ -129,6 +139,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
     {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
+    {"_hecate_engine_needs_calling_thread", (DL_FUNC) &_hecate_engine_needs_calling_thread, 1},
     {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 4},
     {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},

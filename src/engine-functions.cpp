@@ -1,8 +1,8 @@
 #include "engine-functions.h"
 
+#include <cmath>
 #include <map>
 #include <memory>
-#include <stdexcept>
 #include <string>
 #include <unordered_map>
 
@@ -43,37 +43,34 @@ double density_of_two(const double* x) {
   return Function(x[0], x[1], x[2], x[3] != 0);
 }
 
+// R's own warns close to the poles, so it is asked only about numbers well above zero.
+double silent_gamma(double x) {
+  if (x <= 0 && x == std::floor(x)) return R_NaN;
+  if (std::abs(x) < 1e-300) return 1 / x;
+  if (!(x < 0)) return R::gammafn(x);
+  const double whole = std::round(x), sine = std::sin(M_PI * (x - whole));
+  return (std::fmod(whole, 2) == 0 ? M_PI : -M_PI) / sine / R::gammafn(1 - x);
+}
+
+// The functions that have no row in core/kernels/table.h.
 const std::map<std::string, LibraryFunction>& library() {
   static const std::map<std::string, LibraryFunction> functions = {
       {"round", {of_two<R::fround>, kSilent}},
       {"signif", {of_two<R::fprec>, kSilent}},
-      {"gamma", {of_one<R::gammafn>, kMayWarn}},
-      {"lgamma", {of_one<R::lgammafn>, kMayWarn}},
+      {"gamma", {of_one<silent_gamma>, kSilent}},
       {"dnorm", {density_of_two<R::dnorm>, kSilent}},
-      {"pnorm", {tail_of_two<R::pnorm>, kSilent}},
       {"qnorm", {tail_of_two<R::qnorm>, kSilent}},
-      {"plnorm", {tail_of_two<R::plnorm>, kSilent}},
       {"qlnorm", {tail_of_two<R::qlnorm>, kSilent}},
-      {"plogis", {tail_of_two<R::plogis>, kSilent}},
       {"qlogis", {tail_of_two<R::qlogis>, kSilent}},
-      {"pweibull", {tail_of_two<R::pweibull>, kSilent}},
       {"qweibull", {tail_of_two<R::qweibull>, kSilent}},
       {"punif", {tail_of_two<R::punif>, kSilent}},
       {"qunif", {tail_of_two<R::qunif>, kSilent}},
-      {"pexp", {tail_of_one<R::pexp>, kSilent}},
       {"qexp", {tail_of_one<R::qexp>, kSilent}},
-      {"pgamma", {tail_of_two<R::pgamma>, kMayWarn}},
-      {"qgamma", {tail_of_two<R::qgamma>, kMayWarn}},
-      {"pbeta", {tail_of_two<R::pbeta>, kMayWarn}},
-      {"qbeta", {tail_of_two<R::qbeta>, kMayWarn}},
       {"pbinom", {tail_of_two<R::pbinom>, kMayWarn}},
       {"qbinom", {tail_of_two<R::qbinom>, kMayWarn}},
-      {"pf", {tail_of_two<R::pf>, kMayWarn}},
       {"qf", {tail_of_two<R::qf>, kMayWarn}},
       {"ppois", {tail_of_one<R::ppois>, kMayWarn}},
       {"qpois", {tail_of_one<R::qpois>, kMayWarn}},
-      {"pchisq", {tail_of_one<R::pchisq>, kMayWarn}},
-      {"qchisq", {tail_of_one<R::qchisq>, kMayWarn}},
       {"pt", {tail_of_one<R::pt>, kMayWarn}},
       {"qt", {tail_of_one<R::qt>, kMayWarn}},
   };
@@ -97,14 +94,28 @@ HostFunction remembering(const Rcpp::Function& function, std::size_t arity) {
 
 }  // namespace
 
-HostFunction host_function(SEXP source, std::size_t arity, bool& calling_thread_only) {
+void bind_host(Node& node, SEXP source, bool& calling_thread_only) {
   if (Rf_isFunction(source)) {
     calling_thread_only = true;
-    return remembering(Rcpp::Function(source), arity);
+    node.host = remembering(Rcpp::Function(source), node.args.size());
+    return;
   }
-  const LibraryFunction& found = library().at(Rcpp::as<std::string>(source));
-  calling_thread_only = calling_thread_only || found.may_warn;
-  return found.function;
+  const auto name = Rcpp::as<std::string>(source);
+  const auto found = library().find(name);
+  if (found == library().end()) {
+    node.operation = name;
+    return;
+  }
+  calling_thread_only = calling_thread_only || found->second.may_warn;
+  node.host = found->second.function;
 }
 
 }  // namespace hecate
+
+// [[Rcpp::export(rng = false)]]
+bool engine_needs_calling_thread(SEXP source) {
+  hecate::Node node;
+  bool needed = false;
+  hecate::bind_host(node, source, needed);
+  return needed;
+}

@@ -8,8 +8,10 @@
 
 namespace hecate {
 
-// `source` is the name of a function of R's C library, or an R function of a vector of arguments.
-HostFunction host_function(SEXP source, std::size_t arity, bool& calling_thread_only);
+// Makes a "host" node call `source`: an R function of a vector of arguments, or the name of a
+// function of R's C library. If the core has a kernel of that name, the node becomes that
+// operation.
+void bind_host(Node& node, SEXP source, bool& calling_thread_only);
 
 }  // namespace hecate
 

@@ -30,7 +30,7 @@ hecate::Graph as_graph(const Rcpp::List& program) {
     for (const int id : Rcpp::IntegerVector(args[i])) node.args.push_back(node_index(id));
     SEXP own = data[i];
     if (node.operation == "host") {
-      node.host = hecate::host_function(own, node.args.size(), graph.calling_thread_only);
+      hecate::bind_host(node, own, graph.calling_thread_only);
     } else if (TYPEOF(own) == REALSXP) {
       node.data = REAL(own);
       node.data_size = XLENGTH(own);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/kernels/loops.h"
+#include "core/kernels/series.h"
 
 namespace hecate::HECATE_KERNELS {
 
@@ -33,99 +34,6 @@ inline void power_by_library(Call& call) {
 }
 
 inline double library_risk(double x) { return 1 - std::exp(x); }
-
-#ifndef HECATE_KERNELS_AVX2
-
-inline void risk(Call& call) {
-  for (std::ptrdiff_t i = 0; i < call.width; ++i) {
-    call.out[i] = library_risk(call.args[0].lane(i) * call.args[1].lane(i));
-  }
-}
-
-inline void exponential(Call& call) { by_library<std::exp>(call); }
-inline void exponential_less_one(Call& call) { by_library<std::expm1>(call); }
-inline void logarithm(Call& call) { by_library<std::log>(call); }
-inline void logarithm_one_plus(Call& call) { by_library<std::log1p>(call); }
-inline void power(Call& call) { power_by_library(call); }
-
-#else
-
-// log(2) in two parts, the first short enough that its multiples are exact.
-constexpr double kLog2High = 0x1.62e42fee00000p-1, kLog2Low = 0x1.a39ef35793c76p-33;
-// Adding this rounds to a whole number and leaves it in the lowest bits.
-constexpr double kRounder = 0x1.8p52;
-constexpr int kMantissaBits = 52;
-constexpr double kSmallest = std::numeric_limits<double>::min();
-constexpr double kLargest = std::numeric_limits<double>::max();
-
-HECATE_INLINE Vec fused(Vec x, Vec y, Vec z) { return _mm256_fmadd_pd(x, y, z); }
-
-// A number and what rounding took from it.
-struct Precise {
-  Vec high, low;
-};
-
-// exp(x) = (1 + rest) * scale
-struct Reduced {
-  Vec rest, scale;
-};
-
-HECATE_INLINE Reduced reduce(Vec x, Vec correction) {
-  const Vec shifted = fused(x, splat(1.4426950408889634), splat(kRounder));
-  const Vec twos = shifted - kRounder;
-  const Vec r = fused(twos, splat(-kLog2High), x) + fused(twos, splat(-kLog2Low), correction);
-  // Taylor's series to the 13th power, with odd and even terms apart to halve the wait.
-  const Vec r2 = r * r;
-  Vec even = splat(1.0 / 479001600), odd = splat(1.0 / 6227020800);
-  even = fused(even, r2, splat(1.0 / 3628800)), odd = fused(odd, r2, splat(1.0 / 39916800));
-  even = fused(even, r2, splat(1.0 / 40320)), odd = fused(odd, r2, splat(1.0 / 362880));
-  even = fused(even, r2, splat(1.0 / 720)), odd = fused(odd, r2, splat(1.0 / 5040));
-  even = fused(even, r2, splat(1.0 / 24)), odd = fused(odd, r2, splat(1.0 / 120));
-  even = fused(even, r2, splat(1.0 / 2)), odd = fused(odd, r2, splat(1.0 / 6));
-  const __m256i exponent = _mm256_slli_epi64(_mm256_castpd_si256(shifted), kMantissaBits);
-  return {fused(fused(odd, r, even), r2, r),
-          _mm256_castsi256_pd(_mm256_add_epi64(exponent, _mm256_castpd_si256(splat(1))))};
-}
-
-HECATE_INLINE Vec exp_series(Vec x) {
-  const Reduced parts = reduce(x, splat(0));
-  return fused(parts.rest, parts.scale, parts.scale);
-}
-
-HECATE_INLINE Vec expm1_series(Vec x) {
-  const Reduced parts = reduce(x, splat(0));
-  return fused(parts.rest, parts.scale, parts.scale - 1);
-}
-
-// With x = 2^e * m and s = (m - 1) / (m + 1), log(x) = e log(2) + 2 atanh(s).
-HECATE_INLINE Precise precise_log(Vec x) {
-  const __m256i offset = _mm256_sub_epi64(
-      _mm256_castpd_si256(x), _mm256_set1_epi64x(0x3fe6a09e667f3bcd - 0x3ff0000000000000));
-  const __m256i biased = _mm256_srli_epi64(offset, kMantissaBits);
-  const Vec e =
-      from_bits(bits_of(_mm256_castsi256_pd(biased)) | bits_of(splat(0x1p52))) - (0x1p52 + 1023);
-  const Vec m =
-      from_bits((bits_of(_mm256_castsi256_pd(offset)) & 0xfffffffffffff) + 0x3fe6a09e667f3bcd);
-  const Vec above = m - 1, sum = m + 1, inverse = 1 / sum;
-  const Vec s = above * inverse, z = s * s;
-  const Vec s_low = (fused(-s, sum, above) - s * (above - (sum - 2))) * inverse;
-  Vec series = splat(2.0 / 23);
-#pragma GCC unroll 10
-  for (int k = 21; k >= 3; k -= 2) series = fused(series, z, splat(2.0 / k));
-  const Vec whole = e * kLog2High, head = whole + 2 * s;
-  const Vec tail = (2 * s - (head - whole)) +
-                   fused(s * z, series, fused(e, splat(kLog2Low), 2 * s_low * (1 + z)));
-  const Vec high = head + tail;
-  return {high, tail - (high - head)};
-}
-
-HECATE_INLINE Vec log_series(Vec x) { return precise_log(x).high; }
-
-HECATE_INLINE Vec log1p_series(Vec x) {
-  const Vec sum = 1 + x;
-  const Precise log = precise_log(sum);
-  return log.high + (log.low + (x - (sum - 1)) / sum);
-}
 
 // The series runs over all lanes without a branch; the rare edges are put right afterwards.
 template <Vec (*Series)(Vec), double (*Library)(double), class Given>
@@ -175,8 +83,9 @@ inline void logarithm_one_plus(Call& call) {
   by_series<log1p_series, std::log1p>(call, -0.999, 1e15);
 }
 
+// Compared as doubles, since SSE2 cannot compare 64-bit integers.
 HECATE_INLINE Mask ends_in_zeros(Vec x, int bits) {
-  return (bits_of(x) & ((std::int64_t{1} << bits) - 1)) == 0;
+  return from_bits((bits_of(x) & ((std::int64_t{1} << bits) - 1)) | bits_of(splat(1))) == 1;
 }
 
 // A power such as 2^3 is exact in R, and a floor() or `==` may rest on that.
@@ -196,12 +105,9 @@ HECATE_INLINE void power_lanes(Call& call) {
   for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
     const Vec x = SharedBase ? first : load(base.data + i), y = load(exponent, i);
     const Precise log = SharedBase ? first_log : precise_log(x);
-    const Vec product = y * log.high;
-    const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
     const Mask serves = series_serves(x, y, log.high);
     served &= serves;
-    store(out + i, select(serves, select(y == 1, x, fused(parts.rest, parts.scale, parts.scale)),
-                          splat(kNaN)));
+    store(out + i, select(serves, select(y == 1, x, power_series(log, y)), splat(kNaN)));
   }
   if (all(served)) return;
   for (std::ptrdiff_t i = 0; i < width; ++i) {
@@ -221,9 +127,8 @@ inline bool power_of_shared_base(Call& call) {
 #pragma GCC unroll 2
   for (std::ptrdiff_t i = 0, width = call.width; i < width; i += kLanes) {
     const Vec y = load(exponents + i), product = y * log.high;
-    const Reduced parts = reduce(product, fused(y, log.low, fused(y, log.high, -product)));
     unserved |= ends_in_zeros(y, 44) | ~(absolute(product) <= 64);
-    store(out + i, fused(parts.rest, parts.scale, parts.scale));
+    store(out + i, power_series(log, y));
   }
   return all(~unserved);
 }
@@ -243,7 +148,8 @@ inline bool power_by_table(Call& call) {
     whole &= shifted - kRounder == y;
     seen |= bits_of(shifted) ^ bits_of(splat(kRounder));
   }
-  const auto most = static_cast<std::uint64_t>(seen[0] | seen[1] | seen[2] | seen[3]);
+  std::uint64_t most = 0;
+  for (int k = 0; k < kLanes; ++k) most |= seen[k];
   if (!all(whole) || most >= kCounts) return false;
   std::vector<double>& powers = call.memory;
   if (powers.empty() || powers[1] != base) powers.assign({1, base});
@@ -252,7 +158,10 @@ inline bool power_by_table(Call& call) {
   double* out = call.out;
   for (std::ptrdiff_t i = 0; i < width; i += kLanes) {
     const Mask count = bits_of(load(exponents + i) + kRounder) & (kCounts - 1);
-    store(out + i, Vec{table[count[0]], table[count[1]], table[count[2]], table[count[3]]});
+    Vec found = {};
+#pragma GCC unroll 4
+    for (int k = 0; k < kLanes; ++k) found[k] = table[count[k]];
+    store(out + i, found);
   }
   return true;
 }
@@ -262,8 +171,6 @@ inline void power(Call& call) {
   if (call.args[0].mask) return power_lanes<false>(call);
   if (!power_by_table(call) && !power_of_shared_base(call)) power_lanes<true>(call);
 }
-
-#endif
 
 }  // namespace hecate::HECATE_KERNELS
 

@@ -3,10 +3,16 @@
 #define HECATE_CORE_KERNELS_TABLE_H_
 
 #include "core/kernels/arithmetic.h"
+#include "core/kernels/beta.h"
 #include "core/kernels/choice.h"
+#include "core/kernels/closed_forms.h"
 #include "core/kernels/dot.h"
 #include "core/kernels/exponential.h"
+#include "core/kernels/gamma.h"
+#include "core/kernels/log_gamma.h"
+#include "core/kernels/normal.h"
 #include "core/kernels/probability.h"
+#include "core/kernels/quantiles.h"
 #include "core/kernels/rates.h"
 #include "core/kernels/tunnel.h"
 
@@ -45,6 +51,19 @@ const Operations& vector_operations() {
       {"probability", 1, probability},
       {"complement", 2, complement},
       {"risk", 2, risk, Role::kLooksBack},
+      {"lgamma", 1, unary<log_gamma>},
+      {"pnorm", 5, distribution<normal_tail>},
+      {"plnorm", 5, distribution<lognormal_tail>},
+      {"plogis", 5, by_vectors<logistic_probability>},
+      {"pexp", 4, by_vectors<exponential_probability>},
+      {"pweibull", 5, by_vectors<weibull_probability>},
+      {"pgamma", 5, distribution<gamma_tail>},
+      {"pchisq", 4, distribution<chi_squared_tail>},
+      {"pbeta", 5, distribution<beta_tail>},
+      {"pf", 5, distribution<f_tail>},
+      {"qgamma", 5, by_vectors<gamma_quantile>},
+      {"qchisq", 4, by_vectors<chi_squared_quantile>},
+      {"qbeta", 5, by_vectors<beta_quantile>},
       {"expm", kAnyArity, matrix_exponential, Role::kMatrix},
       {"cell", 1, matrix_cell},
       {"tunnel", 1, tunnel_start, Role::kTunnel},

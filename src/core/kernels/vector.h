@@ -8,6 +8,10 @@
 #include <cstring>
 #include <limits>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "core/operations.h"
 
 #define HECATE_INLINE inline __attribute__((always_inline))
@@ -22,8 +26,12 @@ constexpr std::ptrdiff_t kLanes = 2;
 
 using Vec = double __attribute__((vector_size(kLanes * sizeof(double))));
 using Mask = decltype(Vec{} < Vec{});
+using Bits = std::uint64_t __attribute__((vector_size(sizeof(Vec))));
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kSmallest = std::numeric_limits<double>::min();
+constexpr double kLargest = std::numeric_limits<double>::max();
 
 HECATE_INLINE Vec splat(double x) { return x - Vec{}; }
 
@@ -51,12 +59,41 @@ HECATE_INLINE Vec select(Mask test, Vec yes, Vec no) {
   return _mm256_blendv_pd(no, yes, from_bits(test));
 }
 HECATE_INLINE bool all(Mask test) { return _mm256_movemask_pd(from_bits(test)) == 0xF; }
+HECATE_INLINE bool any(Mask test) { return _mm256_movemask_pd(from_bits(test)) != 0; }
+HECATE_INLINE Vec fused(Vec x, Vec y, Vec z) { return _mm256_fmadd_pd(x, y, z); }
+HECATE_INLINE Vec square_root(Vec x) { return _mm256_sqrt_pd(x); }
+#elif defined(__SSE2__)
+// Left to itself, GCC takes these masks apart lane by lane.
+HECATE_INLINE Vec select(Mask test, Vec yes, Vec no) {
+  return _mm_or_pd(_mm_and_pd(from_bits(test), yes), _mm_andnot_pd(from_bits(test), no));
+}
+HECATE_INLINE bool all(Mask test) { return _mm_movemask_pd(from_bits(test)) == 3; }
+HECATE_INLINE bool any(Mask test) { return _mm_movemask_pd(from_bits(test)) != 0; }
+HECATE_INLINE Vec fused(Vec x, Vec y, Vec z) { return x * y + z; }
+HECATE_INLINE Vec square_root(Vec x) { return _mm_sqrt_pd(x); }
 #else
 HECATE_INLINE Vec select(Mask test, Vec yes, Vec no) {
   return from_bits((test & bits_of(yes)) | (~test & bits_of(no)));
 }
 HECATE_INLINE bool all(Mask test) { return (test[0] & test[1]) != 0; }
+HECATE_INLINE bool any(Mask test) { return (test[0] | test[1]) != 0; }
+HECATE_INLINE Vec fused(Vec x, Vec y, Vec z) { return x * y + z; }
+HECATE_INLINE Vec square_root(Vec x) { return Vec{std::sqrt(x[0]), std::sqrt(x[1])}; }
 #endif
+
+// x * y + z where the two nearly cancel, so that the product must not be rounded.
+HECATE_INLINE Vec cancelled(Vec x, Vec y, Vec z) {
+#if defined(HECATE_KERNELS_AVX2)
+  return fused(x, y, z);
+#elif defined(__FP_FAST_FMA) || defined(__FMA__) || defined(__ARM_FEATURE_FMA)
+  return Vec{std::fma(x[0], y[0], z[0]), std::fma(x[1], y[1], z[1])};
+#else
+  constexpr std::int64_t kUpperHalf = -(std::int64_t{1} << 27);
+  const Vec x_high = from_bits(bits_of(x) & kUpperHalf), x_low = x - x_high;
+  const Vec y_high = from_bits(bits_of(y) & kUpperHalf), y_low = y - y_high;
+  return (x_high * y_high + z) + x_high * y_low + x_low * y_high + x_low * y_low;
+#endif
+}
 
 HECATE_INLINE Mask is_nan(Vec x) { return x != x; }  // NOLINT(misc-redundant-expression)
 HECATE_INLINE Vec absolute(Vec x) { return from_bits(bits_of(x) & ~bits_of(splat(-0.0))); }
