@@ -67,7 +67,11 @@ test_that("the beta distribution holds where one shape dwarfs the other, as in a
 test_that("closed forms hold where R's own functions lose digits", {
   a <- 10^(10:20)
   x <- 10^-(1:12)
+  # With whole shapes a beta tail is a sum of binomial terms. R 4.2 gives -Inf for this one.
+  terms <- dbinom(4000:4029, 4029, 0.75, log = TRUE)
+  far_tail <- terms[1] + log(sum(exp(terms - terms[1])))
   for_each_instruction_set(function() {
+    expect_digits(library_in_engine("pbeta", 0.75, 4000, 30, TRUE, TRUE), far_tail, "far tail")
     # Ramanujan's expansion of the probability below the mean.
     expect_digits(library_in_engine("pgamma", a, a, 1, TRUE, FALSE), 1 / 2 + 1 / (3 * sqrt(2 * pi * a)), "mean", 1e-14)
     expect_digits(library_in_engine("pbeta", x, 1, 1e14, FALSE, TRUE), 1e14 * log1p(-x), "first shape of 1")
