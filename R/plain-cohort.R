@@ -1,0 +1,148 @@
+# A cohort for the plain evaluator. `people` has a row for each state and a column for each time in that state.
+
+# `init` and what `inflow(time, counts)` returns are numbers named by state.
+plain_cohort <- function(strategy, run, init, inflow) {
+  cycles <- run$spec$cycles
+  states <- names(strategy$states)
+  by_state <- function(x) vapply(states, function(state) sum(x[names(x) == state]), 1)
+  weights <- list(beginning = c(1, 0), end = c(0, 1), `life-table` = c(0.5, 0.5))[[run$spec$method]] %||%
+    stop_not_covered(sprintf("the method \"%s\"", run$spec$method))
+  chances_from <- plain_transition(strategy$transition, run)
+  values <- zero_columns(cycles, names(strategy$states[[1]]$values))
+  trace <- zero_columns(cycles + 1, states)
+  people <- matrix(0, length(states), cycles + 1, dimnames = list(states, NULL))
+  trace[1, ] <- people[, 1] <- by_state(init)
+  size <- sum(init)
+  moved_in <- by_state(NULL)
+
+  for (time in seq_len(cycles)) {
+    arriving <- by_state(inflow(time, rowSums(people)))
+    size <- size + sum(arriving)
+    people[, 1] <- people[, 1] + arriving
+    newcomers <- arriving + (time == 1) * by_state(init)
+    counts <- rowSums(people)
+    # `evaluate(moment)` for those in `state`, who number `present` by their time there: a row for each time.
+    for_those <- function(present, state, evaluate) {
+      limit <- plain_clock_limit(run, state)
+      by_clock_time(present, function(clock) new_moment(run, time, counts, min(clock, limit)), evaluate)
+    }
+    pay <- function(present, state, formulas) {
+      if (!length(formulas) || all(present == 0)) return()
+      amounts <- for_those(present, state, function(moment) plain_values(formulas, moment))
+      values[time, names(formulas)] <<- values[time, names(formulas)] + colSums(present * amounts)
+    }
+
+    after <- 0 * people
+    for (from in states[counts != 0]) {
+      moving <- people[from, ] * for_those(people[from, ], from, function(moment) chances_from(from, moment)[states])
+      colnames(moving) <- states
+      after[from, -1] <- head(moving[, from], -1)
+      after[, 1] <- after[, 1] + colSums(moving) * (states != from)
+      for (paid in strategy$transition_values) {
+        pay(rowSums(moving[, paid_destinations(paid, from, states), drop = FALSE]), from, paid$values)
+      }
+    }
+    for (state in states) {
+      own <- strategy$states[[state]]
+      pay(weights[1] * people[state, ] + weights[2] * after[state, ], state, own$values)
+      pay(newcomers[[state]] + sum(weights * c(moved_in[[state]], after[state, 1])), state, own$starting_values)
+      pay(newcomers[[state]], state, strategy$starting_values)
+    }
+    moved_in[] <- after[, 1]
+    people <- after
+    trace[time + 1, ] <- rowSums(people)
+  }
+  list(size = size, values = values, trace = trace)
+}
+
+# Formulas that never asked for `state_time` are the same at any time in the state, and are evaluated once.
+by_clock_time <- function(present, moment_at, evaluate) {
+  occupied <- which(present != 0)
+  moment <- moment_at(occupied[1])
+  first <- evaluate(moment)
+  found <- matrix(first, length(present), length(first), byrow = TRUE)
+  if (moment$asked_clock) for (clock in occupied[-1]) found[clock, ] <- evaluate(moment_at(clock))
+  found
+}
+
+# The value at which `state_time` stops.
+plain_clock_limit <- function(run, state) {
+  limit <- run$spec$state_time_limit[[run$strategy]]
+  min(if (is.null(names(limit))) limit else limit[names(limit) == state], Inf) + 1
+}
+
+# Staying is a move only if the state is named at both ends.
+paid_destinations <- function(paid, from, states) {
+  if (is.null(paid$from)) {
+    setdiff(paid$to %||% states, from)
+  } else if (from %in% paid$from) {
+    paid$to %||% setdiff(states, from)
+  }
+}
+
+# A function of a state and a moment, which gives the probabilities of leaving for each state, by name.
+plain_transition <- function(transition, run) {
+  states <- transition$states
+  cells <- function(from) setNames(transition$cells[rep(states, each = length(states)) == from], states)
+  switch(class(transition)[1],
+    hecate_transition = function(from, moment) plain_chances(cells(from), moment),
+    hecate_rates = function(from, moment) {
+      # A second move within the cycle is made by someone who has just arrived.
+      on_entry <- new_moment(run, moment$time, moment$counts, 1)
+      rates <- matrix(0, length(states), length(states), dimnames = list(states, states))
+      for (state in states) {
+        others <- states != state
+        rates[state, others] <- plain_numbers(cells(state)[others], if (state == from) moment else on_entry)
+      }
+      diag(rates) <- -rowSums(rates)
+      setNames(as.matrix(Matrix::expm(rates * run$spec$cycle_length))[states == from, ], states)
+    },
+    hecate_partitioned = plain_partition(transition, run),
+    stop_not_covered(sprintf("a transition of class <%s>", class(transition)[1]))
+  )
+}
+
+# The probabilities of a row or of a chance node.
+plain_chances <- function(formulas, moment) {
+  rest <- vapply(formulas, function(formula) identical(rlang::quo_get_expr(formula), quote(C)), NA)
+  chances <- setNames(numeric(length(formulas)), names(formulas))
+  chances[!rest] <- plain_numbers(formulas[!rest], moment)
+  chances[rest] <- 1 - sum(chances)
+  if (any(chances < -1e-9) || abs(sum(chances) - 1) > 1e-9) stop("The probabilities are ", toString(chances), ".")
+  pmax(chances, 0)
+}
+
+# Everyone alive has the same risk of death, as far as the two curves allow.
+plain_partition <- function(transition, run) {
+  state <- as.list(setNames(transition$states[transition$roles], names(transition$roles)))
+  spans <- plain_curve_term(transition$cycle_length, new_moment(run))
+  spans <- if (setequal(names(spans), c("pfs", "os"))) spans[c("pfs", "os")] else rep_len(spans, 2)
+  alive <- plain_survival(transition$os, spans[[2]], run)
+  free <- pmin(plain_survival(transition$pfs, spans[[1]], run), alive)
+  share <- function(part, whole) if (whole > 0) min(part / whole, 1) else 1
+  dying <- state$terminal %||% state$death
+  function(from, moment) {
+    time <- moment$time
+    deaths <- alive[time] - alive[time + 1]
+    leave <- share(free[time] - free[time + 1], free[time])
+    die_free <- min(share(deaths, alive[time]), leave)
+    die_later <- share(deaths - free[time] * die_free, alive[time] - free[time])
+    chances <- setNames(numeric(length(state)), transition$states)
+    if (from == state$progression_free) {
+      replace(chances, c(from, state$progression, dying), c(1 - leave, leave - die_free, die_free))
+    } else if (from == state$progression) {
+      replace(chances, c(from, dying), c(1 - die_later, die_later))
+    } else {
+      replace(chances, state$death, 1)
+    }
+  }
+}
+
+# Survival at the end of cycles 0 and up. Each cycle adds the hazard of that cycle's curve.
+plain_survival <- function(written, span, run) {
+  surviving <- vapply(seq_len(run$spec$cycles), function(time) {
+    ends <- compute_surv(plain_curve_term(written, new_moment(run, time)), time - 1:0, span, type = "survival")
+    if (time == 1) ends[2] else if (ends[1] > 0) ends[2] / ends[1] else 0
+  }, 1)
+  cummin(cumprod(c(1, surviving)))
+}

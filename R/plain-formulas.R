@@ -1,0 +1,173 @@
+# One formula at one moment, for the plain evaluator: R's eval(), with the model's names bound above the user's.
+
+# One strategy at one parameter set. `now` is the moment and the formula being evaluated. The rest are caches.
+new_plain_run <- function(strategy, spec, row, across) {
+  run <- list2env(list(
+    strategy = strategy, spec = spec, row = row, across = across, now = NULL, last_formula = NULL,
+    prepared = hashtab("address"), stand_ins = hashtab("address"), first_rates = hashtab("address"),
+    readings = hashtab("address"), trials = NULL, base_case = NULL
+  ))
+  run$helpers <- plain_helpers(run)
+  run
+}
+
+# A cycle, the counts at its start and a time in state. What is NULL has no meaning here, as in a tree.
+new_moment <- function(run, time = NULL, counts = NULL, clock = NULL) {
+  list2env(list(run = run, time = time, counts = counts, clock = clock, asked_time = FALSE, asked_clock = FALSE,
+                moments = NULL, parameters = new.env(parent = emptyenv())))
+}
+
+moment_time <- function(moment) {
+  moment$asked_time <- TRUE
+  moment$time %||% stop_not_covered("`model_time`, or a value for each cycle, where there is no cycle")
+}
+
+moment_clock <- function(moment) {
+  moment$asked_clock <- TRUE
+  if (anyNA(moment$clock)) stop_not_covered("`state_time` in a formula that looks across cycles")
+  moment$clock %||% 1
+}
+
+# `locals` are functions of a moment that give further names their values; their attribute `owner` tells them from
+# other sets. The names in `outside` keep the user's meaning.
+plain_value <- function(formula, moment, locals = list(), outside = character()) {
+  run <- moment$run
+  if (!is.null(moment$moments)) {
+    return(plain_series(moment, function(one) plain_value(formula, one, locals, outside)))
+  }
+  if (is.atomic(rlang::quo_get_expr(formula))) {
+    return(rlang::quo_get_expr(formula))
+  }
+  if (!run$across || is.null(moment$time)) {
+    return(plain_eval(formula, moment, locals, outside))
+  }
+  owner <- attr(locals, "owner") %||% "model"
+  readings <- gethash(run$readings, formula) %||% sethash(run$readings, formula, new.env(parent = emptyenv()))
+  if (is.null(readings[[owner]])) {
+    readings[[owner]] <- list(all_cycles = if (looks_across(formula, moment, locals, outside)) {
+      plain_eval(formula, new_moment_of_cycles(run, seq_len(run$spec$cycles)), locals, outside)
+    })
+  }
+  in_this_cycle(readings[[owner]]$all_cycles, moment) %||% plain_eval(formula, moment, locals, outside)
+}
+
+# `calls` is where looks_across() has calls noted.
+plain_eval <- function(formula, moment, locals = list(), outside = character(), calls = NULL) {
+  run <- moment$run
+  prepared <- gethash(run$prepared, formula) %||% sethash(run$prepared, formula, prepare_plain_formula(formula, run))
+  model_names <- new.env(parent = prepared$env)
+  own <- intersect(prepared$names, c(names(locals), names(run$spec$parameters), plain_reserved))
+  lapply(setdiff(own, outside), function(name) {
+    delayedAssign(name, if (name %in% names(locals)) locals[[name]](moment) else plain_name(name, moment),
+                  assign.env = model_names)
+  })
+  model_names$.nested <- function(inner) plain_value(inner[[1]], moment, locals, outside)
+  frame <- new.env(parent = model_names)
+  before <- run$now
+  on.exit(run$now <- before)
+  run$now <- list(moment = moment, formula = formula, frame = frame, locals = locals, outside = outside, calls = calls)
+  run$last_formula <- formula
+  eval(prepared$expr, frame)
+}
+
+plain_reserved <- c("model_time", "markov_cycle", "state_time", "strategy", "cycle_length")
+
+# The formula with a call in place of each `{{ }}`, the names that it may read, and where it finds the user's.
+prepare_plain_formula <- function(formula, run) {
+  names <- character()
+  walk <- function(expr) {
+    if (rlang::is_quosure(expr)) {
+      return(call(".nested", list(expr)))
+    }
+    if (is.symbol(expr) || rlang::is_string(expr)) names <<- c(names, as.character(expr))
+    if (is.call(expr) || is.pairlist(expr)) {
+      for (i in seq_along(expr)) if (!rlang::is_missing(expr[[i]]) && !is.null(expr[[i]])) expr[[i]] <- walk(expr[[i]])
+    }
+    if (is.function(expr) || is_curve(expr)) call(".inserted", expr) else expr
+  }
+  expr <- walk(rlang::quo_get_expr(formula))
+  if (any(c("get", "get0", "mget", "eval") %in% names)) names <- c(names, names(run$spec$parameters), plain_reserved)
+  env <- new.env(parent = stand_in_env(rlang::quo_get_env(formula), run))
+  env$.inserted <- function(x) stand_in(x, run)
+  list(expr = expr, names = unique(names), env = env)
+}
+
+plain_name <- function(name, moment) {
+  run <- moment$run
+  if (name %in% names(run$spec$parameters)) {
+    return(plain_parameter(name, moment))
+  }
+  switch(name,
+    state_time = as.double(moment_clock(moment)),
+    strategy = rep(run$strategy, max(1, length(moment$time))),
+    cycle_length = run$spec$cycle_length,
+    as.double(moment_time(moment))
+  )
+}
+
+plain_parameter <- function(name, moment) {
+  if (is.null(moment$parameters[[name]])) moment$parameters[[name]] <- list(parameter_value(name, moment))
+  moment$parameters[[name]][[1]]
+}
+
+parameter_value <- function(name, moment) {
+  run <- moment$run
+  if (!is.null(moment$moments)) {
+    plain_series(moment, function(one) plain_parameter(name, one))
+  } else if (name %in% names(run$row)) {
+    run$row[[name]]
+  } else {
+    plain_value(run$spec$parameters[[name]], moment, outside = name)
+  }
+}
+
+# For where one number is needed: a vector with an element for each cycle is read at this one.
+in_this_cycle <- function(x, moment) {
+  if (is.atomic(x) && length(x) > 1 && length(x) == moment$run$spec$cycles) x[moment_time(moment)] else x
+}
+
+plain_number <- function(formula, moment, ...) {
+  x <- in_this_cycle(plain_value(formula, moment, ...), moment)
+  if (!(is.numeric(x) || is.logical(x)) || length(x) != 1 || !is.finite(x)) {
+    stop(sprintf("`%s` is %s, where one number is needed.", show_formula(formula), show_value(x)))
+  }
+  as.double(x)
+}
+
+# Values may use one another. An earlier one hides a parameter of its name, and a later one does not.
+plain_values <- function(formulas, moment) {
+  names <- names(formulas)
+  value_of <- function(i, moment) {
+    if (!is.null(moment$moments)) {
+      return(plain_series(moment, function(one) value_of(i, one)))
+    }
+    seen <- which(seq_along(names) < i | seq_along(names) > i & !names %in% names(moment$run$spec$parameters))
+    others <- lapply(setNames(seen, names[seen]), function(other) function(moment) value_of(other, moment))
+    plain_number(formulas[[i]], moment, structure(others, owner = rlang::obj_address(formulas)))
+  }
+  vapply(seq_along(formulas), value_of, 1, moment)
+}
+
+# A curve, or a part or an argument of one, with the model's meaning for the names that it was written with.
+plain_curve_term <- function(x, moment) {
+  if (is_curve(x)) {
+    x$parts <- lapply(x$parts, plain_curve_term, moment)
+    x$args <- lapply(x$args, plain_curve_term, moment)
+  }
+  if (!is_lazy(x)) {
+    return(x)
+  }
+  run <- moment$run
+  run$base_case <- run$base_case %||% new_moment(new_plain_run(run$strategy, run$spec, list(), run$across), 1)
+  base_case <- run$base_case
+  differs <- function(own, model) {
+    is.atomic(own) && length(own) > 0 && !isTRUE(all.equal(own, model, tolerance = 1e-12, check.attributes = FALSE))
+  }
+  # What differs from the base case's parameter of the same name was not meant as that parameter.
+  names <- intersect(all.vars(x$formula), c(names(run$spec$parameters), plain_reserved))
+  outside <- Filter(function(name) differs(get0(name, rlang::quo_get_env(x$formula)), plain_name(name, base_case)),
+                    setdiff(names, plain_reserved))
+  finished <- !is.null(x$value) &&
+    (all(names %in% outside) || differs(x$value, plain_value(x$formula, base_case, outside = outside)))
+  if (finished) plain_curve_term(x$value, moment) else plain_value(x$formula, moment, outside = outside)
+}
