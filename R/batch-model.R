@@ -24,6 +24,7 @@ run_cohort_spec <- function(spec) {
                   i = "Draw them before the model is run, or describe the uncertainty with `define_psa()`."))
   }
   job <- prepare_run(plan, history_tables)
+  spec$facts <- parameter_facts(plan)
   check_unused_parameters(plan)
   # Later analyses of this model do not repeat its warnings.
   spec$warned <- plan$graph$warned
@@ -48,6 +49,7 @@ run_microsim_spec <- function(spec) {
     stop_hecate(c("A formula draws random numbers, but they would not be each patient's own.",
                   i = "Draw them beforehand, as a column of `patients`: `data.frame(age = rnorm(1000, 60, 8))`."))
   }
+  spec$facts <- parameter_facts(first)
   check_unused_parameters(first)
   spec$warned <- first$graph$warned
   spec$calls_r <- first$graph$calls_r

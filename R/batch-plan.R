@@ -62,7 +62,7 @@ read_pass <- function(pass, found, plan) {
   request <- pass$request
   final <- function(id) found$finals[[match(id, request$finals)]]
   refuse_faults(final(pass$fault), plan)
-  Map(raise_alert, pass$alerts, lapply(pass$alert_counts, final), list(plan$batch))
+  raise_alerts(pass$alerts, lapply(pass$alert_counts, final), plan$batch)
   list(
     totals = rapply(pass$totals, final, how = "list"),
     history = rapply(pass$tables, function(id) found$sums[[match(id, request$sums)]], how = "list")
@@ -94,6 +94,12 @@ program_part <- function(program, lanes) {
 part_runner <- function(request) {
   force(request)
   function(part) do.call(run_engine, c(part, request))$finals
+}
+
+raise_alerts <- function(alerts, counts, batch) {
+  raised <- which(vapply(counts, function(count) any(count > 0, na.rm = TRUE), NA))
+  repeated <- duplicated(lapply(alerts[raised], .subset2, "message")) & vapply(alerts[raised], .subset2, NA, "once")
+  for (i in raised[!repeated]) raise_alert(alerts[[i]], counts[[i]], batch)
 }
 
 raise_alert <- function(alert, counts, batch) {

@@ -1,6 +1,7 @@
 # Running a model, or its weighted subgroups, at the parameter sets of a DSA, a PSA, a grid, scenarios or a search.
 
-# The model behind `x`, and the subgroups if it has any. `changed` are the parameters that the analysis sets.
+# The model behind `x`, and the subgroups if it has any. `changed` are the parameters that the analysis sets to
+# one value for all strategies.
 analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
   check_class(
     x, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`", name
@@ -8,6 +9,8 @@ analysis_subject <- function(x, changed, where, name = deparse(substitute(x))) {
   model <- x[["combined_model"]] %||% x
   check_changed_parameters(model, changed, where)
   recheck_model(model)
+  warn_of_lost_differences(model$spec, changed, where)
+  warn_of_estimated_rests(model$spec, changed, where)
   model
 }
 
@@ -84,5 +87,8 @@ value_batch <- function(columns, where) {
 }
 
 check_parameter_names <- function(names, spec, where) {
-  check_known(names, names(spec$parameters), "parameter", i = sprintf("It is named in %s.", where))
+  check_known(
+    names, names(spec$parameters), "parameter", i = sprintf("It is named in %s.", where),
+    i = "Only what is in `define_parameters()` can be varied, not a variable of R's or a value of a state."
+  )
 }

@@ -74,6 +74,7 @@ add_totals <- function(strategy, scope, values) {
     add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
   })
   strategy$present <- strategy$present %||% strategy$size
+  alert_if_not_absorbed(strategy)
   strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
   strategy
 }

@@ -16,6 +16,7 @@
 #' @param prefix Names the probabilities, as `prefix_from_to`. By default they are `p_from_to_` and a code made from the
 #'   counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate, except
 #'   for the probability that is the rest of its row: staying, or where nobody stayed, the commonest move.
+#'   Setting that one gives a warning.
 #' @return A `hecate_estimate`, which is also a transition. `as.matrix()` gives the probabilities. It has
 #'   * `$counts`: the matrix of moves seen.
 #'   * `$interval`: the time between visits.
@@ -193,15 +194,4 @@ draw_term.hecate_estimated_row <- function(term, n, name, spec = NULL, ...) {
     ))
   }
   replace(NextMethod(), "targets", list(character()))
-}
-
-# A tree holds its strategies at any depth.
-find_estimates <- function(x) {
-  if (inherits(x, "hecate_strategy")) {
-    Filter(function(transition) inherits(transition, "hecate_estimate"), list(x$transition))
-  } else if (is_tree(x)) {
-    find_estimates(x$markov)
-  } else if (is.list(x) && !is.data.frame(x)) {
-    do.call(c, lapply(unname(unclass(x)), find_estimates))
-  }
 }

@@ -43,11 +43,11 @@ add_cause <- function(node, args, explain) {
   node
 }
 
-# A warning for any run in which `condition` is ever true.
-add_alert <- function(scope, condition, message) {
+# A warning for any run in which `condition` is ever true: for each strategy, or `once` for the first.
+add_alert <- function(scope, condition, message, once = FALSE) {
   graph <- scope$graph
   if (!is_zero(condition)) {
     graph$alerts[[length(graph$alerts) + 1]] <- list(condition = condition, message = message,
-                                                     strategy = scope$strategy)
+                                                     strategy = scope$strategy, once = once)
   }
 }

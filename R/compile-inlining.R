@@ -35,7 +35,8 @@ is_elementwise_function <- function(name, call, caller, depth) {
     return(can_be_inlined(fun, depth + 1))
   }
   !is.null(builtin_function(name)) || name %in% compiled_survival_functions ||
-    name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy")
+    name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy",
+                "rr_to_prob")
 }
 
 inline_call <- function(fun, args, scope) {

@@ -17,7 +17,11 @@ compile_form_look_up <- function(call, scope) {
   # Every strategy asks for the same table.
   known <- scope$graph$look_ups
   key <- list(data, types, bin, columns)
-  layout <- gethash(known, key) %||% sethash(known, key, in_formula(scope, look_up_layout(data, types, bin, columns)))
+  layout <- gethash(known, key)
+  if (is.null(layout)) {
+    layout <- sethash(known, key, in_formula(scope, look_up_layout(data, types, bin, columns)))
+    if (length(layout)) warn_of_keyless_rows(data, keys, columns, layout$binned, scope)
+  }
   if (!length(layout)) {
     return(in_r())
   }
@@ -59,4 +63,14 @@ look_up_layout <- function(data, types, bin, columns) {
 bin_place <- function(x, breaks) {
   place <- node_interval(x, breaks)
   node_ifelse(place > 0, place, NaN)
+}
+
+warn_of_keyless_rows <- function(data, keys, columns, binned, scope) {
+  # `previous_state` is "" before any move.
+  blank_wanted <- vapply(keys, function(key) {
+    if (is_known(key)) identical(known_value(key), "") else term_is_text(key) && depends_on(key, by_history)
+  }, NA)
+  for (message in keyless_row_warnings(data, names(keys), columns, length(binned) && !any(blank_wanted))) {
+    warn_once(scope, message)
+  }
 }

@@ -38,8 +38,8 @@ get_ceac <- function(psa, wtp = seq(0, 1e5, by = 500)) {
 #' The net monetary benefit that is lost, on average, by choosing a strategy now in place of knowing every parameter
 #' first. No research on this decision can be worth more.
 #'
-#' In a microsimulation each draw also carries the noise of its patients, which raises the EVPI. Use enough patients
-#' that the noise is small beside the spread between draws.
+#' In a microsimulation each draw also carries the noise of its patients, which raises the EVPI. A warning says when
+#' that noise is not small beside the spread between draws.
 #'
 #' @inheritParams get_ceac
 #' @param population The number of people who face the decision each year. If given, the result also holds the value
@@ -65,9 +65,32 @@ get_evpi <- function(psa, wtp = seq(0, 1e5, by = 500), population = NULL, horizo
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
   tally <- tally_outcomes(outcomes, wtp)
+  if (inherits(psa$model, "hecate_microsim")) warn_of_patient_noise(psa$model, outcomes, wtp[which.max(tally$loss)])
   draws <- nrow(outcomes$cost)
   se <- if (draws > 1) sqrt(pmax(tally$squared_loss - tally$loss^2, 0) / (draws - 1)) else NA_real_ * wtp
   information_table(list(wtp = wtp, evpi = tally$loss, se = se), "evpi", people)
+}
+
+# Each draw has its own patients, and their noise passes for uncertainty that research could remove.
+warn_of_patient_noise <- function(model, outcomes, wtp) {
+  benefit <- wtp * outcomes$effect - outcomes$cost
+  if (min(dim(benefit)) < 2) {
+    return()
+  }
+  rivals <- order(colMeans(benefit), decreasing = TRUE)[1:2]
+  by_patient <- matrix(wtp * model$patients$.effect - model$patients$.cost, ncol = ncol(benefit))
+  noise <- sd(by_patient[, rivals[1]] - by_patient[, rivals[2]]) / sqrt(nrow(by_patient))
+  spread <- sd(benefit[, rivals[1]] - benefit[, rivals[2]])
+  # At this ratio, noise is a tenth of the EVPI of two strategies that are level.
+  if (isTRUE(noise > 0.43 * spread)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      "The EVPI is too high, since it counts the noise of the simulated patients as uncertainty.",
+      i = sprintf("At a willingness to pay of %s, the difference in net benefit between %s has an sd of %s over draws.",
+                  show_number(wtp), enumerate(colnames(benefit)[rivals], "\""), show_number(spread, 3)),
+      i = sprintf("The patients alone give it %s. Simulate more, or use `get_evppi()` of all parameters as one group.",
+                  show_number(noise, 3))
+    ))
+  }
 }
 
 tally_outcomes <- function(outcomes, wtp) {

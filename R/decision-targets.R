@@ -32,7 +32,7 @@ define_calibration_fn <- function(type, strategy_names, element_names, cycles, g
     }
   }
   picks <- lapply(picks, rep, length.out = size)
-  function(x) pick_results(x, picks, aggreg_fn)
+  structure(function(x) pick_results(x, picks, aggreg_fn), groups = groups)
 }
 
 check_texts <- function(x, name = deparse(substitute(x))) {

@@ -6,7 +6,8 @@ helper_arithmetic <- list(
   rescale_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
   prob_to_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
   median_to_prob = function(median, to = 1) node_probability(-expm1(-log(2) * to / median)),
-  rr_to_prob = function(rr, p) rr * node_probability(p),
+  # rr_to_prob() adds a warning to this.
+  relative_risk_times = function(rr, p) rr * node_probability(p),
   or_to_prob = function(or, p) {
     p <- node_probability(p)
     node_ifelse(or >= 0, or * p / (1 - p + or * p), NaN)

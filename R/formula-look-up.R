@@ -1,6 +1,6 @@
 #' Look up values in a table
 #'
-#' @param data A data frame.
+#' @param data A data frame. A row that has a value but lacks a key cannot be found, and gives a warning.
 #' @param ... What to look for, named by the columns of `data`.
 #' @param bin Which of those columns hold the lower ends of bands: `TRUE` for every numeric one, or their names. A value
 #'   takes the highest band at or below it, among the rows that match the other columns.
@@ -13,6 +13,8 @@
 look_up <- function(data, ..., bin = FALSE, value = "value") {
   keys <- list(...)
   binned <- check_look_up(data, lapply(keys, type_of), bin, check_string(unique(value), "value"))
+  blank_wanted <- any(vapply(keys, function(key) is.character(key) && "" %in% key, NA))
+  lapply(keyless_row_warnings(data, names(keys), value[1], length(binned) && !blank_wanted), warn_hecate)
   size <- max(lengths(keys))
   if (!all(lengths(keys) %in% c(1, size))) {
     stop_hecate("The values to look up must have the same length, or length one.")
@@ -40,11 +42,27 @@ check_look_up <- function(data, key_types, bin, value) {
   }
   repeated <- anyDuplicated(row_keys(data[keys], data[keys]))
   if (repeated) {
-    stop_hecate(c(sprintf("The table has more than one row for %s.",
-                          show_inputs(as.list(data[repeated, keys, drop = FALSE]))),
+    row <- as.list(data[repeated, keys, drop = FALSE])
+    stop_hecate(c(sprintf("The table has more than one row for %s.", show_inputs(row)),
+                  i = if (any(vapply(row, lacks_key, NA, TRUE))) keyless_row_advice,
                   i = "Name enough columns to pick out one row."))
   }
   binned
+}
+
+keyless_row_advice <- "Fill in the key of every row. A spreadsheet's merged cells leave all but the first empty."
+
+lacks_key <- function(column, blank) is.na(column) | blank & !is.numeric(column) & !nzchar(trimws(column))
+
+# One message, or none. Empty text can be a key, so it counts as missing only if `blank`: with bands, where the row
+# above would silently take the place of its row.
+keyless_row_warnings <- function(data, keys, values, blank) {
+  filled <- Reduce(`|`, lapply(data[values], function(column) if (is_plain_vector(column)) !is.na(column) else TRUE))
+  rows <- Filter(length, lapply(data[keys], function(column) which(lacks_key(column, blank) & filled)))
+  lapply(head(names(rows), 1), function(key) {
+    c(sprintf("`look_up()` never uses row%s %s of its table, where `%s` is missing.",
+              if (length(rows[[key]]) > 1) "s" else "", enumerate(rows[[key]], ""), key), i = keyless_row_advice)
+  })
 }
 
 # A piece of text for each row of `keys`, equal where the rows are: the places of its values in `data`.

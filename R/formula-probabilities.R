@@ -1,4 +1,4 @@
-# The arithmetic of these helpers is in R/compile-builtins.R, where formulas find it too.
+# The arithmetic of these helpers is in R/formula-arithmetic.R, where formulas find it too.
 
 #' Convert between probabilities, rates and ratios
 #'
@@ -8,7 +8,8 @@
 #' * `prob_to_rate()`: the rate for one unit of time, from a probability over `per` units.
 #' * `rescale_prob()`: a probability over `from` units of time as one over `to`. `prob_to_prob()` is its older name.
 #' * `median_to_prob()`: the probability of an event within `to`, from its median time.
-#' * `rr_to_prob()`, `or_to_prob()`: a probability after a relative risk or an odds ratio.
+#' * `rr_to_prob()`, `or_to_prob()`: a probability after a relative risk or an odds ratio. A relative risk can take it
+#'   above 1, which gives a warning.
 #' * `combine_probs()`: the probability of at least one of several independent events.
 #'
 #' The first four assume a constant rate and one possible event. For competing events use [define_rates()].
@@ -53,7 +54,22 @@ median_to_prob <- function(median, to = 1) helper_arithmetic$median_to_prob(chec
 
 #' @rdname rate_to_prob
 #' @export
-rr_to_prob <- function(rr, p) helper_arithmetic$rr_to_prob(check_amounts(rr), check_probabilities(p))
+rr_to_prob <- function(rr, p) {
+  result <- helper_arithmetic$relative_risk_times(check_amounts(rr), check_probabilities(p))
+  for (message in relative_risk_warnings(result)) warn_hecate(message)
+  result
+}
+
+relative_risk_advice <- "To stop at 1, write `pmin(1, rr * p)`. For a hazard ratio, write `1 - (1 - p)^hr`."
+
+# One message, or none.
+relative_risk_warnings <- function(result) {
+  wrong <- result[!is.na(result) & is.na(forgive_rounding(result))]
+  lapply(head(wrong, 1), function(x) {
+    c(sprintf("`rr_to_prob()` gives a probability of %s, %s.", show_number(x), if (x > 1) "above 1" else "below 0"),
+      i = relative_risk_advice)
+  })
+}
 
 #' @rdname rate_to_prob
 #' @export

@@ -90,6 +90,9 @@ as_psa_terms.formula <- function(x) {
       i = "`multinomial()` takes one count for each parameter; every other distribution draws one parameter."
     ))
   }
+  if (size > 1 && !is.null(distribution[["names"]])) {
+    distribution <- new_dirichlet(distribution$counts[count_places(distribution$names, names)])
+  }
   built_in <- inherits(distribution, c("hecate_distribution", "hecate_dirichlet"))
   list(psa_term(names, distribution, if (built_in) format(distribution) else show_formula(x[[3]])))
 }

@@ -15,11 +15,13 @@
 #' | `triangle(lower, upper, peak = (lower + upper) / 2)` | A number between two bounds. |
 #' | `poisson(mean)` | A count. |
 #'
+#' A count of `multinomial()` that is named as one of the parameters goes to that parameter; the rest go in order.
 #' `lognormal()` also takes `mean` with `sdlog`. A standard deviation of 0 holds a parameter fixed.
 #'
 #' `use_distribution()` interpolates linearly between the sorted observations. Smoothing adds normal noise with the
-#' bandwidth of [stats::density()], which widens the distribution a little and can cross a natural bound such as 0. To
-#' keep several columns of a posterior sample together, give the data frame to [run_psa()] instead.
+#' bandwidth of [stats::density()], which widens the distribution a little; it warns if that takes costs or
+#' probabilities below 0 or above 1. To keep several columns of a posterior sample together, give the data frame to
+#' [run_psa()] instead.
 #'
 #' @param x A quantile function: given a vector of probabilities, it returns as many values.
 #' @param distribution Observations, such as a posterior sample of one parameter.
@@ -56,9 +58,21 @@ use_distribution <- function(distribution, smooth = TRUE) {
     size <- max(length(points), 2^15)
     noise <- qnorm((seq_len(size) * (sqrt(5) - 1) / 2) %% 1)
     points <- sort(interpolate_sorted(ppoints(size), points) + bw.nrd0(points) * noise)
+    warn_of_crossed_bounds(distribution, points)
   }
   label <- sprintf("use_distribution(%d observations%s)", length(distribution), if (smooth) ", smoothed" else "")
   new_distribution("observed", list(points = points), label)
+}
+
+warn_of_crossed_bounds <- function(observed, smoothed) {
+  shares <- c(`below 0` = mean(smoothed < 0), `above 1` = if (max(observed) <= 1) mean(smoothed > 1))
+  if (min(observed) >= 0 && max(shares) > 0.001) {
+    warn_hecate(c(
+      sprintf("Smoothing puts %s%% of the draws %s, where there is no observation.", show_number(100 * max(shares), 2),
+              names(which.max(shares))),
+      i = "To stay within the observations, write `use_distribution(smooth = FALSE)`."
+    ))
+  }
 }
 
 interpolate_sorted <- function(p, points) {
@@ -81,7 +95,35 @@ new_dirichlet <- function(counts) {
   check_numbers(counts, min = 0)
   if (!any(counts > 0)) stop_hecate("At least one count of `multinomial()` must be above 0.")
   label <- sprintf("multinomial(%s)", toString(vapply(counts, format, "", digits = 5)))
-  new_object(list(counts = as.double(counts), label = label), "hecate_dirichlet")
+  new_object(list(counts = as.double(counts), label = label, names = names(counts)), "hecate_dirichlet")
+}
+
+# Which count belongs to each of the parameters `members`. As with a function's arguments, a count goes to the member of
+# its name, and the rest go in order.
+count_places <- function(names, members) {
+  places <- match(members, names)
+  others <- setdiff(seq_along(members), places)
+  twice <- names[others][names[others] %in% members]
+  if (length(twice)) stop_hecate(sprintf("`multinomial()` has two counts named `%s`.", twice[1]))
+  places[is.na(places)] <- others
+  warn_of_crossed_counts(names[others], members[places %in% others])
+  places
+}
+
+# A count named "dead", as by table(), is hardly meant for `p_ill` if there is a `p_dead`.
+warn_of_crossed_counts <- function(names, members) {
+  words <- function(x) strsplit(tolower(gsub("([a-z])([A-Z])", "\\1 \\2", x)), "[^[:alnum:]]+")
+  member_words <- words(members)
+  for (i in which(nzchar(names))) {
+    fits <- vapply(member_words, function(own) all(words(names[i])[[1]] %in% own), NA)
+    if (any(fits) && !fits[i]) {
+      return(warn_hecate(c(
+        sprintf("The count named \"%s\" goes by its place to `%s`, not to `%s`.", names[i], members[i],
+                members[fits][1]),
+        i = "To match counts by name, name them exactly as the parameters. To match by place, use `unname()`."
+      )))
+    }
+  }
 }
 
 make_lognormal <- function(mean, sd, meanlog, sdlog) {
@@ -115,7 +157,7 @@ distribution_makers <- list(
     arguments <- list(prob = check_number(prob, 0, 1), size = check_number(size, min = 1, whole = TRUE))
     new_distribution("binomial", arguments, label_distribution("binomial", prob = prob, size = size))
   },
-  multinomial = function(...) new_dirichlet(c(...)),
+  multinomial = function(...) new_dirichlet(do.call(c, lapply(list(...), drop))),
   logitnormal = function(mu, sigma) {
     arguments <- list(mu = check_number(mu), sigma = check_number(sigma, min = 0))
     new_distribution("logitnormal", arguments, label_distribution("logitnormal", mu = mu, sigma = sigma))

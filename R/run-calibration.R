@@ -13,7 +13,7 @@
 #' @param x The result of [run_model()], [run_microsim()] or [update()][update.hecate_model()].
 #' @param parameter_names The parameters to calibrate. Each becomes one number, the same in every cycle and strategy.
 #' @param fn_values A function of a result like `x` that returns numbers, such as one from [define_calibration_fn()].
-#' @param target_values The numbers that it should return.
+#' @param target_values The numbers that it should return. If both have the same names, they are matched by them.
 #' @param initial_values Where to start: a vector, or a data frame or matrix with a row for each search. Names are
 #'   matched. By default, the model's own values.
 #' @param method `"Nelder-Mead"` (the default), `"BFGS"` or `"L-BFGS-B"`. Given two, each search keeps the better fit.
@@ -35,7 +35,7 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
     stop_argument("parameter_names", "one or more names", parameter_names)
   }
   check_names(setNames(nm = parameter_names), "parameter")
-  model <- analysis_subject(x, parameter_names, "`parameter_names`")
+  model <- analysis_subject(x, parameter_names, "the calibration")
   check_given(fn_values)
   if (!is.function(fn_values)) stop_argument("fn_values", "a function of the model", fn_values)
   check_numbers(target_values)
@@ -44,7 +44,8 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   methods <- vapply(method, match_choice, "", choices, "method")
   settings <- calibration_settings(parameter_names, rlang::list2(...))
   starts <- calibration_starts(initial_values, parameter_names, model, settings)
-  results_at <- calibration_results(x, model, parameter_names, fn_values, length(target_values))
+  results_at <- calibration_results(x, model, parameter_names, fn_values, target_values)
+  warn_of_reordered_groups(fn_values, target_values)
 
   searches <- lapply(seq_len(nrow(starts)), function(i) {
     tries <- lapply(methods, search_parameters, starts[i, ], results_at, as.double(target_values), settings)
@@ -112,7 +113,8 @@ calibration_starts <- function(given, names, model, settings) {
 }
 
 # A function of the parameters' values that gives `fn_values` of the model, or a condition that says why it cannot.
-calibration_results <- function(x, model, names, fn_values, count) {
+calibration_results <- function(x, model, names, fn_values, targets) {
+  count <- length(targets)
   groups <- model[["subgroups"]]
   run <- if (is.null(groups)) {
     model_runner(model, names)
@@ -141,7 +143,24 @@ calibration_results <- function(x, model, names, fn_values, count) {
         "`fn_values` must return %s, as many as `target_values`, not %s.", count_of(count, "number"), show_value(found)
       ))
     }
+    if (!anyDuplicated(names(targets)) && rlang::is_named(targets) && all(names(targets) %in% names(found))) {
+      found <- found[names(targets)]
+    }
     if (all(is.finite(found^2))) as.double(found) else simpleError("`fn_values` gave a missing or infinite value.")
+  }
+}
+
+# define_calibration_fn() sorts its groups, as heemod does, which is not the order in which they were written.
+warn_of_reordered_groups <- function(fn_values, targets) {
+  groups <- attr(fn_values, "groups")
+  sorted <- levels(factor(groups))
+  written <- unique(as.character(groups))
+  if (!identical(sorted, written) && !setequal(names(targets), sorted)) {
+    warn_hecate(class = "hecate_calibration_warning", c(
+      sprintf("The targets are taken to be for the groups %s, in that order.", enumerate(sorted, "\"")),
+      i = sprintf("The groups were written as %s. Name `target_values` by group to say which is which.",
+                  enumerate(written, "\""))
+    ))
   }
 }
 

@@ -2,8 +2,13 @@
 #'
 #' Runs the model with one parameter at a time at its low and at its high value.
 #'
-#' @param ... In threes: a parameter, its low value and its high value. The values are [formulas], in which the
-#'   parameter's own name is its base value: `price, 0.8 * price, 1.2 * price`.
+#' @section Parameters that differ by strategy:
+#' A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
+#' model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
+#' `rr = dispatch_strategy(usual = 1, new = rr_new)`.
+#'
+#' @param ... In threes: a parameter, its low value and its high value. The values are [formulas], in which every
+#'   parameter has its base value: `price, 0.8 * price, 1.2 * price`, or `rr, rr - 1.96 * se, rr + 1.96 * se`.
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], which are
 #'   weighted within each run.
 #' @param dsa From `define_dsa()`.
@@ -20,11 +25,16 @@
 run_dsa <- function(model, dsa) {
   check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")
   variables <- names(dsa)
-  model <- analysis_subject(model, variables, "the DSA")
+  model <- analysis_subject(model, NULL, "the DSA")
+  check_changed_parameters(model, variables, "the DSA")
   spec <- model$spec
   bounds <- capture_outside(dsa, names(spec$parameters))
+  each <- setNames(unlist(bounds, use.names = FALSE), rep(variables, each = 2))
+  warn_of_lost_differences(spec, same_for_all_strategies(each, spec, together = FALSE), "the DSA")
+  warn_of_estimated_rests(spec, variables, "the DSA")
   lanes <- list(.par_names = rep(variables, each = 2), .bound = rep(c("low", "high"), length(variables)))
-  lanes$.par_value <- vapply(unlist(bounds, use.names = FALSE), show_formula, "")
+  lanes$.par_value <- vapply(unname(each), show_formula, "")
+  bounds <- Map(function(formulas, name) lapply(formulas, from_base_values, name, spec), bounds, variables)
   variants <- Map(function(formulas, name) list(formulas = formulas, pick = (lanes$.par_names == name) * 1:2), bounds,
                   variables)
   batch <- new_batch(2 * length(variables), variants = variants, describe = function(lane) {

@@ -9,6 +9,7 @@
 #'   `summary()`.
 #' @param object The result of `run_grid()`.
 #' @param wtp Willingness to pay for a unit of effect.
+#' @inheritSection run_dsa Parameters that differ by strategy
 #' @return A `hecate_grid`, for [get_totals()], [get_icers()] and [plot()][plot.hecate_grid]. Its `$grid` has the cohort
 #'   totals by strategy and then by point, with `.index` and the parameters; the first parameter changes fastest.
 #'

@@ -2,7 +2,7 @@
 #'
 #' Given as `cycles`, this ends the run in the first cycle at whose end `share` of the people are in absorbing states,
 #' in every strategy. An absorbing state is one whose transition has no way out. Sensitivity analyses keep the horizon
-#' of the base case.
+#' of the base case, and warn if a run then falls short of `share` by more than 1% of its cohort.
 #'
 #' @param share The share of people that must be absorbed.
 #' @param max_cycles The run fails if it has not ended by then.
@@ -46,7 +46,7 @@ settle_horizon <- function(spec) {
     }
     reached <- Reduce(`&`, lapply(shares, function(share) share >= wanted$share - 1e-12), rep(TRUE, spec$cycles))
     if (any(reached)) {
-      return(replace(spec, "cycles", which(reached)[1]))
+      return(replace(spec, c("cycles", "absorbed_share"), list(which(reached)[1], wanted$share)))
     }
     too_short <- spec$cycles
     if (too_short == wanted$max_cycles) stop_never_absorbed(shares, wanted)

@@ -43,5 +43,7 @@ run_model <- function(..., parameters = define_parameters(), init = NULL, cycles
                       central_strategy = NULL, inflow = NULL, cycle_length = NULL) {
   spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
                    state_time_limit, central_strategy, inflow, cycle_length)
-  run_spec(settle_horizon(spec))
+  model <- run_spec(settle_horizon(spec))
+  warn_of_overridden_rests(model$spec)
+  model
 }

@@ -3,11 +3,15 @@
 #' Draws the uncertain parameters and runs the model at each draw. [set.seed()] fixes the result, bit for bit, whatever
 #' the number of threads or workers. With another `N`, the same seed gives other draws.
 #'
+#' A warning says when no formula uses a drawn parameter (of a multinomial, any of its members), when a base value lies
+#' outside the 95% interval of its distribution, and when a distribution replaces a parameter that changes over time.
+#'
 #' @param model From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], which are
 #'   weighted within each draw.
 #' @param psa From [define_psa()], or a data frame of draws with a column for each parameter.
 #' @param N The number of draws. For a data frame, by default all its rows.
 #' @param keep Accepted for heemod's sake. A draw's trace is not kept; rerun the model at that draw to see it.
+#' @inheritSection run_dsa Parameters that differ by strategy
 #' @return A `hecate_psa`, for `summary()`, `plot()`, [get_totals()], [get_ceac()] and [get_evpi()]. Its `$psa` has the
 #'   cohort totals by strategy and then by draw, with `.index` and the drawn parameters; a parameter that shares its
 #'   name with a value gets the suffix `.parameter`. `$run_model` has the means.
@@ -27,6 +31,7 @@ run_psa <- function(model, psa, N, keep = FALSE) {
 
   draws <- if (is.data.frame(psa)) given_draws(head(psa, N)) else draws_in_parts(psa, N, model$spec)
   check_changed_parameters(model, draws$part(1)$targets, "the PSA")
+  warn_of_misplaced_draws(psa, draws$part(1), model$spec)
   totals <- run_while_drawing(model, draws) %||% run_sets(model, draws_batch(draws$all(), N))
   drawn <- draws$all()
   shown <- drawn$columns[!startsWith(as.character(names(drawn$columns)), ".")]

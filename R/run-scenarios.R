@@ -2,13 +2,15 @@
 #'
 #' A scenario replaces some of the model's parameters, and the rest follow. Its formulas may use the model's
 #' parameters, one another, and time; a parameter's own name is its definition in the model, so `price = price / 2`
-#' halves it. A name that the model lacks is an error, unless another formula of the scenario uses it.
+#' halves it, and in `price = price + se` an `se` that is computed from `price` comes from that definition too. A name
+#' that the model lacks is an error, unless another formula of the scenario uses it.
 #'
 #' The unchanged model comes first, as the scenario `"base"`, unless you give one of that name or an empty one.
 #'
 #' @inheritParams run_grid
 #' @param ... For `run_scenarios()`, `name = define_parameters(...)`. `!!!` splices a list. Not used by `summary()`.
 #' @param object The result of `run_scenarios()`.
+#' @inheritSection run_dsa Parameters that differ by strategy
 #' @return A `hecate_scenarios`, for [get_totals()], [get_icers()] and [plot()][plot.hecate_grid]. Its `$scenarios` has
 #'   the cohort totals by strategy and then by `.scenario`.
 #'
@@ -36,9 +38,16 @@ run_scenarios <- function(model, ...) {
   scenarios <- Map(capture_scenario, scenarios, names(scenarios), list(model))
   if (!"base" %in% names(scenarios) && all(lengths(scenarios))) scenarios <- c(list(base = list()), scenarios)
 
+  spec <- model$spec
   changed <- unique(unlist(lapply(scenarios, names), use.names = FALSE))
+  levelled <- Filter(length, lapply(scenarios, same_for_all_strategies, spec, together = TRUE))
+  levelled <- Filter(function(names) any(names %in% names(facts_of(spec)$by_strategy)), levelled)
+  warn_of_lost_differences(spec, unlist(levelled), paste("the scenario", enumerate(names(levelled), "\"", last = "or")))
+  warn_of_estimated_rests(spec, changed, "the scenarios")
   variants <- lapply(setNames(nm = as.character(changed)), function(name) {
-    formulas <- unname(lapply(scenarios, .subset2, name))
+    formulas <- lapply(unname(scenarios), function(scenario) {
+      if (name %in% names(scenario)) from_base_values(scenario[[name]], name, spec, names(scenario))
+    })
     given <- !vapply(formulas, is.null, NA)
     list(formulas = formulas[given], pick = cumsum(given) * given)
   })

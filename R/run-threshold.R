@@ -26,7 +26,7 @@
 #' @export
 find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   check_string(parameter)
-  model <- analysis_subject(model, parameter, "`parameter`")
+  model <- analysis_subject(model, parameter, "the search")
   check_outcomes(model, "Finding a threshold", ".effect")
   if (missing(wtp) && is.null(model$spec$cost)) wtp <- 1
   check_numbers(interval)

@@ -127,7 +127,25 @@ read_transitions_table <- function(table, strategies, states) {
     sprintf("the move from `%s` to `%s`", ends$from[i], ends$to[i])
   })
   cells <- lapply(seq_along(table$rows), read_formula_cell, table = table, column = "prob")
+  warn_of_borrowed_moves(table, ends, cells)
   lapply(rows, function(own) list(from = ends$from[own], to = ends$to[own], cells = cells[own]))
+}
+
+# Shared moves stand under the first strategy. One under a later strategy, from a state for which the first has a row
+# of its own down to its `C`, may well be meant for the later one alone.
+warn_of_borrowed_moves <- function(table, ends, cells) {
+  owner <- table$cells[, ".model"]
+  moves <- paste(ends$from, ends$to, sep = "\n")
+  rests <- owner == owner[1] & vapply(cells, function(cell) identical(cell$expr, quote(C)), NA)
+  lone <- which(owner != owner[1] & !moves %in% moves[duplicated(moves)] & ends$from %in% ends$from[rests])
+  for (i in head(Filter(function(i) !identical(cells[[i]]$expr, 0), lone), 1)) {
+    warn_hecate(c(
+      sprintf("The move from `%s` to `%s` is given for `%s` alone, so it has the probability `%s` in `%s` too, not 0.",
+              ends$from[i], ends$to[i], owner[i], show_formula(cells[[i]]$expr), owner[1]),
+      i = paste0(table_place(table, table$rows[i]), "."),
+      i = sprintf("Add a row with 0 for each strategy without it, or put the row under `%s` to share it.", owner[1])
+    ))
+  }
 }
 
 # list(values, low, high, psa) of cells by parameter. A cell of `psa` has the `names` that it draws.
@@ -186,7 +204,9 @@ multinomial_shares <- function(table, i, psa, names, defined) {
     advice <- "Give a row of its own to each of these parameters, or to none."
     stop_cell(table, i, "parameter", sprintf("The parameter `%s` is given twice.", name), advice)
   }
-  counts <- unname(as.list(psa$expr)[-1])
+  counts <- as.list(psa$expr)[-1]
+  # define_psa() gives any warning.
+  counts <- unname(counts[blaming_cell(psa, suppressWarnings(count_places(rlang::names2(counts), names)))])
   shares <- if (all(vapply(counts, is.numeric, NA))) {
     as.list(unlist(counts) / sum(unlist(counts)))
   } else {

@@ -98,7 +98,7 @@ tabular_psa <- function(model) {
   formulas <- lapply(unname(model$parameters$psa), function(cell) {
     left <- Reduce(function(sum, name) call("+", sum, name), rlang::syms(cell$names))
     formula <- rlang::new_formula(left, cell$expr, list2env(makers, parent = base_values(cell, model)))
-    blaming_cell(cell, define_psa(!!formula))
+    blaming_cell(cell, suppressWarnings(define_psa(!!formula)))
     formula
   })
   if (length(formulas)) define_psa(!!!formulas)

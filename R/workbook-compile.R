@@ -5,14 +5,40 @@
 # graph and so cannot be inputs.
 compile_for_workbook <- function(spec) {
   fixed <- list()
+  folded <- character()
   repeat {
-    attempt <- compile_with_inputs(spec, function(key) !key %in% names(fixed))
-    if (is.null(attempt$error)) {
+    attempt <- compile_with_inputs(spec, function(key) !key %in% c(names(fixed), folded))
+    if (!is.null(attempt$error)) {
+      found <- first_shaping_input(spec, attempt)
+      fixed[[found$key]] <- found
+      next
+    }
+    lopsided <- names(Filter(function(input) is_lopsided(input, attempt$computed), attempt$inputs))
+    if (!length(lopsided)) {
       return(c(attempt, list(fixed = fixed)))
     }
-    found <- first_shaping_input(spec, attempt)
-    fixed[[found$key]] <- found
+    folded <- c(folded, lopsided)
   }
+}
+
+# `400 + dispatch_strategy(usual = 0, new = price)` is a plain number in one strategy only. As an input it would move
+# that strategy, and leave the 400 of the other. A formula that only chooses has no number that both share.
+is_lopsided <- function(input, computed) {
+  expr <- rlang::quo_squash(input$formula)
+  while (rlang::is_call(expr, c("(", "discount"))) expr <- as.list(expr)[["x"]] %||% expr[[2]]
+  chooses <- rlang::is_call(expr, c("dispatch_strategy", "if", "ifelse", "switch", "[", "[[", "look_up"))
+  !chooses && any(computed_elsewhere(input, computed) %in% input$owner)
+}
+
+# Notes that what could be an input in another strategy is worked out in this one.
+note_computed <- function(title, owner, record, scope) {
+  record$computed[[title]] <- c(record$computed[[title]], setNames(as.character(owner), scope$strategy))
+}
+
+# The owners of the formulas that work out, in strategies that `input` does not serve, what it gives in its own.
+computed_elsewhere <- function(input, computed) {
+  owners <- computed[[input$title]]
+  owners[!names(owners) %in% input$strategies]
 }
 
 # Bisects the inputs met before the failure, for the first one that the model cannot be compiled with.
@@ -30,7 +56,7 @@ first_shaping_input <- function(spec, attempt) {
 }
 
 compile_with_inputs <- function(spec, is_live) {
-  record <- list2env(list(inputs = list(), r_calls = list(), is_live = is_live))
+  record <- list2env(list(inputs = list(), r_calls = list(), computed = list(), is_live = is_live))
   record$formulas <- hashtab("address")
   batch <- new_batch(1, live = TRUE)
   batch$labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
@@ -45,7 +71,7 @@ compile_with_inputs <- function(spec, is_live) {
     ),
     hecate_error = function(error) list(error = error)
   )
-  c(plan, mget(c("inputs", "r_calls"), record))
+  c(plan, mget(c("inputs", "r_calls", "computed"), record))
 }
 
 # Also those that nothing uses, where they make sense in this strategy.
@@ -67,7 +93,7 @@ labelled_copy <- function(node, label, deps = node$deps, key = label[c("kind", "
 
 is_plain_number <- function(term) is_constant(term) && term$type != "text" && !is.na(term$data)
 
-mentions_strategy <- function(formula) any(c("strategy", "dispatch_strategy") %in% all.names(formula))
+mentions_strategy <- function(formula) any(strategy_words %in% all.names(formula))
 
 # `owner` tells apart numbers that have the same label and value. Strategies that share a formula share its input.
 labelled_input <- function(node, label, owner, scope, record) {
@@ -76,7 +102,7 @@ labelled_input <- function(node, label, owner, scope, record) {
     return(node)
   }
   input <- input_node(scope$graph, key, node$value)
-  known <- record$inputs[[key]] %||% c(label, list(key = key, node = input, value = node$value))
+  known <- record$inputs[[key]] %||% c(label, list(key = key, owner = owner, node = input, value = node$value))
   known$strategies <- union(known$strategies, scope$strategy)
   record$inputs[[key]] <- known
   input
@@ -87,6 +113,7 @@ label_parameter <- function(term, scope, record, name) {
   if (is_plain_number(term)) {
     return(labelled_input(term, label, "", scope, record))
   }
+  note_computed(name, "", record, scope)
   # The compiler must still see what a constant, or model_time under another name, is.
   if (is_node(term) && !term$op %in% c("constant", "cycle")) labelled_copy(term, label) else term
 }
@@ -98,7 +125,12 @@ label_quantity <- function(term, scope, record) {
     return(term)
   }
   label <- list(kind = "formula", title = scope$where, formula = scope$formula)
-  if (is_plain_number(term)) term <- labelled_input(term, label, formula_number(scope, record), scope, record)
+  owner <- formula_number(scope, record)
+  if (is_plain_number(term)) {
+    term <- labelled_input(term, label, owner, scope, record)
+  } else {
+    note_computed(label$title, owner, record, scope)
+  }
   if (!is_starting_count(scope)) label$strategy <- scope$strategy
   if (is_constant(term)) term else labelled_copy(term, label)
 }
@@ -125,17 +157,30 @@ label_discount_rate <- function(term, scope, record) {
     return(term)
   }
   label <- list(kind = "formula", title = sprintf("the discount rate of `%s`", discounted_name(scope)))
-  labelled_input(term, label, if (mentions_strategy(scope$formula)) scope$strategy, scope, record)
+  labelled_input(term, label, if (rate_mentions_strategy(scope$formula)) scope$strategy, scope, record)
+}
+
+rate_mentions_strategy <- function(expr) {
+  if (!is.call(expr) || !mentions_strategy(expr)) {
+    return(FALSE)
+  }
+  rate <- if (rlang::is_call(expr, "discount")) match.call(discount, expr, envir = emptyenv())[["r"]]
+  mentions_strategy(rate) || any(vapply(as.list(unclass(expr)), rate_mentions_strategy, NA))
 }
 
 # The 500 of `cost = discount(500, r)`.
 label_discounted <- function(term, scope, record) {
   number <- as_parameter(term, scope)
-  if (is.null(scope$siblings) || !is_plain_number(number) || is_zero(number)) {
+  if (is.null(scope$siblings) || is_zero(number)) {
+    return(term)
+  }
+  owner <- paste("discounted", formula_number(scope, record))
+  if (!is_plain_number(number)) {
+    note_computed(scope$where, owner, record, scope)
     return(term)
   }
   label <- list(kind = "formula", title = scope$where, formula = scope$formula)
-  labelled_input(number, label, formula_number(scope, record), scope, record)
+  labelled_input(number, label, owner, scope, record)
 }
 
 label_discount <- function(term, scope, record, rate) {
@@ -157,10 +202,13 @@ label_curve <- function(args, scope, record, curve) {
   }
   for (name in intersect(names(args), names(rules_of_curve(curve)))) {
     number <- as_parameter(args[[name]], scope)
-    if (!is_plain_number(number)) next
     title <- sprintf("the `%s` of the %s", name, paste(c(curve[["family"]], "curve"), collapse = " "))
     owner <- curve[["id"]] %||% paste(scope$strategy, scope$where)
-    args[[name]] <- labelled_input(number, list(kind = "formula", title = title), owner, scope, record)
+    if (is_plain_number(number)) {
+      args[[name]] <- labelled_input(number, list(kind = "formula", title = title), owner, scope, record)
+    } else {
+      note_computed(title, owner, record, scope)
+    }
   }
   args
 }

@@ -15,7 +15,8 @@
 #' Each parameter that is a number or a logical is an input with a defined name. A name that Excel would take for a
 #' cell, such as `p1` or `r`, gets a leading `_`. Of names that differ only in capitals, the later gets `_2`. A number
 #' that [dispatch_strategy()] gives is an input for each strategy: `price_usual`, `price_new`. A probability, value or
-#' starting count that is a plain number is an input too, named for its place: `p_well_dead`.
+#' starting count that is a plain number is an input too, named for its place: `p_well_dead`. If another strategy has
+#' something else in that place, the name ends in the strategy's.
 #'
 #' A number inside a longer formula stays in that formula, as does one of the caller's variables. Make it a parameter
 #' to have it among the inputs. Text, the number of cycles, and probabilities and values of zero are fixed.

@@ -5,7 +5,7 @@ place_inputs <- function(book) {
   titles <- vapply(inputs, .subset2, "", "title")
   order <- order(match(titles, names(book$plan$spec$parameters)))
   book$inputs <- lapply(unname(inputs[order]), function(input) {
-    shared <- sum(titles == input$title) == 1
+    shared <- sum(titles == input$title) == 1 && !length(computed_elsewhere(input, book$plan$computed))
     parameter <- input$kind == "parameter"
     stem <- if (parameter) input$title else name_from_words(input$title)
     area <- place_node(

@@ -21,7 +21,7 @@ calibrate_model(
 
 \item{fn_values}{A function of a result like \code{x} that returns numbers, such as one from \code{\link[=define_calibration_fn]{define_calibration_fn()}}.}
 
-\item{target_values}{The numbers that it should return.}
+\item{target_values}{The numbers that it should return. If both have the same names, they are matched by them.}
 
 \item{initial_values}{Where to start: a vector, or a data frame or matrix with a row for each search. Names are
 matched. By default, the model's own values.}

@@ -44,11 +44,13 @@ What may stand on the right of \code{~} in \code{\link[=define_psa]{define_psa()
 }
 
 
+A count of \code{multinomial()} that is named as one of the parameters goes to that parameter; the rest go in order.
 \code{lognormal()} also takes \code{mean} with \code{sdlog}. A standard deviation of 0 holds a parameter fixed.
 
 \code{use_distribution()} interpolates linearly between the sorted observations. Smoothing adds normal noise with the
-bandwidth of \code{\link[stats:density]{stats::density()}}, which widens the distribution a little and can cross a natural bound such as 0. To
-keep several columns of a posterior sample together, give the data frame to \code{\link[=run_psa]{run_psa()}} instead.
+bandwidth of \code{\link[stats:density]{stats::density()}}, which widens the distribution a little; it warns if that takes costs or
+probabilities below 0 or above 1. To keep several columns of a posterior sample together, give the data frame to
+\code{\link[=run_psa]{run_psa()}} instead.
 }
 \examples{
 waiting <- define_distribution(function(x) qexp(x, rate = 0.5))

@@ -19,7 +19,8 @@ estimate_transitions(
 
 \item{prefix}{Names the probabilities, as \code{prefix_from_to}. By default they are \code{p_from_to_} and a code made from the
 counts, which keeps two estimates in one model apart. A parameter of the same name overrides the estimate, except
-for the probability that is the rest of its row: staying, or where nobody stayed, the commonest move.}
+for the probability that is the rest of its row: staying, or where nobody stayed, the commonest move.
+Setting that one gives a warning.}
 }
 \value{
 A \code{hecate_estimate}, which is also a transition. \code{as.matrix()} gives the probabilities. It has

@@ -37,7 +37,8 @@ that Excel and LibreOffice share.
 Each parameter that is a number or a logical is an input with a defined name. A name that Excel would take for a
 cell, such as \code{p1} or \code{r}, gets a leading \verb{_}. Of names that differ only in capitals, the later gets \verb{_2}. A number
 that \code{\link[=dispatch_strategy]{dispatch_strategy()}} gives is an input for each strategy: \code{price_usual}, \code{price_new}. A probability, value or
-starting count that is a plain number is an input too, named for its place: \code{p_well_dead}.
+starting count that is a plain number is an input too, named for its place: \code{p_well_dead}. If another strategy has
+something else in that place, the name ends in the strategy's.
 
 A number inside a longer formula stays in that formula, as does one of the caller's variables. Make it a parameter
 to have it among the inputs. Text, the number of cycles, and probabilities and values of zero are fixed.

@@ -33,8 +33,8 @@ The net monetary benefit that is lost, on average, by choosing a strategy now in
 first. No research on this decision can be worth more.
 }
 \details{
-In a microsimulation each draw also carries the noise of its patients, which raises the EVPI. Use enough patients
-that the noise is small beside the spread between draws.
+In a microsimulation each draw also carries the noise of its patients, which raises the EVPI. A warning says when
+that noise is not small beside the spread between draws.
 }
 \examples{
 alive <- define_transition(1, state_names = "alive")

@@ -7,7 +7,7 @@
 look_up(data, ..., bin = FALSE, value = "value")
 }
 \arguments{
-\item{data}{A data frame.}
+\item{data}{A data frame. A row that has a value but lacks a key cannot be found, and gives a warning.}
 
 \item{...}{What to look for, named by the columns of \code{data}.}
 

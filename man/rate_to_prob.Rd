@@ -52,7 +52,8 @@ These work on vectors, and inside \link{formulas}, where they are compiled.
 \item \code{prob_to_rate()}: the rate for one unit of time, from a probability over \code{per} units.
 \item \code{rescale_prob()}: a probability over \code{from} units of time as one over \code{to}. \code{prob_to_prob()} is its older name.
 \item \code{median_to_prob()}: the probability of an event within \code{to}, from its median time.
-\item \code{rr_to_prob()}, \code{or_to_prob()}: a probability after a relative risk or an odds ratio.
+\item \code{rr_to_prob()}, \code{or_to_prob()}: a probability after a relative risk or an odds ratio. A relative risk can take it
+above 1, which gives a warning.
 \item \code{combine_probs()}: the probability of at least one of several independent events.
 }
 

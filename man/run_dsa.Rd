@@ -15,8 +15,8 @@ weighted within each run.}
 
 \item{dsa}{From \code{define_dsa()}.}
 
-\item{...}{In threes: a parameter, its low value and its high value. The values are \link{formulas}, in which the
-parameter's own name is its base value: \verb{price, 0.8 * price, 1.2 * price}.}
+\item{...}{In threes: a parameter, its low value and its high value. The values are \link{formulas}, in which every
+parameter has its base value: \verb{price, 0.8 * price, 1.2 * price}, or \verb{rr, rr - 1.96 * se, rr + 1.96 * se}.}
 }
 \value{
 \code{run_dsa()} returns a \code{hecate_dsa}, for \code{summary()}, \code{plot()} and \code{\link[=get_totals]{get_totals()}}. Its \verb{$dsa} has the cohort
@@ -26,6 +26,13 @@ number, \code{.par_value_eval}.
 \description{
 Runs the model with one parameter at a time at its low and at its high value.
 }
+\section{Parameters that differ by strategy}{
+
+A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
+model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
+\code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
+}
+
 \examples{
 source(system.file("examples", "bipolar.R", package = "hecate"), local = TRUE)
 result <- run_dsa(model,

@@ -31,6 +31,13 @@ are joined by \code{" = "}) and its net monetary benefit per person, \code{.nmb}
 Runs every combination of the given values, as one batch. Parameters that are computed from them follow. In a
 microsimulation every point has the same patients.
 }
+\section{Parameters that differ by strategy}{
+
+A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
+model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
+\code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
+}
+
 \examples{
 care <- define_strategy(
   transition = define_transition(

@@ -25,6 +25,17 @@ name with a value gets the suffix \code{.parameter}. \verb{$run_model} has the m
 Draws the uncertain parameters and runs the model at each draw. \code{\link[=set.seed]{set.seed()}} fixes the result, bit for bit, whatever
 the number of threads or workers. With another \code{N}, the same seed gives other draws.
 }
+\details{
+A warning says when no formula uses a drawn parameter (of a multinomial, any of its members), when a base value lies
+outside the 95\% interval of its distribution, and when a distribution replaces a parameter that changes over time.
+}
+\section{Parameters that differ by strategy}{
+
+A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
+model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
+\code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
+}
+
 \examples{
 source(system.file("examples", "thr.R", package = "hecate"), local = TRUE)
 set.seed(1)

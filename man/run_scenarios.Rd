@@ -29,11 +29,19 @@ per person, \code{.nmb}.
 \description{
 A scenario replaces some of the model's parameters, and the rest follow. Its formulas may use the model's
 parameters, one another, and time; a parameter's own name is its definition in the model, so \code{price = price / 2}
-halves it. A name that the model lacks is an error, unless another formula of the scenario uses it.
+halves it, and in \code{price = price + se} an \code{se} that is computed from \code{price} comes from that definition too. A name
+that the model lacks is an error, unless another formula of the scenario uses it.
 }
 \details{
 The unchanged model comes first, as the scenario \code{"base"}, unless you give one of that name or an empty one.
 }
+\section{Parameters that differ by strategy}{
+
+A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
+model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
+\code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
+}
+
 \examples{
 care <- define_strategy(
   transition = define_transition(

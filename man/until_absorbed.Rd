@@ -17,7 +17,7 @@ An object for the \code{cycles} argument of \code{\link[=run_model]{run_model()}
 \description{
 Given as \code{cycles}, this ends the run in the first cycle at whose end \code{share} of the people are in absorbing states,
 in every strategy. An absorbing state is one whose transition has no way out. Sensitivity analyses keep the horizon
-of the base case.
+of the base case, and warn if a run then falls short of \code{share} by more than 1\% of its cohort.
 }
 \examples{
 care <- define_strategy(

@@ -70,7 +70,7 @@ test_that("named probabilities can be used in other transitions, and cannot be c
   estimate <- estimate_of(seen_moves, prefix = "p")
   halved <- define_transition(state_names = c("well", "ill", "dead"), C, 0, p_well_dead / 2, 0, 1, 0, 0, 0, 1)
   model <- deaths_in_a_cycle(strategy_of(halved), parameters = define_parameters(!!!estimate$parameters))
-  draws <- run_psa(model, define_psa(estimate), N = 20)$psa
+  draws <- expect_one_warning(run_psa(model, define_psa(estimate), N = 20), "`p_ill_ill` and `p_ill_dead`")$psa
   expect_equal(draws$deaths, draws$p_well_dead / 2)
   expect_gt(sd(draws$deaths), 0)
   model <- deaths_in_a_cycle(strategy_of(estimate), strategy_of(estimate_of(2 * seen_moves, prefix = "p")))

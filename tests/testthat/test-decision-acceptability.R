@@ -64,3 +64,16 @@ test_that("long tables print a selection and say so", {
   expect_output(print(get_ceac(normal_psa(10))), "100,000.*Showing 22 of 402 rows")
   expect_output(print(get_evpi(normal_psa(10), 30000)["evpi"]), "perfect information")
 })
+
+test_that("the EVPI of a microsimulation says when it is the patients' noise", {
+  care <- define_strategy(
+    transition = define_transition(state_names = c("alive", "dead"), C, dispatch_strategy(a = 0, b = 0.5), 0, 1),
+    alive = define_state(cost = dispatch_strategy(a = price, b = 0), qaly = 1), dead = define_state(cost = 0, qaly = 0)
+  )
+  set.seed(1)
+  model <- run_microsim(a = care, b = care, parameters = define_parameters(price = 250), cost = cost, effect = qaly,
+                        patients = 100)
+  # The patients' standard error is 1000 * 0.25 / 10.
+  expect_one_warning(get_evpi(run_psa(model, define_psa(price ~ normal(250, 5)), 50), 1000), "noise", "patients alone")
+  expect_no_warning(get_evpi(run_psa(model, define_psa(price ~ normal(250, 200)), 50), 1000))
+})

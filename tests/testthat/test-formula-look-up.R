@@ -19,3 +19,20 @@ test_that("what is not in the table is named", {
   expect_refusal(by_cycle_value(look_up(risks, aeg = 40)), "aeg", "age")
   expect_refusal(look_up(risks, age = 40, sex = "f", bin = "sex"), "numeric")
 })
+
+test_that("a row without a key is not dropped in silence", {
+  for (gap in list(NA, "", " ")) {
+    prices <- data.frame(arm = c("usual", gap, "new", gap), from = c(1, 7, 1, 13), value = c(100, 50, 3000, 0))
+    expect_one_warning(look_up(prices, arm = "new", from = 20, bin = "from"), "rows 2 and 4", "`arm`")
+    model <- expect_one_warning(
+      paid(k * look_up(prices, arm = strategy, from = model_time, bin = "from"), k = 1, strategies = c("usual", "new")),
+      "`arm`"
+    )
+    expect_no_warning(run_grid(model, k = 1:2))
+  }
+  expect_one_warning(look_up(data.frame(age = c(NA, 60), value = 1:2), age = 70, bin = TRUE), "row 1 ", "`age`")
+  expect_refusal(look_up(data.frame(a = c(NA, NA, 1), value = 1:3), a = 1), "merged cells")
+  # An empty row says nothing, and empty text can be a key.
+  expect_no_warning(look_up(data.frame(age = c(60, NA), value = c(1, NA)), age = 70, bin = TRUE))
+  expect_no_warning(look_up(data.frame(last = c("", "a"), age = 0, value = 1:2), last = "", age = 1, bin = TRUE))
+})

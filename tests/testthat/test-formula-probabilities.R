@@ -18,3 +18,15 @@ test_that("what is no probability is refused, even where the result would look l
   expect_refusal(rescale_prob(0.1, from = 0), "`from`")
   expect_refusal(run_two_states(p_die = combine_probs(a, 1.5), parameters = define_parameters(a = 1.2)), "a = 1.2")
 })
+
+test_that("a relative risk that gives more than 1 is told of, once", {
+  expect_equal(expect_one_warning(rr_to_prob(3, c(0.1, 0.4)), "1.2, above 1"), c(0.3, 1.2))
+  expect_one_warning(paid(rr_to_prob(3, 0.4), strategies = c("a", "b")), "1.2, above 1")
+  expect_one_warning(paid(rr_to_prob(model_time, 0.4), strategies = c("a", "b"), cycles = 3), "above 1")
+  expect_one_warning(paid(rr_to_prob(state_time, 0.4), cycles = 3), "above 1")
+  risk <- function(rr) rr_to_prob(p = 0.4, rr = rr)
+  model <- expect_no_warning(paid(risk(rr), rr = 2))
+  expect_one_warning(run_psa(model, data.frame(rr = c(2, 3))), "above 1", "draw 2")
+  expect_equal(get_totals(expect_no_warning(paid(pmin(1, rr_to_prob(model_time, 0.4)), cycles = 3)))$v, 2.2)
+  expect_no_warning(paid(ifelse(model_time < 3, rr_to_prob(model_time, 0.4), 1), cycles = 3))
+})

@@ -30,3 +30,25 @@ test_that("a PSA prints its distributions and correlations", {
   )
   expect_output(print(psa), "4 parameters.*gamma\\(mean = 10, sd = 2\\).*p \\+ q ~ multinomial\\(3, 4\\).*0.25")
 })
+
+test_that("named counts go to the parameters of their names", {
+  counts_of <- function(formula) define_psa(!!formula)$terms[[1]]$distribution$counts
+  counts <- c(die = 10, ill = 20, stay = 70)
+  expect_no_warning({
+    for (given in list(counts, as.table(counts), t(counts))) {
+      expect_equal(counts_of(stay + ill + die ~ multinomial(given)), c(70, 20, 10))
+    }
+    expect_equal(counts_of(stay + ill + die ~ multinomial(die = 10, 70, 20)), c(70, 20, 10))
+    expect_equal(counts_of(p_die + p_ill + p_stay ~ multinomial(counts)), c(10, 20, 70))
+    expect_equal(counts_of(a + b + c ~ multinomial(counts)), c(10, 20, 70))
+  })
+  expect_one_warning(define_psa(p_stay + p_ill + p_die ~ multinomial(counts)), "\"die\"", "`p_stay`", "`p_die`")
+  expect_refusal(define_psa(a + b ~ multinomial(a = 1, a = 2)), "two counts")
+})
+
+test_that("smoothing does not make negative costs in silence", {
+  expect_one_warning(use_distribution(c(0, 10, 20, 500, 3000)), "below 0", "smooth = FALSE")
+  expect_one_warning(use_distribution(c(0.7, 0.8, 0.9, 0.99, 1)), "above 1")
+  expect_no_warning(use_distribution(100:120))
+  expect_no_warning(use_distribution(-3:3))
+})

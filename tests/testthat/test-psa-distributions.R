@@ -14,7 +14,7 @@ test_that("each distribution has its textbook mean and spread, alone and through
     list(x ~ poisson(4), 4, 2),
     list(x ~ define_distribution(function(x) qexp(x, 0.5)), 2, 2),
     list(x ~ use_distribution(0:10, smooth = FALSE), 5, sqrt(100 / 12)),
-    list(x ~ use_distribution(0:10), 5, sqrt(100 / 12 + bw.nrd0(0:10)^2))
+    list(x ~ use_distribution(-5:5), 0, sqrt(100 / 12 + bw.nrd0(0:10)^2))
   )
   set.seed(1)
   for (case in cases) {

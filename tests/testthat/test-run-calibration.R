@@ -79,3 +79,11 @@ test_that("a search may go where a risk passes 1 only after no one is left", {
   expect_no_warning(fit <- calibrate_model(model, "slope", function(x) mean_of(x, "qaly"), target, lower = 0))
   expect_near(fit$slope, 0.0031, 1e-8)
 })
+
+test_that("named targets go to the results of their names", {
+  model <- paid(ifelse(model_time == 1, a, b), a = 1, b = 1, cycles = 2)
+  values <- define_calibration_fn("value", "care", "v", cycles = 1:2, groups = c("young", "old"))
+  fit <- expect_no_warning(calibrate_model(model, c("a", "b"), values, c(young = 2000, old = 5000)))
+  expect_near(c(fit$a, fit$b), c(2, 5), 1e-4)
+  expect_one_warning(calibrate_model(model, c("a", "b"), values, c(2000, 5000)), "\"old\" and \"young\", in that order")
+})

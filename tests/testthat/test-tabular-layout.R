@@ -68,3 +68,18 @@ test_that("a multinomial row defines shares of its counts", {
   expect_fault(NULL, "row 6", "`p_ill` is given twice", add = list(parameters = row))
   expect_fault(NULL, "row 6", "`psa`", "2 counts", add = list(parameters = "a + b,,,,\"beta(1, 2)\""))
 })
+
+test_that("a multinomial row's named counts go to their parameters in the base case too", {
+  row <- "p_ill + p_b + p_c,,,,\"multinomial(p_c = 30, p_ill = 20, p_b = 50)\""
+  result <- expect_no_warning(run_model_tabular(model_folder(setNames(row, model_lines$parameters[2]))))
+  expect_near(get_totals(result$model_runs)$cost, costs_by_hand(p_ill = 0.2), 1e-8)
+})
+
+test_that("a move that only a later strategy lists is not lent to the first in silence", {
+  relapse <- function(...) {
+    model_folder(transitions = paste0(c(...), ",s\u00e9v\u00e8re,well,", c(0.1, 0)[seq_len(...length())]))
+  }
+  expect_one_warning(folder_costs(relapse("new")), "`new` alone", "`0.1` in `usual` too", "row 9")
+  expect_no_warning(folder_costs(relapse("usual")))
+  expect_no_warning(folder_costs(relapse("new", "usual")))
+})

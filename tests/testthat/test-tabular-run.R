@@ -50,12 +50,13 @@ test_that("names that R's functions use are free for strategies and states", {
 })
 
 test_that("a distribution may use the base values of parameters", {
-  result <- run_model_tabular(model_folder(c("840.25,,," = "840.25,,,\"normal(c_drug * rr, 0)\"")))
+  folder <- model_folder(c("840.25,,," = "840.25,,,\"normal(c_drug * rr, 0)\""))
+  result <- expect_one_warning(run_model_tabular(folder), "far from the base case")
   expect_near(result$psa$psa$c_drug, rep(840.25 * 0.65, 40))
 })
 
 test_that("options and distributions may use the cycle's length", {
-  edits <- c("cycles,12" = "cycles,1.2 / cycle_length", "840.25,,," = "840.25,,,\"normal(monthly, 0)\"")
+  edits <- c("cycles,12" = "cycles,1.2 / cycle_length", "840.25,,," = "5,,,\"normal(monthly, 0)\"")
   folder <- model_folder(edits, options = "cycle_length,0.1", parameters = "monthly,50 * cycle_length,,,")
   result <- run_model_tabular(folder, run_dsa = FALSE)
   expect_identical(max(get_counts(result$model_runs)$model_time) + 0, 12)

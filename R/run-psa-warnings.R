@@ -1,0 +1,128 @@
+# Warnings for a PSA whose draws do not describe the uncertainty of its model.
+
+# `drawn` is as from draw_inputs().
+warn_of_misplaced_draws <- function(psa, drawn, spec) {
+  names <- intersect(names(drawn$columns), names(spec$parameters))
+  unread <- unread_parameters(names, spec)
+  if (length(unread)) {
+    rows <- if (is.data.frame(psa)) rows_summing_to_one(drawn$columns, unread) else lapply(psa$terms, `[[`, "names")
+    warn_of_unread_draws(setdiff(unread, unlist(Filter(function(row) !all(row %in% unread), rows))), spec)
+  }
+  warn_of_lost_differences(spec, setdiff(names, unread), "the PSA")
+  # A table of draws, such as a posterior, need not lie near the base case.
+  if (!is.data.frame(psa)) {
+    facts <- facts_of(spec)
+    warn_of_lost_time(setdiff(intersect(names, facts$in_time), c(unread, names(facts$by_strategy))))
+    warn_of_far_distributions(psa$terms, facts$base[!names(facts$base) %in% unread], drawn$columns)
+  }
+}
+
+# In a table of draws, a multinomial shows as neighbouring columns that sum to one.
+rows_summing_to_one <- function(columns, members) {
+  shares <- do.call(cbind, lapply(columns, head, 10))
+  rows <- lapply(seq_along(columns), function(first) {
+    total <- 0
+    for (last in first:length(columns)) {
+      total <- total + shares[, last]
+      if (all(abs(total - 1) < 1e-4)) return(names(columns)[first:last])
+      if (any(total > 1 | shares[, last] < 0)) break
+    }
+  })
+  Filter(function(row) any(members %in% row), rows)
+}
+
+warn_of_unread_draws <- function(unread, spec) {
+  if (length(unread)) {
+    hidden <- intersect(unread, facts_of(spec)$used)
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The PSA draws %s, which no formula uses.", enumerate(unread)),
+      i = if (length(hidden)) sprintf("What the model computes from `%s` is drawn too, in its place.", hidden[1]),
+      i = "That uncertainty is missing from the results. Use the parameter in a formula, or take it out of the PSA."
+    ))
+  }
+}
+
+warn_of_lost_time <- function(names) {
+  if (length(names)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("%s over time in the base case, but a draw is one number for every cycle.",
+              with_verb(names, "changes", "change")),
+      i = sprintf("Draw a parameter that `%s` is computed from, such as a factor with a base value of 1.", names[1])
+    ))
+  }
+}
+
+warn_of_far_distributions <- function(terms, base, columns) {
+  found <- unlist(lapply(terms, function(term) {
+    lapply(which(term$names %in% names(base)), function(member) {
+      name <- term$names[member]
+      describe_far_distribution(name, base[[name]], marginal_distribution(term$distribution, member), columns[[name]])
+    })
+  }))
+  if (length(found)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The PSA draws %s far from the base case.", enumerate(names(found))),
+      setNames(head(found, 8), rep("i", min(length(found), 8))),
+      i = "Correct the base value or the distribution; `?distributions` says what the arguments mean."
+    ))
+  }
+}
+
+marginal_distribution <- function(distribution, member) {
+  if (!inherits(distribution, "hecate_dirichlet")) {
+    return(distribution)
+  }
+  counts <- distribution$counts
+  new_distribution("beta", list(shape1 = counts[member], shape2 = sum(counts[-member])), format(distribution))
+}
+
+# A sentence named `name`, or NULL if `base` is the distribution's mean, or in or next to its 95% interval.
+describe_far_distribution <- function(name, base, distribution, draws) {
+  spread <- distribution_spread(distribution, name, draws)
+  if (!length(spread) || !isTRUE(abs(spread$mean - base) > 0.02 * abs(base))) {
+    return(NULL)
+  }
+  slack <- 0.05 * (spread$upper - spread$lower)
+  mistake <- if (abs(spread$mean - base) > 0.1 * abs(base)) mistaken_arguments(distribution, base)
+  if (length(mistake) || base < spread$lower - slack || base > spread$upper + slack) {
+    shown <- show_number(c(base, spread$mean, spread$lower, spread$upper), 4)
+    sentence <- sprintf("`%s` is %s, and its draws have the mean %s, with 95%% from %s to %s.", name, shown[1],
+                        shown[2], shown[3], shown[4])
+    setNames(paste(c(sentence, mistake), collapse = " "), name)
+  }
+}
+
+# From the distribution itself, so that a warning does not hang on the seed. A user's function is not called again.
+distribution_spread <- function(distribution, name, draws) {
+  if (!inherits(distribution, "hecate_distribution") || distribution$family == "custom") {
+    ends <- quantile(draws, c(0.025, 0.975), names = FALSE)
+    return(if (length(draws) >= 50) list(mean = mean(draws), lower = ends[1], upper = ends[2]))
+  }
+  at <- function(p) suppressWarnings(values_at_scores(distribution, qnorm(p), name))
+  given <- distribution$arguments
+  ends <- at(c(0.025, 0.975))
+  list(lower = ends[1], upper = ends[2], mean = switch(distribution$family,
+    gamma = given$shape * given$scale, beta = given$shape1 / (given$shape1 + given$shape2),
+    lognormal = exp(given$meanlog + given$sdlog^2 / 2), binomial = given$prob, poisson = given$lambda,
+    mean(at(ppoints(200)))
+  ))
+}
+
+# Arguments that would give the base value under another convention make a distribution so wide that it may cover it.
+mistaken_arguments <- function(distribution, base) {
+  if (!inherits(distribution, "hecate_distribution")) {
+    return(NULL)
+  }
+  given <- distribution$arguments
+  is_base <- function(x) any(abs(x - base) < 0.01 * abs(base))
+  switch(distribution$family,
+    beta = if (base < 1 && given$shape2 < 0.5 && is_base(given$shape1)) {
+      "`beta()` takes two shapes, not a mean and an sd."
+    },
+    gamma = if (is_base(given$shape * given$scale * (sqrt(given$shape) * given$scale)^c(-1, 1))) {
+      "`gamma()` takes a mean and an sd, not a shape and a rate or scale."
+    },
+    lognormal = if (is_base(given$meanlog)) "`meanlog` is a logarithm.",
+    logitnormal = if (is_base(given$mu) && !is_base(plogis(given$mu))) "`mu` is a logit."
+  )
+}
