@@ -107,3 +107,9 @@ check_suggested <- function(package, purpose) {
     ))
   }
 }
+
+# R reads this file first, and other files use what follows as they are read.
+for_each_name <- function(names, make) lapply(setNames(nm = names), make)
+
+# Rounding that is forgiven in a probability. src/core/operations.h uses the same figure.
+probability_tolerance <- 1e-9

@@ -219,6 +219,3 @@ library_function <- function(name) {
   }
   function(...) do.call(fun, setNames(list(...), setdiff(names(formals(fun)), "ncp")))
 }
-
-# Rounding that is forgiven in a probability. src/core/operations.h uses the same figure.
-probability_tolerance <- 1e-9

@@ -1,7 +1,5 @@
 # Small helpers for lists and factors.
 
-for_each_name <- function(names, make) lapply(setNames(nm = names), make)
-
 # Keeps the order of definition in legends and panels.
 in_order <- function(x) factor(x, unique(x))
 
