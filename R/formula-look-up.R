@@ -57,7 +57,7 @@ lacks_key <- function(column, blank) is.na(column) | blank & !is.numeric(column)
 # One message, or none. Empty text can be a key, so it counts as missing only if `blank`: with bands, where the row
 # above would silently take the place of its row.
 keyless_row_warnings <- function(data, keys, values, blank) {
-  filled <- Reduce(`|`, lapply(data[values], function(column) if (is_plain_vector(column)) !is.na(column) else TRUE))
+  filled <- Reduce(`|`, lapply(data[values], function(column) if (NCOL(column) == 1) !is.na(column) else TRUE))
   rows <- Filter(length, lapply(data[keys], function(column) which(lacks_key(column, blank) & filled)))
   lapply(head(names(rows), 1), function(key) {
     c(sprintf("`look_up()` never uses row%s %s of its table, where `%s` is missing.",
