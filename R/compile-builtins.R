@@ -33,10 +33,10 @@ distribution_names <- c("dnorm", outer(c("p", "q"), c(
 ), paste0))
 
 builtin_functions <- list2env(c(
-  for_each_name(c("+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!"), as_is),
-  for_each_name(c("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "sign", "floor", "ceiling", "trunc", "sin",
-                  "cos", "tan", "tanh"), by_operation),
-  for_each_name(distribution_names, by_distribution),
+  sapply(c("+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!"), as_is),
+  sapply(c("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "sign", "floor", "ceiling", "trunc", "sin",
+           "cos", "tan", "tanh"), by_operation),
+  sapply(distribution_names, by_distribution),
   list(
     log = function(x, base = NULL) {
       if (is.null(base)) {
