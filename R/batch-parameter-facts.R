@@ -76,14 +76,17 @@ facts_of <- function(spec) {
   last_older_model$facts
 }
 
-# Those of `drawn` that no formula reads once they all have values of their own. A name in a branch that the base case
-# does not take counts as read, since a draw may take it.
-unread_parameters <- function(drawn, spec) {
+# Those of `drawn` that the base case does not show to be read: they are unused, or something else drawn follows them.
+possibly_unread_parameters <- function(drawn, spec) {
   facts <- facts_of(spec)
   behind_drawn <- names_behind(unlist(facts$mentions[drawn], use.names = FALSE), facts$mentions)
-  if (all(drawn %in% facts$used) && !any(drawn %in% behind_drawn)) {
-    return(character())
-  }
+  drawn[!drawn %in% facts$used | drawn %in% behind_drawn]
+}
+
+# Those of `drawn` that no formula reads once they all have values of their own. A name in a branch that the base case
+# does not take counts as read, since a draw may take it. This reads every formula of the model.
+unread_parameters <- function(drawn, spec) {
+  facts <- facts_of(spec)
   read <- mentioned_names(spec[!names(spec) %in% c("parameters", "facts", "patients")])
   # get() and the like read names that no formula spells out.
   read <- c(read, setdiff(facts$used, names_behind(read, facts$mentions)))

@@ -3,10 +3,13 @@
 # `drawn` is as from draw_inputs().
 warn_of_misplaced_draws <- function(psa, drawn, spec) {
   names <- intersect(names(drawn$columns), names(spec$parameters))
-  unread <- unread_parameters(names, spec)
+  unread <- possibly_unread_parameters(names, spec)
   if (length(unread)) {
     rows <- if (is.data.frame(psa)) rows_summing_to_one(drawn$columns, unread) else lapply(psa$terms, `[[`, "names")
-    warn_of_unread_draws(setdiff(unread, unlist(Filter(function(row) !all(row %in% unread), rows))), spec)
+    # One member of a multinomial is enough.
+    whole_rows <- function(unread) setdiff(unread, unlist(Filter(function(row) !all(row %in% unread), rows)))
+    unread <- if (length(whole_rows(unread))) whole_rows(unread_parameters(names, spec))
+    warn_of_unread_draws(unread, spec)
   }
   warn_of_lost_differences(spec, setdiff(names, unread), "the PSA")
   # A table of draws, such as a posterior, need not lie near the base case.
