@@ -13,11 +13,11 @@ mentioned_names <- function(x, seen = hashtab("address")) {
     # A function cannot see the parameters, but it can choose by strategy.
     return(if (is_user_function(x)) intersect(names_in_code(body(x), environment(x), seen), "dispatch_strategy"))
   }
-  parts <- if (is_tree(x)) c(tree_formulas(x), x$markov) else if (is.list(x) && !is_data(x)) unclass(x)
+  parts <- if (is_tree(x)) c(tree_formulas(x), x$markov) else if (is.list(x) && !is_foreign_object(x)) unclass(x)
   unique(unlist(lapply(parts, mentioned_names, seen), use.names = FALSE))
 }
 
-is_data <- function(x) is.object(x) && !any(startsWith(class(x), "hecate_"))
+is_foreign_object <- function(x) is.object(x) && !any(startsWith(class(x), "hecate_"))
 
 names_in_code <- function(code, env, seen) {
   names <- all.names(code, unique = TRUE)
