@@ -10,11 +10,19 @@ step_to_event <- function(patient, strategy, scope) {
   entered <- variable_node(graph, arrives)
   cycle <- node_min(floor(time) + 1, horizon)
   destinations <- lapply(strategy$transition$events, function(events) as.character(names(events)))
-  scope_for <- function(who, discount) patient_scope(who, scope, model_time = cycle, discount = discount)
-  now <- scope_for(patient, function(growth, ...) growth)
+  gives_entry_time <- !hides_entry_time(strategy, scope)
+  scope_for <- function(who, discount) {
+    scope <- patient_scope(who, scope, model_time = cycle, discount = discount)
+    if (gives_entry_time) scope$extras$entry_time <- who$entered * scope$spec$cycle_length
+    scope
+  }
+  patient$entered <- entered
+  discounts <- discount_at_start(time)
+  now <- scope_for(patient, discounts$leaf)
+  warn_of_values_by_cycle(strategy, scope)
 
   event <- next_event(patient, strategy$transition, time, now)
-  stops <- step_stops(strategy, now, destinations)
+  stops <- step_stops(strategy, now, destinations, discounts, time)
   until <- node_min(if_here(patient, event$time, arrives), if (stops[["model_time"]]) cycle else horizon)
   if (stops[["state_time"]]) until <- node_min(until, entered + patient$clock)
   running <- time < horizon
@@ -23,13 +31,18 @@ step_to_event <- function(patient, strategy, scope) {
   after <- move_patient(patient, node_ifelse(moved, event$state, patient$state), moved,
                         ticks = if (stops[["state_time"]]) until >= entered + patient$clock else 0)
   set_next(event$is_new, if_here(patient, moved, TRUE))
-  set_next(entered, node_ifelse(moved, until, entered))
+  after$entered <- set_next(entered, node_ifelse(moved, until, entered))
   reached <- set_next(time, until + loop_guard(moved, span, now))
   ends_cycle <- running & until == cycle & span > 0
-  advance_trackers(patient, now, ends_cycle)
+  at <- function(who, moment = NULL) scope_for(who, continuous_discount(time, span, moment))
+  at_end <- at(patient, 1)
+  advance_trackers(patient, at_end, ends_cycle)
 
-  at <- function(who, moment) scope_for(who, continuous_discount(time, span, moment))
-  paid_moves <- compile_move_values(strategy, at(patient, "end"), destinations)
+  paid_moves <- compile_move_values(strategy, at_end, destinations)
+  pay_states <- function(moment = NULL, weight = 1) {
+    years <- span * (weight * scope$spec$cycle_length)
+    payment(compile_state_values(strategy, at(patient, moment)), patient, years, span > 0)
+  }
   after$state <- after$state + 0 * reached
   list(
     scope = now, after = after, destinations = destinations, ends_cycle = ends_cycle, counts_flows = moved,
@@ -38,9 +51,9 @@ step_to_event <- function(patient, strategy, scope) {
     engine = list(steps = limits$events + 2 * horizon + 2, until = reached >= horizon, bin = cycle,
                   present = ends_cycle),
     payments = c(
-      starting_payments(strategy, patient, at(patient, "start")),
-      payment(compile_state_values(strategy, at(patient, "mean")), patient, span * scope$spec$cycle_length, span > 0),
-      payment(compile_entry_values(strategy, at(after, "end")), after, 1, moved),
+      starting_payments(strategy, patient, at(patient, 0)),
+      if (stops[["compounds"]]) do.call(c, Map(pay_states, step_moments$at, step_moments$weight)) else pay_states(),
+      payment(compile_entry_values(strategy, at(after, 1)), after, 1, moved),
       move_payments(paid_moves, patient, after, moved)
     )
   )
@@ -72,7 +85,8 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
   scope$formula <- transition$events[[from]][[to]]
   scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
   curve <- compile_curve(compile_expr(scope$formula, scope), scope)
-  warn_of_clock_in_curve(curve, patient, scope)
+  in_state <- if_here(patient, patient$state == match(from, patient$states))
+  warn_of_frozen_curve(curve, patient, in_state & time < scope$spec$cycles, is_new, scope)
   years <- scope$spec$cycle_length
   # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
   stream <- 2 + strtoi(substr(fingerprint(c(from, to)), 1, 7), 16)
@@ -84,48 +98,34 @@ draw_event_time <- function(patient, transition, from, to, time, is_new, scope) 
     so_far <- curve_hazard(curve, time * years)
     node_ifelse(so_far == Inf, time, node_max(time, curve_time(curve, so_far + hazard) / years))
   }
-  draws_it <- if_here(patient, is_new & patient$state == match(from, patient$states))
-  add_check(scope, "value", node_min(when, 0), scope$where, only_if = draws_it)
+  add_check(scope, "value", node_min(when, 0), scope$where, only_if = is_new & in_state)
   when
 }
 
-warn_of_clock_in_curve <- function(curve, patient, scope) {
-  if (length(curve$nodes) && patient$clock$id %in% ancestor_ids(curve$nodes)) {
-    warn_once(scope, c(
-      "`state_time` is always 1 in the curve of an event, as the time is drawn once, on entering the state.",
-      i = "For a hazard that changes with the time in state, use a curve of that shape, or `join()` several."
-    ))
+# A parameter or a column of this name comes first anyway.
+hides_entry_time <- function(strategy, scope) {
+  is_outside <- function(formula) {
+    "entry_time" %in% all.vars(formula) && has_outside_value("entry_time", rlang::quo_get_env(formula))
   }
+  formulas <- formulas_within(list(strategy, scope$spec$parameters, scope$spec$trackers))
+  "entry_time" %in% names(scope$spec$trackers) || any(vapply(formulas, is_outside, NA))
 }
 
-# Whether a step must end with each cycle of the model, and with each cycle in the state.
-step_stops <- function(strategy, scope, destinations) {
-  values <- c(unlist(compile_state_values(strategy, scope), recursive = FALSE),
+# Whether a step must end with each cycle of the model, and with each cycle in the state; and whether discounting
+# `compounds` in the states' values.
+step_stops <- function(strategy, scope, destinations, discounts, time) {
+  accruing <- unlist(compile_state_values(strategy, scope), recursive = FALSE)
+  compounds <- !is_linear_in(lapply(accruing, .subset2, "node"), discounts$factors(), time)
+  values <- c(accruing,
               unlist(lapply(compile_move_values(strategy, scope, destinations), .subset2, "values"), recursive = FALSE))
   trackers <- compile_trackers(scope)
   one_off <- unlist(compile_entry_values(strategy, scope), recursive = FALSE)
   used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers))
   # A one-off value needs no stop of its own, but it needs to know its cycle.
   dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
-  c(model_time = isTRUE(scope$batch$by_cycle) || length(trackers) > 0 || scope$leaves$model_time$id %in% dated,
-    state_time = scope$leaves$state_time$id %in% used)
-}
-
-# What discount() multiplies by: at the start or the end of the step, or on average over it.
-continuous_discount <- function(time, span, moment) {
-  function(growth, per_cycle, scope) {
-    force_of_interest <- log(growth) * per_cycle
-    during <- force_of_interest * span
-    before <- force_of_interest * time
-    if (depends_on(growth, by_time)) {
-      before <- variable_node(scope$graph, 0)
-      set_next(before, before + during)
-    }
-    switch(moment,
-      start = exp(-before), end = exp(-before - during),
-      mean = exp(-before) * node_ifelse(during == 0, 1, expm1(-during) / -during)
-    )
-  }
+  by_cycle <- isTRUE(scope$batch$by_cycle) || length(trackers) > 0 || compounds
+  c(model_time = by_cycle || scope$leaves$model_time$id %in% dated, state_time = scope$leaves$state_time$id %in% used,
+    compounds = compounds)
 }
 
 # Zero, or NaN for a patient who goes round and round.

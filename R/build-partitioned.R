@@ -4,11 +4,17 @@
 #' @export
 compile_transition.hecate_partitioned <- function(transition, scope) {
   graph <- scope$graph
-  state <- as.list(setNames(transition$states[transition$roles], names(transition$roles)))
+  roles <- roles_in_strategy(transition)
+  state <- as.list(setNames(transition$states[roles], names(roles)))
   lengths <- as_curve_term(bind_lazy(transition$cycle_length, scope), scope)
   lengths <- lapply(in_formula(scope, partition_cycle_lengths(lengths)), in_graph, graph)
   pfs <- hazards_by_cycle(transition$pfs, lengths[[1]], "progression-free survival", scope)
   os <- hazards_by_cycle(transition$os, lengths[[2]], "overall survival", scope)
+  if (isTRUE(transition$unit_unknown)) {
+    scope$formula <- if (is_lazy(transition$os)) transition$os$formula else quote(os)
+    scope$where <- "overall survival"
+    warn_of_unknown_unit(function(base) bind_lazy(transition$os, base), "define_part_surv", scope)
+  }
   add_alert(scope, os$after - pfs$after > probability_tolerance & pfs$after < 20, c(
     "Progression-free survival rises above overall survival, and is capped at it."
   ))
@@ -63,7 +69,7 @@ check_arrivals <- function(transition, arrivals, scope) {
   if (!inherits(transition, "hecate_partitioned")) {
     return()
   }
-  first <- transition$states[transition$roles[["progression_free"]]]
+  first <- transition$states[roles_in_strategy(transition)[["progression_free"]]]
   elsewhere <- names(Filter(Negate(is_zero), arrivals$initial[names(arrivals$initial) != first]))
   if (length(elsewhere) || !is.null(arrivals$later)) {
     stop_formula(scope, c(

@@ -3,8 +3,11 @@
 #' A transition for [run_microsim()] in which each move has a survival curve, and the earliest event wins: a
 #' discrete-event simulation.
 #'
-#' Curves are in years, and are evaluated when a patient enters the state. States' values accrue per year, and
-#' [discount()] discounts them to the moment. The horizon is `cycles` times `cycle_length`; `method` has no effect.
+#' Curves are in years, and are evaluated when a patient enters the state. `entry_time` is that moment, in years. A
+#' curve that uses `model_time`, `state_time` or a tracker keeps their values on entry, with a warning.
+#'
+#' States' values accrue per year, and [discount()] discounts them to the moment, also within another `discount()`.
+#' The horizon is `cycles` times `cycle_length`; `method` has no effect.
 #' `model_time` and `state_time` are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 #' end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
 #' state to itself is a recurrent event, which counts as a new visit.

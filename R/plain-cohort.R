@@ -114,7 +114,8 @@ plain_chances <- function(formulas, moment) {
 
 # Everyone alive has the same risk of death, as far as the two curves allow.
 plain_partition <- function(transition, run) {
-  state <- as.list(setNames(transition$states[transition$roles], names(transition$roles)))
+  roles <- roles_in_strategy(transition)
+  state <- as.list(setNames(transition$states[roles], names(roles)))
   spans <- plain_curve_term(transition$cycle_length, new_moment(run))
   spans <- if (setequal(names(spans), c("pfs", "os"))) spans[c("pfs", "os")] else rep_len(spans, 2)
   alive <- plain_survival(transition$os, spans[[2]], run)

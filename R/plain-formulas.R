@@ -157,17 +157,28 @@ plain_curve_term <- function(x, moment) {
   if (!is_lazy(x)) {
     return(x)
   }
-  run <- moment$run
+  reading <- plain_reading(x$reading %||% x, isTRUE(x$in_formula), moment$run)
+  if (reading$follows || is.null(x$value)) reading$value(moment) else plain_curve_term(x$value, moment)
+}
+
+# From what read_variables() took down: its `value(moment)`, and whether it `follows` the model.
+plain_reading <- function(reading, in_formula, run) {
   run$base_case <- run$base_case %||% new_moment(new_plain_run(run$strategy, run$spec, list(), run$across), 1)
-  base_case <- run$base_case
-  differs <- function(own, model) {
-    is.atomic(own) && length(own) > 0 && !isTRUE(all.equal(own, model, tolerance = 1e-12, check.attributes = FALSE))
-  }
-  # What differs from the base case's parameter of the same name was not meant as that parameter.
-  names <- intersect(all.vars(x$formula), c(names(run$spec$parameters), plain_reserved))
-  outside <- Filter(function(name) differs(get0(name, rlang::quo_get_env(x$formula)), plain_name(name, base_case)),
-                    setdiff(names, plain_reserved))
-  finished <- !is.null(x$value) &&
-    (all(names %in% outside) || differs(x$value, plain_value(x$formula, base_case, outside = outside)))
-  if (finished) plain_curve_term(x$value, moment) else plain_value(x$formula, moment, outside = outside)
+  in_model <- intersect(all.vars(reading$formula), c(names(run$spec$parameters), plain_reserved))
+  own <- Map(function(variable, name) {
+    passed <- if (!is.null(variable$passed)) plain_reading(variable$passed, in_formula, run)
+    if (isTRUE(passed$follows) || is.null(variable$value)) {
+      return(passed)
+    }
+    is_model <- name %in% in_model &&
+      (in_formula && !variable$helper || is_same_value(variable$value, plain_name(name, run$base_case)))
+    if (!is_model) list(follows = FALSE, value = function(moment) variable$value)
+  }, reading$variables, names(reading$variables))
+  own <- Filter(length, own)
+  locals <- structure(lapply(own, `[[`, "value"), owner = rlang::obj_address(reading))
+  list(
+    follows = !all(in_model %in% names(own)) || any(vapply(own, `[[`, NA, "follows")) ||
+      "dispatch_strategy" %in% all.names(reading$formula),
+    value = function(moment) plain_value(reading$formula, moment, locals)
+  )
 }

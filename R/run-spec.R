@@ -31,7 +31,8 @@ capture_spec <- function(spec) {
   }
   spec["parameters"] <- list(NULL)
   spec <- capture_outside(spec, hidden, copies)
-  spec$parameters <- parameters
+  # A search replaces `parameters`, which must not change what the names in a curve mean.
+  spec$parameters <- spec$base_parameters <- parameters
   spec
 }
 

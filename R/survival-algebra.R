@@ -84,8 +84,8 @@ apply_waning <- function(dist, hr, start, end = start, steps = 24) {
 #'
 #' @param ... Survival curves, or fits that [define_surv_fit()] takes. `!!!` splices a list.
 #' @param at Rising times, one fewer than the curves.
-#' @param weights A weight for each curve: in their order, or by name if both have the same names. They need not sum to
-#'   1. By default they are equal.
+#' @param weights A weight for each curve: in their order, or by the names of the curves or of their variables. They
+#'   need not sum to 1. By default they are equal.
 #' @return A `hecate_curve`.
 #' @examples
 #' early <- define_surv_dist("lnorm", meanlog = 3.1, sdlog = 0.8)
@@ -100,7 +100,13 @@ join <- function(..., at) new_curve("join", curves_in_dots(2, ...), list(at = rl
 #' @export
 mix <- function(..., weights = 1) {
   curves <- curves_in_dots(1, ...)
-  new_curve("mix", curves, list(weights = rlang::enquo(weights)), groups = rlang::names2(curves))
+  new_curve("mix", curves, list(weights = rlang::enquo(weights)), groups = group_names(curves))
+}
+
+# A curve without a name goes by that of its variable.
+group_names <- function(curves) {
+  written <- vapply(curves, function(curve) if (is.symbol(rlang::quo_squash(curve))) show_formula(curve) else "", "")
+  unname(ifelse(nzchar(rlang::names2(curves)), rlang::names2(curves), written))
 }
 
 #' @rdname join

@@ -41,26 +41,43 @@ bind_curve <- function(term, scope) {
   if (scope$layers > limits$curve_depth) stop_formula(scope, "The curve is built on itself, or in too many layers.")
   curve$parts <- lapply(curve$parts, function(part) bind_curve(bind_lazy(part, scope), scope))
   curve$args <- lapply(curve$args, function(arg) if (is_lazy(arg)) as_curve_term(bind_lazy(arg, scope), scope) else arg)
+  curve$bound <- TRUE
+  with_draws(curve, scope)
+}
+
+with_draws <- function(curve, scope) {
   for (name in resampled_columns(curve$id, scope$batch)) {
     term <- parameter_term(name, scope)
     if (is_varied(term)) attr(term, "draw") <- scope$batch$draw
     curve$args[[resampled_argument(name)]] <- if (is_constant(term)) term$value else term
   }
-  curve$bound <- TRUE
   curve
 }
 
-bind_lazy <- function(x, scope) {
-  if (!is_lazy(x)) {
-    return(x)
+# A curve that R makes during a run is known by its numbers, and so would be a stranger in a draw that changes them.
+# A PSA wraps the parameter that it resamples in this, which gives each such part the draws of its base case.
+as_in_base_case <- function(curve) curve
+
+compile_form_as_in_base_case <- function(call, scope) {
+  name <- as.character(call[[2]])
+  match_parts <- function(curve, base) {
+    if (curve$kind == "choice" && !identical(base$kind, "choice")) {
+      curve$parts <- lapply(curve$parts, match_parts, base)
+    } else if (isTRUE(curve$made_by_r) && !identical(curve$id, base$id)) {
+      if (curve$kind != "steps" && identical(curve[c("kind", "family", "knots")], base[c("kind", "family", "knots")])) {
+        return(with_draws(replace(curve, "id", base$id), scope))
+      }
+      warn_once(scope, c(
+        sprintf("`%s` is made anew from other parameters, and is not resampled where they change it.", name),
+        i = "Make the curve once, and apply those parameters to it with `apply_hr()` or its kin."
+      ))
+    } else if (length(curve$parts) == length(base$parts)) {
+      curve$parts <- Map(match_parts, curve$parts, base$parts)
+    }
+    curve
   }
-  scope[c("siblings", "locals", "in_function", "allow_function")] <- NULL
-  scope$env <- rlang::quo_get_env(x$formula)
-  names <- setdiff(free_names(rlang::quo_squash(x$formula)), scope$defining)
-  if (!is.null(x$value) && !any(vapply(names, is_model_name, NA, scope))) {
-    return(x$value)
-  }
-  compile_formula(x$formula, scope, "a survival curve")
+  base <- in_base_case(replace(scope, "active", list(NULL)), function(base) bind_curve(parameter_term(name, base), base))
+  match_parts(bind_curve(compile_expr(call[[2]], scope), scope), base)
 }
 
 # These say how a curve is built, and so cannot differ between lanes.
@@ -82,7 +99,9 @@ compile_curve_maker <- function(call, scope) {
     warn_once(scope, conditionMessage(w))
     invokeRestart("muffleWarning")
   })
+  if (name == "mix") curve$groups <- group_names(exprs[rlang::names2(exprs) != "weights"])
   if (!is.null(curve$id)) curve$id <- fingerprint(list(scope$defining, call))
+  curve$made_by_r <- NULL
   bind_curve(curve, scope)
 }
 

@@ -7,13 +7,13 @@
 #' survival is 0, the probability of the event is 1.
 #'
 #' If an argument of the curve changes over time, each cycle uses that cycle's curve. That is what a changing hazard
-#' ratio means for `"prob"`, but for `"survival"` it forgets the earlier ratios: use [apply_waning()] or [join()].
+#' ratio means for `"prob"`. For `"survival"` it forgets the earlier ratios, and a warning says what to write.
 #'
 #' @param x A survival curve, or a fit that [define_surv_fit()] takes.
 #' @param time Cycles, in any order. Cycle `time` runs from `(time - 1) * cycle_length`, or from 0 if that is later, to
 #'   `time * cycle_length`.
 #' @param cycle_length The length of a cycle in the curve's unit of time: 365.25 for yearly cycles and a curve in days.
-#'   It is not taken from [run_model()], which does not know the curve's unit.
+#'   Left out, the curve's unit is the cycle, with a warning if [run_model()] has cycles that are not years.
 #' @param type `"prob"` or `"survival"`.
 #' @param ... Not used.
 #' @return A probability for each element of `time`.
@@ -65,8 +65,23 @@ compile_form_compute_surv <- function(call, scope) {
   curve <- compile_curve(compile_expr(args[["x"]], scope), scope)
   time <- compile_expr(args[["time"]], scope)
   cycle_length <- as_number_node(compile_expr(args[["cycle_length"]] %||% 1, scope), scope)
+  clocks <- node_ids(Filter(is_node, scope$leaves[c("model_time", "state_time")]))
+  in_cycles <- is_node(time) && node_ids(list(time)) %in% clocks || counts_cycles(args[["time"]])
+  if (in_cycles && is.null(args[["cycle_length"]])) {
+    warn_of_unknown_unit(function(base) compile_expr(args[["x"]], base), "compute_surv", scope)
+  }
+  if (type == "survival" && bitwAnd(curve$deps, by_time) && is_node(time)) {
+    follows_clock <- function(nodes) any(clocks %in% ancestor_ids(nodes))
+    if (follows_clock(curve$nodes) && follows_clock(list(time))) warn_of_changing_curve(args, scope)
+  }
   at <- function(time, cycle_length) {
     with_curve_notes(curve_probability(curve, as_number_node(time, scope), cycle_length, type), scope)
   }
   map_elements(at, list(time, cycle_length), scope, "compute_surv") %||% stop_not_single(time, scope)
+}
+
+# Such as `model_time - 1`, but not `model_time / 12`, which changes the unit.
+counts_cycles <- function(expr) {
+  names <- all.names(expr)
+  any(names %in% clock_names) && all(names %in% c(clock_names, "+", "-", "(", "~"))
 }

@@ -195,7 +195,7 @@ people_of_fit <- function(fit, context) {
   needs <- covariates_of(fit)
   if (is.null(people)) {
     if (is.null(fit$sample)) stop_hecate(sprintf("Set %s with `set_covariates()`.", enumerate(needs)))
-    say_covariates_unset(needs, context$scope)
+    (if (isTRUE(fit$in_doubt)) warn_of_rows_as_people else say_covariates_unset)(needs, context$scope)
     return(fit$sample)
   }
   for (name in setdiff(needs, names(people$rows[[1]]))) {

@@ -45,8 +45,11 @@ called_by_model <- function() {
 }
 
 # What may turn out to use a model's names. `value` is what it is without a model, if it has a meaning there.
-lazy_argument <- function(formula, value = NULL) {
-  structure(list(formula = capture_outside(formula), value = value), class = "hecate_lazy")
+# `in_formula` marks the curves of a partition, which are formulas of the model.
+lazy_argument <- function(formula, value = NULL, in_formula = FALSE) {
+  reading <- read_variables(formula)
+  shown <- rlang::new_quosure(rlang::quo_squash(formula), baseenv())
+  structure(list(formula = shown, value = value, reading = reading, in_formula = in_formula), class = "hecate_lazy")
 }
 
 is_lazy <- function(x) inherits(x, "hecate_lazy")
@@ -58,14 +61,7 @@ unknown_names <- function(formula) {
     return(unknown_names(expr))
   }
   env <- rlang::quo_get_env(formula)
-  is_unknown <- function(name) {
-    tryCatch(!has_outside_value(name, env), error = function(e) {
-      stop_hecate(c(
-        sprintf("`%s` has no value: %s", name, conditionMessage(e)),
-        i = sprintf("To pass a parameter's name through your own function, write `{{ %s }}`.", name)
-      ))
-    })
-  }
+  is_unknown <- function(name) tryCatch(suppressWarnings(!has_outside_value(name, env)), error = function(e) TRUE)
   unknown <- Filter(is_unknown, free_names(expr))
   c(unknown, intersect("dispatch_strategy", all.names(expr)))
 }
@@ -90,7 +86,9 @@ value_outside_model <- function(formula, name) {
     return(evaluate_argument(formula, name))
   }
   # A name may be a column or a function that is passed on.
-  if (!"dispatch_strategy" %in% all.names(formula)) tryCatch(rlang::eval_tidy(formula), error = function(e) NULL)
+  if (!"dispatch_strategy" %in% all.names(formula)) {
+    tryCatch(suppressWarnings(rlang::eval_tidy(formula)), error = function(e) NULL)
+  }
 }
 
 curve_argument <- function(formula, name) {
@@ -130,7 +128,7 @@ lazy_value <- function(x) {
   }
   x$value %||% tryCatch(
     {
-      value <- rlang::eval_tidy(x$formula)
+      value <- evaluate_reading(x$reading %||% list(formula = x$formula))
       if (is.function(value)) stop("It is a function.")
       value
     },
@@ -158,7 +156,7 @@ new_curve_id <- local({
   count <- 0
   function(curve) {
     # The count starts again in each session, so the formulas must tell saved curves from new ones.
-    written <- lapply(curve$args, function(arg) if (is_lazy(arg)) unclass(arg) else if (is.atomic(arg)) arg)
+    written <- lapply(curve$args, function(arg) if (is_lazy(arg)) arg[c("formula", "value")] else if (is.atomic(arg)) arg)
     # What a formula makes must be the same curve each time it is compiled.
     serial <- if (!called_by_model()) count <<- count + 1
     fingerprint(list(serial, curve$family, written, curve$hazards))

@@ -21,9 +21,18 @@
 #' # Curves and a model's parameters
 #'
 #' Any number in a curve may be a formula of a model's parameters, and then follows them in every sensitivity analysis.
-#' The curve may be written inside a formula or beforehand. Written beforehand, it copies the variables that exist at
-#' that moment, but a parameter of the same name takes their place in a model. A curve that is built on another takes
-#' that one as it is, if it exists; if not, the name is looked for among the parameters.
+#' The curve may be written inside a formula or beforehand, also by a function of your own. A name in a curve that is
+#' written beforehand is read so:
+#'
+#' | The name | It means |
+#' |---|---|
+#' | No variable has it | The parameter |
+#' | A function's argument that was passed a formula of parameters | That formula |
+#' | A variable with the parameter's base value | The parameter |
+#' | A variable with another value | That value; with a warning, unless it is the function's own variable |
+#'
+#' `!!name` always means the variable's value. A curve that is built on another takes that one as it is, if it exists;
+#' if not, the name is looked for among the parameters.
 #'
 #' In a formula, curves can be held in parameters, chosen with [dispatch_strategy()], `if`, `switch()` or `[[`, and
 #' passed to your own functions. A function sees a model's parameters only through its arguments.
@@ -78,6 +87,7 @@ family_defaults <- function(family) {
 
 with_curve_id <- function(curve) {
   curve$id <- new_curve_id(curve)
+  if (called_by_model()) curve$made_by_r <- TRUE
   curve
 }
 

@@ -15,10 +15,7 @@ survfit_fields <- function(fit) {
   written <- fit$call$formula
   labels <- if (rlang::is_call(written, "~") && !"." %in% all.vars(written)) labels(terms(as.formula(written)))
   fields <- c(fields, read_strata(names(fit$strata), labels, globalenv()))
-  # `fit$n` counts rows of data, whatever their weights.
-  people <- vapply(stratum_rows(fit), function(rows) sum(fit$n.event[rows], fit$n.censor[rows]), 1)
-  fields$sample <- list(rows = .mapply(list, fields$strata, NULL), weights = people)
-  fields
+  c(fields, people_in_strata(fit, fields$strata))
 }
 
 # With robust errors, as for weights from matching, a unit of weight is not a person. The numbers at risk are scaled to
@@ -98,8 +95,7 @@ cox_fields <- function(fit) {
       drift = risk_set_means(fit, frame, stratum == own, times)
     )
   }, stratum_rows(baseline), seq_along(baseline$strata %||% 1))
-  fields$sample <- sample_rows(frame, fields$variables)
-  fields
+  c(fields, people_in_frame(frame, fields$variables))
 }
 
 # As in coxph(), whole weights are numbers of people, and give NULL. Others give Kish's effective number at each time.

@@ -7,6 +7,12 @@
 #' message. To average like that it keeps their distinct covariate values, but no times. Several values of a covariate,
 #' or several rows of `data`, also give the mean of their curves.
 #'
+#' In a fit to (start, stop] rows each person counts once, however many rows they have. If the fit does not show who
+#' was there at the start, as when covariates change, a warning asks for `set_covariates()`.
+#'
+#' A flexsurv fit with a `bhazard` gives relative survival, without deaths from other causes. Add those with
+#' [add_hazards()], or in a transition with [get_mortality()]. Otherwise a warning says that they are missing.
+#'
 #' Covariates cannot be set where a term of the fit depends on the other people in its data, as `I(age - mean(age))`
 #' does. Write the number in the formula, or make the term a column.
 #'
@@ -15,6 +21,7 @@
 #'
 #' @param x The result of `flexsurv::flexsurvreg()`, `flexsurv::flexsurvspline()`, `survival::survreg()`,
 #'   `survival::survfit()` or `survival::coxph()`, or a quoted call of one.
+#' @param relative Whether the relative survival of a fit with a `bhazard` is wanted as it is, without the warning.
 #' @param dist A fit, or a curve that is built on fits. It is those whose covariates are not yet set that get them.
 #' @param ... A value for each covariate, which may be a formula of a model's parameters or of a patient's
 #'   characteristics.
@@ -29,24 +36,32 @@
 #' observed <- define_surv_fit(survfit(Surv(time, status) ~ sex, data = lung))
 #' join(observed, weibull, at = 500) |> set_covariates(age = 60, sex = 2)
 #' @export
-define_surv_fit <- function(x) {
+define_surv_fit <- function(x, relative = FALSE) {
   check_given(x)
+  check_flag(relative)
   if (is.language(x)) x <- evaluate_argument(rlang::as_quosure(x, parent.frame()), "x")
   if (!is_curve_like(x)) {
     stop_argument("x", "a fit from `flexsurvreg()`, `flexsurvspline()`, `survreg()`, `survfit()` or `coxph()`", x)
   }
-  as_curve(x, "x")
+  curve <- as_curve(x, "x")
+  if (relative) curve$background <- NULL
+  curve
 }
 
 compile_form_define_surv_fit <- function(call, scope) {
-  term <- compile_expr(match_arguments(call, define_surv_fit, scope, "x")$x, scope)
-  bind_curve(if (is.language(term)) compile_expr(term, scope) else term, scope)
+  args <- match_arguments(call, define_surv_fit, scope, "x")
+  term <- compile_expr(args$x, scope)
+  curve <- bind_curve(if (is.language(term)) compile_expr(term, scope) else term, scope)
+  relative <- compile_known(args$relative %||% FALSE, scope, "`relative`")
+  if (in_formula(scope, check_flag(relative))) curve$background <- NULL
+  curve
 }
 
 # A fit has
 # - `coefficients` and their `covariance`, on the scales on which they were estimated;
 # - `intercepts`: for each parameter, the coefficient that it starts from; `effects`: see column_effects();
 # - `variables`: see model_variables(); `sample`: their distinct `rows` in the data, with `weights`;
+# - `in_doubt`: see people_in_frame(); `background`: the mean hazard that a fit of relative survival leaves out;
 # - for Kaplan-Meier and Cox, a part for each stratum, and in `strata` the levels that each stands for.
 curve_from_fit <- function(fit) {
   kept <- attr(fit, "hecate_curve")
@@ -135,12 +150,14 @@ flexsurv_fields <- function(fit) {
     formula <- terms(fit$all.formulae[[parameter]], data = frame[names(variables)])
     column_effects(parameter, columns, formula, variables, attr(design, "contrasts"))
   })
-  list(
+  fields <- list(
     source = "flexsurv", family = if (!spline) family, coefficients = setNames(coefficients, rownames(fit$res.t)),
     covariance = covariance, intercepts = setNames(fit$basepars, parameters), effects = do.call(c, effects),
-    variables = variables, sample = sample_rows(frame, variables), parts = list(),
+    variables = variables, parts = list(),
     knots = unname(fit$aux$knots), scale = fit$aux$scale, timescale = fit$aux$timescale %||% "log"
   )
+  if (any(frame[["(bhazard)"]] > 0)) fields$background <- mean(frame[["(bhazard)"]])
+  c(fields, people_in_frame(frame, variables))
 }
 
 survreg_fields <- function(fit) {
@@ -177,6 +194,7 @@ settle_fit <- function(fit, args, parts, context) {
   coefficients <- as.list(fit$coefficients)
   for (i in seq_along(coefficients)) coefficients[[i]] <- coefficients[[i]] + (args[[paste0("deviation", i)]] %||% 0)
   people <- people_of_fit(fit, context)
+  warn_of_excess_hazard(fit, context)
   curves <- lapply(people$rows, function(row) {
     linear <- lapply(fit$intercepts, function(place) coefficients[[place]])
     for (effect in fit$effects) {

@@ -18,7 +18,8 @@ like_node <- function(x, other) if (is_node(other)) in_graph(x, other$graph) els
 
 settled <- function(hazard, time = function(h) bisect_time(hazard, h)) list(hazard = hazard, time = time)
 
-# `context` has the `scope`, in a model, and the `covariates` that a curve further out has set.
+# `context` has the `scope`, in a model, the `covariates` that a curve further out has set, and `in_sum` if one adds
+# other hazards.
 settle_curve <- function(curve, context = list()) {
   curve <- as_curve(lazy_value(curve), "dist")
   context$depth <- (context$depth %||% 0) + 1
@@ -34,6 +35,7 @@ settle_curve <- function(curve, context = list()) {
   }
   args <- checked_arguments(curve, with_label(args, context$scope, "curve", curve))
   if (isTRUE(curve$log)) args[[1]] <- exp(args[[1]])
+  if (curve$kind == "sum" && length(curve$parts) > 1) context$in_sum <- TRUE
   parts <- lapply(curve$parts, settle_curve, context)
   switch(curve$kind,
     distribution = ,

@@ -2,7 +2,7 @@
 #'
 #' The probability of dying within a year, from a rate table of the survival package or from your own life table. In a
 #' formula it is compiled, so `age`, `sex` and `year` may follow parameters, time and patients. For another length of
-#' cycle use [rescale_prob()].
+#' cycle use [rescale_prob()]; a transition that does not gets a warning.
 #'
 #' A life table is a data frame with the columns
 #'
@@ -12,7 +12,8 @@
 #'   or `hazard`.
 #'
 #' In a published abridged table `qx` is for the whole band, often five years, so give its `mx`. A table with both, and
-#' with bands wider than a year, is read by its rates.
+#' with bands wider than a year, is read by its rates. One with only `qx`, in bands of five years, is read as yearly with
+#' a warning; name the column `prob` if that is right.
 #'
 #' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 #' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
@@ -76,6 +77,7 @@ read_life_table <- function(table) {
   ages <- column("age", min = 0)
   by_rate <- is.na(probability) || !is.na(rate) && any(diff(sort(ages)) > 1)
   risk <- if (by_rate) -expm1(-column(rate, min = 0)) else column(probability, min = 0, max = 1)
+  if (!by_rate && probability == "qx") note_abridged_table(ages, risk)
   years <- if (!is.null(table[["year"]])) column("year")
   keys <- list(ages = ages, sexes = as.vector(table[["sex"]]), years = years)
   if (anyNA(keys$sexes)) stop_argument("table$sex", "given in every row", NA)
@@ -92,6 +94,21 @@ read_life_table <- function(table) {
   risks <- array(NA_real_, sizes)
   risks[places] <- risk
   c(levels, list(risks = risks))
+}
+
+note_abridged_table <- function(ages, risks) {
+  starts <- sort(unique(ages))
+  bands <- starts[which(diff(starts) == 5)]
+  if (length(bands) >= max(3, length(starts) / 2)) {
+    age <- bands[ceiling(length(bands) / 2)]
+    risk <- risks[match(age, ages)]
+    note_when(TRUE, c(
+      "The life table has bands of five years, and its `qx` is read as the probability of dying in one year.",
+      i = sprintf("At age %s that is %s. In a published table `qx` is for the whole band, which gives %s a year.",
+                  show_number(age), show_number(risk, 3), show_number(1 - (1 - risk)^(1 / 5), 3)),
+      i = "For a published table, give its column `mx` too. If the probabilities are yearly, name their column `prob`."
+    ))
+  }
 }
 
 read_rate_table <- function(table) {
@@ -159,7 +176,10 @@ sex_place <- function(sex, sexes) {
 compile_form_get_mortality <- function(call, scope) {
   args <- match_arguments(call, get_mortality, scope, c("age", "table"))
   table <- compile_known(args[["table"]], scope, "The life table")
-  table <- in_formula(scope, read_life_table(table))
+  table <- withCallingHandlers(in_formula(scope, read_life_table(table)), hecate_note = function(note) {
+    warn_once(scope, note$message)
+  })
+  warn_of_yearly_mortality(scope)
   terms <- Filter(Negate(is.null), lapply(args[names(args) != "table"], compile_expr, scope))
   at <- function(age, sex = NULL, year = NULL) {
     with_curve_notes(in_formula(scope, mortality_at(table, age, sex, year)), scope)

@@ -4,6 +4,9 @@
 #' Whatever is built on the same fit or distribution gets the same draw, so treatment arms that share a baseline stay
 #' correlated. Different fits are drawn independently, also those of progression-free and overall survival.
 #'
+#' A draw changes the curves that are made of a fit. An estimate that a formula reads from the fit itself, as with
+#' `coef()`, stays as it is, with a warning.
+#'
 #' Nothing is refitted:
 #'
 #' * A parametric fit's coefficients are drawn from the normal distribution with their estimated covariance, on the
@@ -44,28 +47,6 @@ resampled_columns <- function(id, batch) {
 resampled_argument <- function(column) sub("^.* ", "", column)
 
 as_resampled_columns <- function(id, columns) setNames(columns, sprintf(".resampled %s %s", id, names(columns)))
-
-#' @export
-draw_term.hecate_resampling <- function(term, n, name, spec = NULL, ...) {
-  sources <- resampled_sources(name, term$env, spec)
-  fitted <- vapply(sources, function(curve) curve$kind == "fit", NA)
-  if (is.null(term$n) && !any(fitted)) {
-    stop_hecate(c(
-      sprintf("`%s` was not fitted to data, so its uncertainty is not known.", name),
-      i = "Say how many people it rests on, as in `resample_surv(n = 200)`."
-    ))
-  }
-  if (!is.null(term$n) && all(fitted)) {
-    warn_hecate(sprintf("`%s` is drawn from its fit's own uncertainty, so `n` is not used.", name))
-  }
-  columns <- lapply(sources[fitted | !is.null(term$n)], function(curve) {
-    if (curve$kind == "fit") {
-      return(draw_fit(curve, n, name))
-    }
-    as_resampled_columns(curve$id, draw_unfitted(curve, n, term$n, name))
-  })
-  list(columns = do.call(c, unname(columns)), targets = character(), variants = list())
-}
 
 # A matrix with a row for each draw. A coefficient that was held fixed stays so.
 draw_deviations <- function(covariance, count, name) {

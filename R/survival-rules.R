@@ -54,9 +54,7 @@ checked_arguments <- function(curve, args, by_cycle = TRUE) {
   for (name in intersect(names(args), names(rules))) {
     x <- args[[name]]
     if (name %in% listed_arguments) {
-      if (rlang::is_dictionaryish(x) && length(x) > 1 && identical(sort(names(x)), sort(curve$groups))) {
-        x[] <- x[curve$groups]
-      }
+      if (name == "weights" && !is_node(x)) x <- in_order_of_groups(x, curve$groups)
       if (!is_node(x) && !is_vector_term(x)) x <- checked_number(x, name, rules[[name]])
       args[[name]] <- lapply(unname(vector_elements(x)), checked_number, name, rules[[name]])
     } else if (!is_vector_term(x)) {
@@ -65,6 +63,16 @@ checked_arguments <- function(curve, args, by_cycle = TRUE) {
     }
   }
   checked_together(curve, args)
+}
+
+# Names that fit none of the curves are only labels. Those that fit one are held to it.
+in_order_of_groups <- function(weights, groups) {
+  places <- match(groups, names(weights), incomparables = "")
+  if (length(weights) == length(groups) && !anyDuplicated(places, incomparables = NA)) {
+    places[is.na(places)] <- setdiff(seq_along(weights), places)
+    weights[] <- weights[places]
+  }
+  weights
 }
 
 checked_together <- function(curve, args) {

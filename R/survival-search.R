@@ -14,8 +14,9 @@ resampled_sources <- function(name, env, spec) {
     ))
   }
   used <- names(sources_of(in_model))
-  for (candidate in candidates) {
-    sources <- sources_of(list(candidate))
+  # Inside a function that makes strategies, one name stands for a curve in each.
+  for (meant in list(Filter(is_curve_like, list(get0(name, env))), in_model[names(in_model) == name])) {
+    sources <- sources_of(meant)
     if (!is.null(spec)) sources <- sources[names(sources) %in% used]
     if (length(sources)) {
       return(if (is.null(spec)) sources else lapply(sources, at_base_case, spec))
@@ -83,13 +84,24 @@ curves_within <- function(x) {
       visit(tryCatch(get0(name, env), error = function(e) NULL), name)
     }
   }
+  visit_reading <- function(reading) {
+    visit(reading$formula)
+    for (name in names(reading$variables)) {
+      variable <- reading$variables[[name]]
+      visit(variable$value, name)
+      if (!is.null(variable$passed)) visit_reading(variable$passed)
+    }
+  }
   visit <- function(x, name = "") {
     if (is_curve_like(x)) found <<- c(found, setNames(list(x), name))
     if (is.atomic(x) || is_node(x) || !is.null(gethash(seen, x))) {
       return()
     }
     sethash(seen, x, TRUE)
-    if (rlang::is_quosure(x)) {
+    if (is_lazy(x) && !is.null(x$reading)) {
+      visit(x$value)
+      visit_reading(x$reading)
+    } else if (rlang::is_quosure(x)) {
       visit(rlang::quo_get_expr(x))
       follow(rlang::quo_squash(x), rlang::quo_get_env(x))
     } else if (is_tree(x)) {

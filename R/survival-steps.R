@@ -4,7 +4,8 @@
 #' event any more; a warning says so. To go on with another curve, use [join()].
 #'
 #' @param x A data frame with the columns `time` and `survival`, or the path of a CSV or Excel file that holds one. The
-#'   rows may come in any order. A first row of survival 1 at time 0 is implied.
+#'   rows may come in any order. A first row of survival 1 at time 0 is implied. Rows with the same time are the top
+#'   and the foot of a step, as in a digitised curve, and the lowest holds from that time.
 #' @return A `hecate_curve`.
 #' @examples
 #' curve <- define_surv_table(data.frame(time = c(0, 1, 5, 10), survival = c(1, 0.9, 0.7, 0.5)))
@@ -18,11 +19,11 @@ define_surv_table <- function(x) {
     stop_hecate(c(sprintf("The survival table has no column `%s`.", name), i = suggest_name(name, names(x))))
   }
   time <- check_numbers(x[["time"]], min = 0, name = "time")
-  survival <- check_numbers(x[["survival"]], min = 0, max = 1, name = "survival")[order(time)]
-  time <- sort(time)
-  if (anyDuplicated(time)) {
-    stop_hecate(sprintf("The survival table has two rows for time %s.", show_number(time[anyDuplicated(time)])))
-  }
+  survival <- check_numbers(x[["survival"]], min = 0, max = 1, name = "survival")
+  rows <- order(time, -survival)
+  check_one_curve(x, rows)
+  time <- time[rows]
+  survival <- survival[rows]
   if (time[1] == 0 && survival[1] != 1) stop_argument("survival", "1 at time 0", survival[1])
   for (row in which(diff(survival) > 0)) {
     stop_hecate(sprintf(
@@ -30,7 +31,34 @@ define_surv_table <- function(x) {
       show_number(survival[row]), show_number(time[row]), show_number(survival[row + 1]), show_number(time[row + 1])
     ))
   }
-  with_curve_id(steps_curve(time, -log(survival), source = "table"))
+  foot <- !duplicated(time, fromLast = TRUE)
+  with_curve_id(steps_curve(time[foot], -log(survival[foot]), source = "table"))
+}
+
+# Two arms in one table have ties too, and may interleave into what looks like one curve. `rows` is their order.
+check_one_curve <- function(table, rows) {
+  time <- table[["time"]][rows]
+  survival <- table[["survival"]][rows]
+  drops <- which(diff(time) == 0 & diff(survival) != 0)
+  tops <- drops[!duplicated(time)[drops]]
+  if (all(survival[tops] == c(1, survival)[tops])) {
+    return()
+  }
+  # A column that names the arm differs within a tie, and keeps changing back.
+  names_arm <- function(column) {
+    column <- as.character(column[rows])
+    all(column[drops] != column[drops + 1], na.rm = TRUE) && anyDuplicated(rle(column)$values) > 0
+  }
+  arm <- names(Filter(names_arm, Filter(is_plain_vector, as.list(table)[!names(table) %in% c("time", "survival")])))
+  apart <- drops[time[drops] %in% Filter(function(at) any(diff(which(table[["time"]] == at)) > 1), unique(time[drops]))]
+  if (length(arm) || length(apart)) {
+    stop_hecate(c(
+      sprintf("The survival table has two rows for time %s, and seems to hold several curves.",
+              show_number(time[c(apart, drops)[1]])),
+      i = if (length(arm)) sprintf("Take the rows of one `%s`.", arm[1]),
+      i = "The top and the foot of one curve's step belong in neighbouring rows."
+    ))
+  }
 }
 
 # `hazards` are cumulative. `...` are more columns with an element for each time.

@@ -131,8 +131,7 @@ check_curves_reach <- function(name, fun, args, scope) {
   }
   names_parameter <- function(curve) {
     lazy <- if (is_curve(curve)) Filter(is_lazy, c(curve$args, curve$parts))
-    used <- unlist(lapply(lazy, function(arg) free_names(rlang::quo_squash(arg$formula))))
-    any(vapply(as.character(used), is_parameter, NA, scope))
+    any(vapply(lazy, lazy_follows_model, NA, scope))
   }
   drawing <- any(startsWith(as.character(names(scope$batch$columns)), ".resampled "))
   hidden <- c(curves_within(fun), Filter(is_surv_fit, args))

@@ -13,7 +13,7 @@ compute_surv(x, time, cycle_length = 1, type = c("prob", "survival"), ...)
 \code{time * cycle_length}.}
 
 \item{cycle_length}{The length of a cycle in the curve's unit of time: 365.25 for yearly cycles and a curve in days.
-It is not taken from \code{\link[=run_model]{run_model()}}, which does not know the curve's unit.}
+Left out, the curve's unit is the cycle, with a warning if \code{\link[=run_model]{run_model()}} has cycles that are not years.}
 
 \item{type}{\code{"prob"} or \code{"survival"}.}
 
@@ -31,7 +31,7 @@ Both are worked out from cumulative hazards, so they stay exact where survival i
 survival is 0, the probability of the event is 1.
 
 If an argument of the curve changes over time, each cycle uses that cycle's curve. That is what a changing hazard
-ratio means for \code{"prob"}, but for \code{"survival"} it forgets the earlier ratios: use \code{\link[=apply_waning]{apply_waning()}} or \code{\link[=join]{join()}}.
+ratio means for \code{"prob"}. For \code{"survival"} it forgets the earlier ratios, and a warning says what to write.
 }
 \examples{
 curve <- define_surv_dist("weibull", shape = 1.5, scale = 8)

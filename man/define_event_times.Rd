@@ -21,8 +21,11 @@ A transition for \code{\link[=run_microsim]{run_microsim()}} in which each move 
 discrete-event simulation.
 }
 \details{
-Curves are in years, and are evaluated when a patient enters the state. States' values accrue per year, and
-\code{\link[=discount]{discount()}} discounts them to the moment. The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.
+Curves are in years, and are evaluated when a patient enters the state. \code{entry_time} is that moment, in years. A
+curve that uses \code{model_time}, \code{state_time} or a tracker keeps their values on entry, with a warning.
+
+States' values accrue per year, and \code{\link[=discount]{discount()}} discounts them to the moment, also within another \code{discount()}.
+The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.
 \code{model_time} and \code{state_time} are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
 state to itself is a recurrent event, which counts as a new visit.

@@ -17,12 +17,14 @@ define_part_surv(
 
 \item{state_names}{The states, named \code{progression_free}, \code{progression}, \code{death} and, if there is one, \code{terminal}.
 Without those names they are recognised by their words: "free", "PFS" or "pre-progression"; "progressed", "PD" or
-"post-progression"; "terminal"; "dead" or "death". The rest are taken in that order. By default they are A, B, C
-and D, or take the names of the strategy's states.}
+"post-progression"; "terminal" or "end of life"; "dead" or "death". The rest are taken in that order. By default
+they are A, B, C and D, or take the names of the strategy's states.}
 
-\item{terminal_state}{Whether there is a terminal state, if \code{state_names} is not given.}
+\item{terminal_state}{Whether there is a terminal state. A fourth state is always that, with a warning if neither
+this nor its name says so.}
 
-\item{cycle_length}{The length of a cycle in the curves' unit of time: one number, or one for \code{pfs} and one for \code{os}.}
+\item{cycle_length}{The length of a cycle in the curves' unit of time: one number, or one for \code{pfs} and one for \code{os}.
+Left out, the curves' unit is the cycle, with a warning if \code{\link[=run_model]{run_model()}} has cycles that are not years.}
 }
 \value{
 A \code{hecate_partitioned} transition.

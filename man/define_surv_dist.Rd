@@ -49,9 +49,18 @@ warning.
 }
 \section{Curves and a model's parameters}{
 Any number in a curve may be a formula of a model's parameters, and then follows them in every sensitivity analysis.
-The curve may be written inside a formula or beforehand. Written beforehand, it copies the variables that exist at
-that moment, but a parameter of the same name takes their place in a model. A curve that is built on another takes
-that one as it is, if it exists; if not, the name is looked for among the parameters.
+The curve may be written inside a formula or beforehand, also by a function of your own. A name in a curve that is
+written beforehand is read so:\tabular{ll}{
+   The name \tab It means \cr
+   No variable has it \tab The parameter \cr
+   A function's argument that was passed a formula of parameters \tab That formula \cr
+   A variable with the parameter's base value \tab The parameter \cr
+   A variable with another value \tab That value; with a warning, unless it is the function's own variable \cr
+}
+
+
+\code{!!name} always means the variable's value. A curve that is built on another takes that one as it is, if it exists;
+if not, the name is looked for among the parameters.
 
 In a formula, curves can be held in parameters, chosen with \code{\link[=dispatch_strategy]{dispatch_strategy()}}, \code{if}, \code{switch()} or \code{[[}, and
 passed to your own functions. A function sees a model's parameters only through its arguments.

@@ -7,7 +7,7 @@
 \usage{
 set_covariates(dist, ..., data = NULL)
 
-define_surv_fit(x)
+define_surv_fit(x, relative = FALSE)
 }
 \arguments{
 \item{dist}{A fit, or a curve that is built on fits. It is those whose covariates are not yet set that get them.}
@@ -20,6 +20,8 @@ it names just the covariates that \code{data} has.}
 
 \item{x}{The result of \code{flexsurv::flexsurvreg()}, \code{flexsurv::flexsurvspline()}, \code{survival::survreg()},
 \code{survival::survfit()} or \code{survival::coxph()}, or a quoted call of one.}
+
+\item{relative}{Whether the relative survival of a fit with a \code{bhazard} is wanted as it is, without the warning.}
 }
 \value{
 A \code{hecate_curve}.
@@ -32,6 +34,12 @@ A \code{hecate_curve}.
 A fit with covariates that are not set stands for the people it was fitted to: the mean of their curves, with a
 message. To average like that it keeps their distinct covariate values, but no times. Several values of a covariate,
 or several rows of \code{data}, also give the mean of their curves.
+
+In a fit to (start, stop] rows each person counts once, however many rows they have. If the fit does not show who
+was there at the start, as when covariates change, a warning asks for \code{set_covariates()}.
+
+A flexsurv fit with a \code{bhazard} gives relative survival, without deaths from other causes. Add those with
+\code{\link[=add_hazards]{add_hazards()}}, or in a transition with \code{\link[=get_mortality]{get_mortality()}}. Otherwise a warning says that they are missing.
 
 Covariates cannot be set where a term of the fit depends on the other people in its data, as \code{I(age - mean(age))}
 does. Write the number in the formula, or make the term a column.

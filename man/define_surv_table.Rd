@@ -8,7 +8,8 @@ define_surv_table(x)
 }
 \arguments{
 \item{x}{A data frame with the columns \code{time} and \code{survival}, or the path of a CSV or Excel file that holds one. The
-rows may come in any order. A first row of survival 1 at time 0 is implied.}
+rows may come in any order. A first row of survival 1 at time 0 is implied. Rows with the same time are the top
+and the foot of a step, as in a digitised curve, and the lowest holds from that time.}
 }
 \value{
 A \code{hecate_curve}.

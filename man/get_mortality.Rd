@@ -27,7 +27,7 @@ Probabilities.
 \description{
 The probability of dying within a year, from a rate table of the survival package or from your own life table. In a
 formula it is compiled, so \code{age}, \code{sex} and \code{year} may follow parameters, time and patients. For another length of
-cycle use \code{\link[=rescale_prob]{rescale_prob()}}.
+cycle use \code{\link[=rescale_prob]{rescale_prob()}}; a transition that does not gets a warning.
 }
 \details{
 A life table is a data frame with the columns
@@ -39,7 +39,8 @@ or \code{hazard}.
 }
 
 In a published abridged table \code{qx} is for the whole band, often five years, so give its \code{mx}. A table with both, and
-with bands wider than a year, is read by its rates.
+with bands wider than a year, is read by its rates. One with only \code{qx}, in bands of five years, is read as yearly with
+a warning; name the column \code{prob} if that is right.
 
 An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 first is an error. Years after its last take the last. The last age band is as wide as the one before it; older

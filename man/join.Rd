@@ -17,10 +17,8 @@ add_hazards(...)
 
 \item{at}{Rising times, one fewer than the curves.}
 
-\item{weights}{A weight for each curve: in their order, or by name if both have the same names. They need not sum to
-\enumerate{
-\item By default they are equal.
-}}
+\item{weights}{A weight for each curve: in their order, or by the names of the curves or of their variables. They
+need not sum to 1. By default they are equal.}
 }
 \value{
 A \code{hecate_curve}.

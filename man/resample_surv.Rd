@@ -18,6 +18,9 @@ Whatever is built on the same fit or distribution gets the same draw, so treatme
 correlated. Different fits are drawn independently, also those of progression-free and overall survival.
 }
 \details{
+A draw changes the curves that are made of a fit. An estimate that a formula reads from the fit itself, as with
+\code{coef()}, stays as it is, with a warning.
+
 Nothing is refitted:
 \itemize{
 \item A parametric fit's coefficients are drawn from the normal distribution with their estimated covariance, on the

@@ -80,3 +80,70 @@ test_that("state_time in the curve of an event gets a warning", {
   care <- define_strategy(transition = transition, alive = full_health, dead = no_values)
   expect_warning(run_microsim(care = care, patients = 2), "always 1")
 })
+
+test_that("discounting compounds to the moment, however two factors meet", {
+  right <- function(flow) integrate(flow, 0, 32.5, rel.tol = 1e-12)$value
+  paid <- function(formula, ...) {
+    parameters <- define_parameters(price = discount(1000, 0.05), falling = discount(1, 0.05))
+    mean_of(expect_silent(dying_at(32.5, define_state(cost = {{ formula }}, qaly = 1), parameters = parameters, ...)))
+  }
+  both <- right(function(t) 1000 / (1.05 * 1.035)^t)
+  expect_relative(paid(discount(price, 0.035), cycles = 40), both)
+  expect_relative(paid(falling * discount(1000, 0.035), cycles = 160, cycle_length = 1 / 4), both)
+  expect_relative(paid(ifelse(model_time > 0, discount(price, 0.035), 0), cycles = 40), both)
+  expect_relative(paid(price * falling + 3, cycles = 40), right(function(t) 1000 / 1.05^(2 * t) + 3))
+  expect_relative(paid(discount(1000, 0.035) / falling, cycles = 40), right(function(t) 1000 * (1.05 / 1.035)^t))
+  expect_relative(paid(sqrt(price), cycles = 40), right(function(t) sqrt(1000 / 1.05^t)))
+  expect_relative(paid(price + discount(5, 0.1), cycles = 40), right(function(t) 1000 / 1.05^t + 5 / 1.1^t))
+})
+
+test_that("plain discounting needs no step for each cycle", {
+  graph <- new_graph(5)
+  time <- variable_node(graph, 0)
+  factors <- list(exp(-0.1 * time), exp(-0.2 * time))
+  expect_true(is_linear_in(list(3 * factors[[1]] + time, (time + 1) * factors[[2]] / 2), factors, time))
+  expect_false(is_linear_in(list(3 * factors[[1]] * factors[[1]]), factors, time))
+})
+
+test_that("a tracker discounts to the end of the cycle", {
+  model <- dying_at(9, define_state(cost = spent, qaly = 1), cycles = 3,
+                    trackers = define_trackers(spent = spent + discount(100, 0.1)))
+  expect_near(mean_of(model), 2 * 100 / 1.1 + 100 / 1.1^2)
+})
+
+lasting <- function(curve, ..., ill = full_health) {
+  transition <- define_event_times(well = list(ill = define_surv_table(data.frame(time = 1.5, survival = 0))),
+                                   ill = list(dead = {{ curve }}))
+  care <- define_strategy(transition = transition, well = no_values, ill = ill, dead = no_values)
+  run_microsim(care = care, again = care, cycles = 20, patients = 3, effect = qaly, ...)
+}
+after <- function(years) apply_shift(exponential(1e13), years)
+
+test_that("what stands still in the curve of an event keeps its number, with a warning", {
+  said <- capture_warnings(model <- lasting(after(model_time)))
+  expect_match(said, "`model_time` stands still")
+  expect_length(said, 1)
+  expect_near(mean_of(model, "qaly"), c(2, 2))
+  risks <- c(0.1, 0.2)
+  for (rate in rlang::quos(age / 100, risks[1 + (age > 15)], approx(c(0, 100), 0:1, age)$y)) {
+    parameters <- define_parameters(age = 9 + model_time, hazard = !!rate)
+    expect_warning(lasting(define_surv_dist("exp", rate = hazard), parameters = parameters), "stands still")
+  }
+  expect_warning(lasting(exponential(model_time / 10)), "risk of 0.0952. That of cycle 20 has 0.865")
+  said <- capture_warnings(lasting(after(3 + years), trackers = define_trackers(years = years + 1)))
+  expect_match(said, "tracker `years` changes during a stay")
+  expect_silent(lasting(after(3 + well), trackers = define_trackers(well = well + (current_state == "well"))))
+})
+
+test_that("entry_time is the moment of entering the state, unless the user has the name", {
+  expect_near(mean_of(expect_silent(lasting(after(2 * entry_time))), "qaly"), c(3, 3))
+  expect_near(mean_of(lasting(after(entry_time), cycle_length = 0.5), "qaly"), c(1.5, 1.5))
+  entry_time <- 4
+  expect_near(mean_of(lasting(after(entry_time)), "qaly"), c(4, 4))
+})
+
+test_that("a value that is scaled to the cycle gets a warning, as values are yearly", {
+  monthly <- function(value) lasting(after(1), cycle_length = 1 / 12, ill = define_state(cost = 0, qaly = {{ value }}))
+  expect_warning(monthly(discount(0.8 * cycle_length, 0.03)), "for a year")
+  expect_silent(monthly(1 - 0.01 * model_time * cycle_length))
+})

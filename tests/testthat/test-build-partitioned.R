@@ -66,3 +66,33 @@ test_that("what the curves cannot say is refused", {
   km <- survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)
   expect_refusal(partitioned_model(define_part_surv(exponential(2), km)), "Overall survival", "cycle 4", "past the end")
 })
+
+test_that("curves without a unit get one warning when cycles are not years", {
+  monthly <- function(...) {
+    partitioned_model(define_part_surv(exponential(0.3), exponential(0.1), ...), cycle_length = 1 / 12)
+  }
+  said <- capture_warnings(model <- monthly())
+  expect_length(said, 1)
+  expect_match(said, "one year 0.301.*one year 0.905")
+  expect_equal(shares(expect_silent(monthly(cycle_length = 1))), shares(model))
+  expect_near(tail(shares(expect_silent(monthly(cycle_length = cycle_length))), 1), 1 - exp(-0.05))
+})
+
+test_that("a fourth state is terminal, with a warning unless the user says so", {
+  four <- function(names, ...) define_part_surv(exponential(2), exponential(1), names, ...)
+  expect_warning(four(c("on_treatment", "off_treatment", "progressed", "dead")), "\"off_treatment\" .* terminal")
+  expect_warning(four(c("a", "b", "c", "d")), "\"c\" .* terminal")
+  expect_silent(four(c("a", "b", "c", "d"), terminal_state = TRUE))
+  expect_silent(four(c(progression_free = "a", progression = "b", terminal = "c", death = "d")))
+  expect_equal(unname(expect_silent(four(c("stable", "End of life", "worse", "dead")))$roles), c(1, 3, 2, 4))
+  expect_equal(unname(four(c("on treatment", "treatment-free", "dead"))$roles), 1:3)
+})
+
+test_that("states that only the strategy names are known by their words too", {
+  care <- define_strategy(
+    transition = define_part_surv(exponential(0.3), exponential(0.1)),
+    dead = define_state(years = 0), progressed = define_state(years = 1), stable = define_state(years = 1)
+  )
+  model <- run_model(care = care, init = c(stable = 1), cycles = 3, method = "end", effect = years)
+  expect_near(model$run_model$years, sum(exp(-0.1 * 1:3)))
+})

@@ -4,7 +4,7 @@ draws <- data.frame(ratio = seq(0.5, 3, length.out = 20))
 years_at <- function(rates) vapply(rates, function(rate) sum(exp(-rate * 1:5)), 1)
 
 test_that("a curve follows the parameters wherever it is written", {
-  ratio <- 99
+  ratio <- 2
   before <- apply_hr(base, ratio)
   on_parameter <- apply_af(held, 1 / ratio)
   inlined <- function(curve, by) apply_hr(curve, by)

@@ -138,3 +138,48 @@ test_that("the strata of a weighted Kaplan-Meier curve count by their weights", 
   expected <- weighted.mean(summary(km, times = 300)$surv, c(10, 1) * table(lung$sex))
   expect_near(suppressMessages(survival_at(km, 300)), expected)
 })
+
+test_that("a fit of relative survival warns unless other deaths are added", {
+  skip_if_not_installed("flexsurv")
+  trial <- transform(lung, years = time / 365, expected = 0.08)
+  excess <- flexsurv::flexsurvreg(Surv(years, status) ~ 1, data = trial, bhazard = expected, dist = "exp")
+  left <- exp(-excess$res[, "est"] * 1:5)
+  expect_warning(expect_near(survival_at(excess, 1:5), left), "relative survival.*0.08")
+  expect_length(capture_warnings(curve_model(p = compute_surv(apply_hr(excess, 2), model_time))), 1)
+  spline <- flexsurv::flexsurvspline(Surv(years, status) ~ sex, data = trial, bhazard = expected)
+  expect_warning(survival_at(expect_silent(set_covariates(spline, sex = 1)), 1), "bhazard")
+
+  life <- data.frame(age = 0:100, qx = 1 - exp(-0.08))
+  sound <- rlang::quos(
+    compute_surv(add_hazards(apply_hr(excess, 1), exponential(0.08)), model_time),
+    combine_probs(compute_surv(excess, model_time), get_mortality(60, table = life)),
+    1 - (1 - compute_surv(define_surv_fit(excess, relative = TRUE), model_time)) * exp(-0.08)
+  )
+  for (formula in sound) expect_near(still_alive(expect_silent(curve_model(p = !!formula))), left * exp(-0.08 * 1:5))
+  expect_near(expect_silent(survival_at(define_surv_fit(excess, relative = TRUE), 1:5)), left)
+})
+
+test_that("splitting people into (start, stop] rows does not change their mean curve", {
+  people <- transform(lung, id = seq_along(time), died = status - 1, weight = c(1, 3)[sex])
+  split <- survival::survSplit(Surv(time, died) ~ ., people, cut = c(100, 200, 350))
+  mean_curve <- function(fit) expect_no_warning(suppressMessages(survival_at(fit, days)))
+  same <- function(fitter, ...) {
+    whole <- fitter(Surv(time, died) ~ sex, data = people, ...)
+    expect_near(mean_curve(fitter(Surv(tstart, time, died) ~ sex, data = split, ...)), mean_curve(whole), 1e-5)
+  }
+  same(survival::survfit)
+  same(survival::coxph, model = TRUE)
+  expect_near(mean_curve(survival::survfit(Surv(tstart, time, died) ~ sex, split, weights = weight, id = id)),
+              mean_curve(survival::survfit(Surv(time, died) ~ sex, people, weights = weight)))
+  expect_near(mean_curve(survival::coxph(Surv(tstart, time, died) ~ age + strata(sex), split, id = id, model = TRUE)),
+              mean_curve(survival::coxph(Surv(time, died) ~ age + strata(sex), people, model = TRUE)))
+
+  split$late <- split$tstart > 0 & split$age > 60
+  changing <- Surv(tstart, time, died) ~ late
+  for (fit in list(survival::coxph(changing, split, model = TRUE), survival::survfit(changing, split))) {
+    expect_warning(survival_at(fit, 300), "(start, stop] rows", fixed = TRUE)
+    expect_silent(survival_at(set_covariates(fit, late = FALSE), 300))
+  }
+  skip_if_not_installed("flexsurv")
+  same(flexsurv::flexsurvreg, dist = "exp")
+})

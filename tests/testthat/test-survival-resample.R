@@ -105,3 +105,50 @@ test_that("curves of other parameters are apart, even as the first curve of two 
   }
   expect_true(as_first(define_surv_dist("exp", rate = rate_pfs)) != as_first(define_surv_dist("exp", rate = rate_os)))
 })
+
+test_that("estimates that are read straight from a resampled fit get a warning, however they are reached", {
+  skip_if_not_installed("survival")
+  fit <- survival::survreg(survival::Surv(time / 365, status) ~ sex, data = survival::lung, dist = "exponential")
+  fits <- list(os = fit)
+  slope <- function(x, by) by * x$coefficients[2]
+  copied <- define_surv_dist("exp", rate = exp(-coef(fit)[[1]]))
+  men <- set_covariates(fit, sex = 1)
+  psa <- define_psa(fit ~ resample_surv())
+  reading <- rlang::quos(
+    fit$coefficients[[2]], unname(coef(fits$os)[2]), slope(held, one), compute_surv(copied, 1),
+    compute_surv(apply_hr(men, exp(-coef(fit)[["sex"]])), model_time)
+  )
+  for (formula in reading) {
+    model <- curve_model(held = fit, one = 1, p = !!formula)
+    expect_warning(run_psa(model, psa, 3), "straight from `fit`")
+  }
+  sound <- curve_model(held = fit, p = compute_surv(set_covariates(held, sex = 2), model_time) * fit$df / 2)
+  expect_gt(sd(drawn_survival(sound, psa, 5)), 0)
+})
+
+test_that("a curve that a function makes from drawn parameters is still resampled", {
+  made <- function(rate) {
+    for (each in rate) stopifnot(each > 0)
+    define_surv_dist("exp", rate = rate[1])
+  }
+  for (count in c(5, 400)) {
+    for (formula in rlang::quos(made(rate), apply_hr(made(rate), 1))) {
+      model <- curve_model(rate = 0.1, own = !!formula, p = compute_surv(own, model_time), cycles = 1)
+      set.seed(1)
+      psa <- define_psa(rate ~ lognormal(meanlog = log(0.1), sdlog = 0.1), own ~ resample_surv(25))
+      drawn <- expect_no_warning(suppressMessages(run_psa(model, psa, count)))$psa
+      expect_near(sd(log(-log(drawn$.effect) / drawn$rate)), 0.2, 0.4 / sqrt(count))
+    }
+  }
+  tabled <- function(left) define_surv_table(data.frame(time = 1:5, survival = left[1]^(1:5)))
+  model <- curve_model(left = 0.9, own = tabled(left), p = compute_surv(own, model_time))
+  psa <- define_psa(left ~ beta(90, 10), own ~ resample_surv(25))
+  expect_warning(suppressMessages(run_psa(model, psa, 3)), "not resampled")
+})
+
+test_that("a name that stands for a curve in each strategy resamples them all", {
+  arm <- function(arm_curve) two_states(p_die = compute_surv(arm_curve, model_time))
+  model <- run_model(a = arm(exponential(0.1)), b = arm(exponential(0.2)), cycles = 2)
+  drawn <- run_psa(model, define_psa(arm_curve ~ resample_surv(50)), 5)$psa
+  expect_true(all(tapply(drawn$qaly, drawn$.strategy_names, sd) > 0))
+})
