@@ -5,7 +5,7 @@ new_plain_run <- function(strategy, spec, row, across) {
   run <- list2env(list(
     strategy = strategy, spec = spec, row = row, across = across, now = NULL, last_formula = NULL,
     prepared = hashtab("address"), stand_ins = hashtab("address"), first_rates = hashtab("address"),
-    readings = hashtab("address"), trials = NULL, base_case = NULL
+    readings = hashtab("address"), constants = new.env(parent = emptyenv()), trials = NULL, base_case = NULL
   ))
   run$helpers <- plain_helpers(run)
   run
@@ -117,8 +117,17 @@ parameter_value <- function(name, moment) {
   } else if (name %in% names(run$row)) {
     run$row[[name]]
   } else {
-    plain_value(run$spec$parameters[[name]], moment, outside = name)
+    value_at <- function(moment) plain_value(run$spec$parameters[[name]], moment, outside = name)
+    if (is.null(run$constants[[name]]) && !is.null(moment$time)) run$constants[[name]] <- if_constant(value_at, moment)
+    run$constants[[name]]$value %||% value_at(moment)
   }
+}
+
+# Numbers that were found without asking for the cycle or the clock are the same at every moment.
+if_constant <- function(value_at, moment) {
+  fresh <- new_moment(moment$run, moment$time, moment$counts, moment$clock)
+  value <- value_at(fresh)
+  list(value = if (is.atomic(value) && !fresh$asked_time && !fresh$asked_clock) value)
 }
 
 # For where one number is needed: a vector with an element for each cycle is read at this one.

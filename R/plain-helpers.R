@@ -21,7 +21,9 @@ plain_helpers <- function(run) {
       ...elt(match(check_known(.strategy[1], ...names(), "strategy"), ...names()))
     },
     state_count = function(state) {
-      sum((run$now$moment$counts %||% stop_not_covered("`state_count()` outside a single cycle"))[unique(state)])
+      moment <- run$now$moment
+      moment$asked_time <- TRUE
+      sum((moment$counts %||% stop_not_covered("`state_count()` outside a single cycle"))[unique(state)])
     },
     ifelse = function(test, yes, no) {
       if (length(test) != 1) {

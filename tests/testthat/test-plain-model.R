@@ -156,6 +156,15 @@ test_that("the examples agree with the engine", {
                                   cost = cost, effect = qaly))
 })
 
+test_that("a parameter follows the counts, and inflow joins at the start of the cycle", {
+  model <- run_two_states(define_state(cost = state_time, qaly = 1), init = c(100, 0), method = "beginning", cycles = 3,
+                          inflow = define_inflow(alive = births),
+                          parameters = define_parameters(births = 0.1 * state_count("alive")))
+  plain <- plain_model(model)
+  expect_near(plain$trace$care[, "alive"], 100 * 1.1^(0:3))
+  expect_near(plain$values$care[, "cost"], c(110, 2 * 110 + 11, 3 * 110 + 2 * 11 + 12.1))
+})
+
 test_that("rates compete within the cycle", {
   rates <- function(late) define_rates(state_names = c("well", "ill", "dead"), C, 0.3, 0.1, 0, C, {{ late }}, 0, 0, C)
   care <- function(late) define_strategy(transition = rates({{ late }}), full_health, full_health, no_values)
