@@ -58,7 +58,7 @@ formula_shapes <- list(
   helpers = alist(
     discount(X, RATE), discount(X, RATE, first = TRUE), present(X, RATE), hecate::discount(X, r = RATE),
     sum(sapply(c(X, Y), discount, r = RATE)), do.call(discount, list(X, RATE)), dispatch_strategy(usual = X, new = Y),
-    compute_surv(define_surv_dist("exp", rate = X / (10 + X)), ROW, type = "survival")
+    compute_surv(define_surv_dist("exp", rate = X / (10 + X)), ROW)
   ),
   regressions = alist(
     exp(predict(linear, data.frame(years = AGE, gender = SEX)) / 10),
