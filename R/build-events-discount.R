@@ -38,7 +38,8 @@ is_linear_in <- function(values, factors, time) {
     return(TRUE)
   }
   clock <- clock_node(time$graph)
-  parts <- separate_clock(replace_nodes(Reduce(`+`, values), factors, rep(list(time * clock), length(factors)), by_time))
+  stand_ins <- rep(list(time * clock), length(factors))
+  parts <- separate_clock(replace_nodes(Reduce(`+`, values), factors, stand_ins, by_time))
   is_zero(parts$b) || node_ids(list(parts$g)) == node_ids(list(clock))
 }
 

@@ -55,29 +55,45 @@ with_draws <- function(curve, scope) {
 }
 
 # A curve that R makes during a run is known by its numbers, and so would be a stranger in a draw that changes them.
-# A PSA wraps the parameter that it resamples in this, which gives each such part the draws of its base case.
-as_in_base_case <- function(curve) curve
+# A PSA wraps the parameter that it resamples in this, which gives each such part the draws of its base case. With
+# `owner` they are the parameter's own, and not those of every curve with the same numbers.
+as_in_base_case <- function(curve, owner) curve
+
+owned_id <- function(curve, owner) if (isTRUE(curve$made_by_r)) paste0(curve$id, owner) else curve$id
 
 compile_form_as_in_base_case <- function(call, scope) {
   name <- as.character(call[[2]])
+  is_drawn <- function(id) length(resampled_columns(id, scope$batch)) > 0
   match_parts <- function(curve, base) {
+    id <- owned_id(base, call[[3]])
     if (curve$kind == "choice" && !identical(base$kind, "choice")) {
       curve$parts <- lapply(curve$parts, match_parts, base)
-    } else if (isTRUE(curve$made_by_r) && !identical(curve$id, base$id)) {
-      if (curve$kind != "steps" && identical(curve[c("kind", "family", "knots")], base[c("kind", "family", "knots")])) {
-        return(with_draws(replace(curve, "id", base$id), scope))
+    } else if (is_drawn(id)) {
+      shape <- c("kind", "family", "knots", "made_by_r", if (curve$kind == "steps") "hazards")
+      if (isTRUE(curve$made_by_r) && identical(curve[shape], base[shape])) {
+        return(with_draws(replace(curve, "id", id), scope))
       }
-      warn_once(scope, c(
-        sprintf("`%s` is made anew from other parameters, and is not resampled where they change it.", name),
-        i = "Make the curve once, and apply those parameters to it with `apply_hr()` or its kin."
-      ))
+      if (!any(vapply(names(sources_of(list(curve))), is_drawn, NA))) warn_of_undrawn_curve(name, scope)
     } else if (length(curve$parts) == length(base$parts)) {
       curve$parts <- Map(match_parts, curve$parts, base$parts)
     }
     curve
   }
-  base <- in_base_case(replace(scope, "active", list(NULL)), function(base) bind_curve(parameter_term(name, base), base))
-  match_parts(bind_curve(compile_expr(call[[2]], scope), scope), base)
+  term <- compile_expr(call[[2]], scope)
+  curve <- bind_curve(term, scope)
+  base <- in_base_case(replace(scope, "active", list(NULL)), function(base) {
+    bind_curve(parameter_term(name, base), base)
+  })
+  matched <- match_parts(curve, base)
+  # A fit stays a fit, for functions such as coef().
+  if (identical(matched, curve)) term else matched
+}
+
+warn_of_undrawn_curve <- function(name, scope) {
+  warn_once(scope, c(
+    sprintf("`%s` is not the base case's curve in some draws or subgroups, and is not resampled there.", name),
+    i = "Make each curve before the model, and name each in `define_psa()`."
+  ))
 }
 
 # These say how a curve is built, and so cannot differ between lanes.

@@ -156,7 +156,9 @@ new_curve_id <- local({
   count <- 0
   function(curve) {
     # The count starts again in each session, so the formulas must tell saved curves from new ones.
-    written <- lapply(curve$args, function(arg) if (is_lazy(arg)) arg[c("formula", "value")] else if (is.atomic(arg)) arg)
+    written <- lapply(curve$args, function(arg) {
+      if (is_lazy(arg)) arg[c("formula", "value")] else if (is.atomic(arg)) arg
+    })
     # What a formula makes must be the same curve each time it is compiled.
     serial <- if (!called_by_model()) count <<- count + 1
     fingerprint(list(serial, curve$family, written, curve$hazards))

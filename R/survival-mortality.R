@@ -12,8 +12,8 @@
 #'   or `hazard`.
 #'
 #' In a published abridged table `qx` is for the whole band, often five years, so give its `mx`. A table with both, and
-#' with bands wider than a year, is read by its rates. One with only `qx`, in bands of five years, is read as yearly with
-#' a warning; name the column `prob` if that is right.
+#' with bands wider than a year, is read by its rates. One with only `qx`, in bands of five years, is read as yearly
+#' with a warning; name the column `prob` if that is right.
 #'
 #' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 #' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older

@@ -84,23 +84,15 @@ curves_within <- function(x) {
       visit(tryCatch(get0(name, env), error = function(e) NULL), name)
     }
   }
-  visit_reading <- function(reading) {
-    visit(reading$formula)
-    for (name in names(reading$variables)) {
-      variable <- reading$variables[[name]]
-      visit(variable$value, name)
-      if (!is.null(variable$passed)) visit_reading(variable$passed)
-    }
-  }
   visit <- function(x, name = "") {
     if (is_curve_like(x)) found <<- c(found, setNames(list(x), name))
     if (is.atomic(x) || is_node(x) || !is.null(gethash(seen, x))) {
       return()
     }
     sethash(seen, x, TRUE)
-    if (is_lazy(x) && !is.null(x$reading)) {
-      visit(x$value)
-      visit_reading(x$reading)
+    if (is_lazy(x)) {
+      held <- c(list(x$value), held_by_reading(x$reading %||% x))
+      Map(visit, held, rlang::names2(held))
     } else if (rlang::is_quosure(x)) {
       visit(rlang::quo_get_expr(x))
       follow(rlang::quo_squash(x), rlang::quo_get_env(x))
@@ -108,10 +100,19 @@ curves_within <- function(x) {
       lapply(c(tree_formulas(x), x$markov), visit)
     } else if (is.function(x)) {
       if (is_user_function(x)) follow(call("{", call("function", formals(x), body(x))), environment(x))
-    } else if (is.call(x) || is.list(x) && (!is.object(x) || any(startsWith(class(x), "hecate_")))) {
+    } else if (is.call(x) || is_own_list(x)) {
       lapply(Filter(Negate(rlang::is_missing), as.list(unclass(x))), visit)
     }
   }
   visit(x)
   found
+}
+
+is_own_list <- function(x) is.list(x) && (!is.object(x) || any(startsWith(class(x), "hecate_")))
+
+# Its formulas, and its variables' values by name.
+held_by_reading <- function(reading) {
+  passed <- Filter(length, lapply(reading$variables, `[[`, "passed"))
+  values <- lapply(reading$variables, `[[`, "value")
+  c(list(reading$formula), values, do.call(c, unname(lapply(passed, held_by_reading))))
 }

@@ -8,8 +8,7 @@ formulas_within <- function(x) {
   if (rlang::is_quosure(x)) {
     return(if (is.language(rlang::quo_get_expr(x))) list(x))
   }
-  ours <- is.list(x) && (!is.object(x) || any(startsWith(class(x), "hecate_")))
-  parts <- if (is_tree(x)) c(tree_formulas(x), x$markov) else if (ours) unclass(x)
+  parts <- if (is_tree(x)) c(tree_formulas(x), x$markov) else if (is_own_list(x)) unclass(x)
   do.call(c, lapply(unname(parts), formulas_within))
 }
 
@@ -50,7 +49,7 @@ warn_of_excess_hazard <- function(fit, context) {
   if (!any(c("get_mortality", "get_who_mr", "combine_probs") %in% used)) {
     warn_in_curve(scope, c(
       "The fit has a `bhazard`, so its curve is relative survival: it leaves out deaths from other causes.",
-      i = sprintf("Their hazard is 0 in the curve, and %s on average in the fit's data.", show_number(fit$background, 3)),
+      i = sprintf("Their hazard is 0 in the curve, and %s on average in its data.", show_number(fit$background, 3)),
       i = "For survival from all causes, write `add_hazards(fit, background)`, with the general population's curve.",
       i = "If the excess deaths alone are meant, write `define_surv_fit(fit, relative = TRUE)`."
     ))

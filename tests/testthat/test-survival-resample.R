@@ -152,3 +152,33 @@ test_that("a name that stands for a curve in each strategy resamples them all", 
   drawn <- run_psa(model, define_psa(arm_curve ~ resample_surv(50)), 5)$psa
   expect_true(all(tapply(drawn$qaly, drawn$.strategy_names, sd) > 0))
 })
+
+test_that("curves that one function makes for two parameters are drawn apart, and what is built on them is not", {
+  made <- function(rate) for (each in rate) return(define_surv_dist("exp", rate = each))
+  ratio <- function(a, b) log(1 - compute_surv(a, 1)) / log(1 - compute_surv(b, 1)) / 10
+  model <- function(p) curve_model(one = made(0.1), two = made(0.1), on_one = apply_hr(one, 2), p = {{ p }}, cycles = 1)
+  psa <- define_psa(one ~ resample_surv(50), two ~ resample_surv(50))
+  expect_near(sd(log(1 - drawn_survival(model(ratio(one, two)), psa))), sqrt(2 / 50), 0.01)
+  expect_near(drawn_survival(model(ratio(on_one, one)), psa, 3), rep(0.8, 3))
+  expect_near(drawn_survival(model(ratio(on_one, one)), define_psa(on_one ~ resample_surv(50)), 3), rep(0.8, 3))
+})
+
+test_that("a fit that a parameter makes or chooses says where its draws do not reach", {
+  skip_if_not_installed("survival")
+  fitted <- function(sex) {
+    people <- survival::lung[survival::lung$sex == sex[1], ]
+    survival::survreg(survival::Surv(time / 365, status) ~ 1, people, model = TRUE)
+  }
+  psa <- define_psa(fit ~ resample_surv())
+  run <- function(model, psa) suppressMessages(run_psa(model, psa, 3))
+  expect_warning(run(curve_model(fit = fitted(1), p = compute_surv(fit, 1) * fit$scale), psa), "straight from `fit`")
+  men <- fitted(1)
+  women <- fitted(2)
+  for (formula in rlang::quos(fitted(sex), list(men, women)[[sex]])) {
+    model <- curve_model(sex = 1, fit = !!formula, p = compute_surv(fit, model_time))
+    expect_gt(sd(expect_no_warning(run(model, psa))$psa$.effect), 0)
+    groups <- suppressMessages(update(model, data.frame(sex = 1:2)))
+    expect_warning(run(groups, psa), "not resampled there")
+  }
+  expect_no_warning(run(groups, define_psa(men ~ resample_surv(), women ~ resample_surv())))
+})

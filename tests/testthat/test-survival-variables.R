@@ -63,7 +63,7 @@ test_that("a variable with the parameter's base value is the parameter, in every
   expect_near(varied(model, half = c(1, 2)), years_at(c(0.2, 0.4)))
   many <- seq(1, 3, length.out = 2e4)
   expect_near(tail(varied(model, hr = many), 1), years_at(0.3))
-  fitted <- calibrate_model(model, "hr", function(model) years(model), years_at(0.3), initial_values = data.frame(hr = 1))
+  fitted <- calibrate_model(model, "hr", years, years_at(0.3), initial_values = data.frame(hr = 1))
   expect_near(fitted$hr, 3, 1e-3)
 })
 
@@ -109,4 +109,11 @@ test_that("a function that R calls may use a finished curve, but not one that fo
   ratio <- 2
   curve <- treated(ratio)
   expect_refusal(curve_model(ratio = 2, p = by_loop(model_time)), "as an argument")
+})
+
+test_that("a curve that was saved without its variables still follows the parameters", {
+  curve <- apply_hr(base, 2)
+  curve$args$hr <- structure(list(formula = rlang::quo(ratio), value = 2), class = "hecate_lazy")
+  expect_near(survival_at(curve, 1), exp(-0.2))
+  expect_near(varied(years_of(curve, ratio = 2), ratio = 2:3), years_at(c(0.2, 0.3)))
 })
