@@ -25,12 +25,32 @@ tally_net_benefit <- function(cost, effect, wtp, chosen, tie) {
     .Call(`_hecate_tally_net_benefit`, cost, effect, wtp, chosen, tie)
 }
 
+copy_definition <- function(x, hidden, home, capture) {
+    .Call(`_hecate_copy_definition`, x, hidden, home, capture)
+}
+
+formula_kinds <- function(formulas) {
+    .Call(`_hecate_formula_kinds`, formulas)
+}
+
+each_field <- function(lists, name) {
+    .Call(`_hecate_each_field`, lists, name)
+}
+
+list_forks <- function(tree, most) {
+    .Call(`_hecate_list_forks`, tree, most)
+}
+
 engine_needs_calling_thread <- function(source) {
     .Call(`_hecate_engine_needs_calling_thread`, source)
 }
 
 engine_run <- function(program, request, progress, meanwhile) {
     .Call(`_hecate_engine_run`, program, request, progress, meanwhile)
+}
+
+engine_tuned_operations <- function(program, finals) {
+    .Call(`_hecate_engine_tuned_operations`, program, finals)
 }
 
 engine_instruction_sets <- function() {
@@ -41,7 +61,87 @@ engine_cores <- function() {
     .Call(`_hecate_engine_cores`)
 }
 
+graph_core <- function() {
+    .Call(`_hecate_graph_core`)
+}
+
+graph_size <- function(graph) {
+    .Call(`_hecate_graph_size`, graph)
+}
+
+graph_words <- function(graph) {
+    .Call(`_hecate_graph_words`, graph)
+}
+
+graph_encode <- function(graph, text) {
+    .Call(`_hecate_graph_encode`, graph, text)
+}
+
+graph_node <- function(graph, x, type) {
+    .Call(`_hecate_graph_node`, graph, x, type)
+}
+
+graph_nodes <- function(graph, ids) {
+    .Call(`_hecate_graph_nodes`, graph, ids)
+}
+
+graph_vector <- function(graph, x) {
+    .Call(`_hecate_graph_vector`, graph, x)
+}
+
+graph_apply <- function(graph, name, args) {
+    .Call(`_hecate_graph_apply`, graph, name, args)
+}
+
+graph_add <- function(graph, name, args, data, deps, type, shared, notes) {
+    .Call(`_hecate_graph_add`, graph, name, args, data, deps, type, shared, notes)
+}
+
+graph_variables <- function(graph, firsts, deps) {
+    .Call(`_hecate_graph_variables`, graph, firsts, deps)
+}
+
+graph_set_next <- function(graph, variables, values) {
+    .Call(`_hecate_graph_set_next`, graph, variables, values)
+}
+
+graph_dots <- function(graph, x, y, group, size) {
+    .Call(`_hecate_graph_dots`, graph, x, y, group, size)
+}
+
+graph_reduce <- function(graph, name, x, group, size) {
+    .Call(`_hecate_graph_reduce`, graph, name, x, group, size)
+}
+
+graph_facts <- function(graph, nodes) {
+    .Call(`_hecate_graph_facts`, graph, nodes)
+}
+
+graph_ancestors <- function(graph, nodes, earlier) {
+    .Call(`_hecate_graph_ancestors`, graph, nodes, earlier)
+}
+
+graph_replace <- function(graph, node, old, replacements, bits) {
+    .Call(`_hecate_graph_replace`, graph, node, old, replacements, bits)
+}
+
+graph_separate_clock <- function(graph, node) {
+    .Call(`_hecate_graph_separate_clock`, graph, node)
+}
+
+graph_program <- function(graph) {
+    .Call(`_hecate_graph_program`, graph)
+}
+
 repeated_column <- function(x, times) {
     .Call(`_hecate_repeated_column`, x, times)
+}
+
+walk_expression <- function(expr, scope) {
+    .Call(`_hecate_walk_expression`, expr, scope)
+}
+
+walk_numbers <- function(formulas, group, ids, first, scope) {
+    .Call(`_hecate_walk_numbers`, formulas, group, ids, first, scope)
 }
 

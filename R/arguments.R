@@ -35,7 +35,7 @@ check_positive <- function(x, name = deparse(substitute(x))) {
 
 check_numbers <- function(x, min = -Inf, max = Inf, allow_na = FALSE, name = deparse(substitute(x))) {
   check_given(x, name)
-  wanted <- paste0("numbers", describe_range(min, max))
+  delayedAssign("wanted", paste0("numbers", describe_range(min, max)))
   if (!(is.numeric(x) || is.logical(x)) || !length(x)) stop_argument(name, wanted, x)
   wrong <- which(x < min | x > max | (!allow_na & !is.finite(x)))
   if (length(wrong)) stop_argument(name, wanted, x[[wrong[1]]])

@@ -31,6 +31,10 @@ run_batch <- function(spec, batch, record = NULL) {
 }
 
 run_lanes <- function(spec, batch, record = NULL) {
+  reused <- reused_plan(spec, batch, record)
+  if (!is.null(reused)) {
+    return(run_plan(reused$plan, record, reused$job))
+  }
   plan <- tryCatch(compile_plan(spec, batch), hecate_split = identity, hecate_error = function(error) {
     picks <- unlist(lapply(batch$variants, .subset2, "pick"))
     if (batch$size == 1) stop_in_lane(error, batch)
@@ -52,9 +56,7 @@ stop_in_lane <- function(error, batch) {
 
 draws_batch <- function(drawn, size) {
   variants <- lapply(drawn$variants, function(formula) list(formulas = list(formula)))
-  batch <- new_batch(size, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane))
-  batch$draw <- seq_len(size)
-  batch
+  new_batch(size, drawn$columns, variants, function(lane) sprintf("In draw %.0f.", lane), draw = seq_len(size))
 }
 
 subgroup_batch <- function(groups) {

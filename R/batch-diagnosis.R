@@ -3,7 +3,7 @@
 diagnose_lane <- function(spec, batch) {
   batch$live <- FALSE
   plan <- withCallingHandlers(
-    suppressWarnings(compile_plan(spec, batch)),
+    suppressWarnings(compile_plan(spec, batch, explains = TRUE)),
     hecate_error = function(error) stop_in_lane(error, batch)
   )
   for (name in names(plan$strategies)) {
@@ -17,8 +17,8 @@ diagnose_lane <- function(spec, batch) {
 
 first_faulty_step <- function(strategy, spec) {
   graph <- strategy$size$graph
-  nodes <- c(strategy$sound, strategy$values)
-  found <- run_engine(as_program(graph, graph$longest_tunnel %||% 1), 1, strategy$steps %||% spec$cycles,
+  nodes <- c(as.list(strategy$sound), strategy$values)
+  found <- run_engine(as_program(graph, graph$longest_tunnel), 1, strategy$steps %||% spec$cycles,
                       finals = node_ids(c(strategy$totals, list(1 / strategy$size))), histories = node_ids(nodes),
                       until = strategy$until$id %||% 0L)
   step <- which(!is.finite(Reduce(`+`, found$histories, 0)))[1]

@@ -53,14 +53,30 @@ run_microsim_spec <- function(spec) {
   check_unused_parameters(first)
   spec$warned <- first$graph$warned
   spec$calls_r <- first$graph$calls_r
-  count <- spec$patients$count
-  check_cells(count * length(spec$strategies) * (length(first$values) + 4), "The table of patients",
+  check_cells(spec$patients$count * length(spec$strategies) * (length(first$values) + 4), "The table of patients",
               "Use fewer patients.")
-  batch <- new_batch(1)
-  batch$keep_patients <- TRUE
-  result <- warning_of_summaries(run_batch(spec, batch))
+  microsim_model(spec, run_batch(spec, new_batch(1, keep_patients = TRUE)))
+}
+
+microsim_model <- function(spec, result) {
+  count <- spec$patients$count
   patients <- lapply(result$patients, function(totals) totals[names(totals) != ".n_indiv"])
   errors <- lapply(patients, lapply, function(x) sd(x) / sqrt(count))
   new_model(spec, result, "hecate_microsim", standard_errors = totals_table(errors),
             patients = totals_table(patients, list(.patient = seq_len(count))))
+}
+
+# A function of numbers for the parameters `names` that returns the model run at them.
+model_runner <- function(model, names) {
+  function(values) {
+    columns <- as.list(setNames(as.double(values), names))
+    spec <- model$spec
+    spec$parameters[names] <- lapply(columns, rlang::new_quosure, baseenv())
+    if (!is.null(spec$patients)) {
+      return(microsim_model(spec, run_batch(model$spec, new_batch(1, columns, keep_patients = TRUE))))
+    }
+    # run_spec() forgives what is invalid only where no one is left.
+    tryCatch(new_model(spec, run_batch(model$spec, new_batch(1, columns), history_tables)),
+             hecate_error_invalid = function(e) run_spec(spec))
+  }
 }

@@ -4,7 +4,7 @@
 # - `base`: the value of those that are one number. `in_time`: those that change during the run.
 # - `by_strategy`: for those that differ between the strategies that use them, a sentence that says how.
 parameter_facts <- function(plan) {
-  used <- unique(plan$graph$used)
+  used <- sort(used_parameters(plan$graph), method = "radix")
   parameters <- plan$spec$parameters
   mentions <- parameter_mentions(parameters)
   tables <- lapply(plan$strategies, compiled_parameter_tables)
@@ -87,7 +87,7 @@ possibly_unread_parameters <- function(drawn, spec) {
 # does not take counts as read, since a draw may take it. This reads every formula of the model.
 unread_parameters <- function(drawn, spec) {
   facts <- facts_of(spec)
-  read <- mentioned_names(spec[!names(spec) %in% c("parameters", "facts", "patients")])
+  read <- mentioned_names(spec[!names(spec) %in% c("parameters", "base_parameters", "facts", "patients")])
   # get() and the like read names that no formula spells out.
   read <- c(read, setdiff(facts$used, names_behind(read, facts$mentions)))
   setdiff(drawn, names_behind(read, facts$mentions[!names(facts$mentions) %in% drawn]))

@@ -1,17 +1,5 @@
 # Patients as lanes of a batch.
 
-# In a data frame `age - mean(age)` centres the ages, and in a formula it is 0.
-warning_of_summaries <- function(code) {
-  summaries <- c("mean", "weighted.mean", "median", "quantile", "sd", "var", "scale", "rank", "sum", "min", "max")
-  called <- character()
-  result <- withCallingHandlers(code, hecate_slow_function = function(signal) called <<- union(called, signal$name))
-  for (name in intersect(called, summaries)) {
-    warn_hecate(c(sprintf("`%s()` in a formula sees one patient at a time, not the whole column.", name),
-                  i = "If all patients are meant, compute it beforehand, from their data frame."))
-  }
-  result
-}
-
 # The given patients under each of the given lanes of `batch`, patients innermost.
 patient_batch <- function(spec, batch, lanes, patients) {
   outer <- batch

@@ -1,31 +1,34 @@
 # Runs a compiled plan, and refuses any result that is not a finite number.
 
+# From this many lanes the engine tunes a program before it runs it.
+large_batch <- 256
+
 # A program, and the passes through it: one for all strategies that go by cycles, and one for each that goes by events.
 prepare_run <- function(plan, record = NULL) {
-  graph <- plan$graph
   ends <- vapply(plan$strategies, function(strategy) strategy$until$id %||% 0L, 1L)
   passes <- lapply(unname(split(plan$strategies, ends)), prepare_pass, plan, record)
-  tune <- plan$batch$size >= large_batch && all(ends == 0)
-  program <- if (tune) tuned_program(graph, plan$spec$cycles) else as_program(graph, graph$longest_tunnel %||% 1)
-  list(passes = passes, program = program)
+  sized_job(list(passes = passes, program = as_program(plan$graph, plan$graph$longest_tunnel)), plan$batch$size)
+}
+
+sized_job <- function(job, lanes) {
+  job$program$large <- lanes >= large_batch && !any(vapply(job$passes, .subset2, NA, "by_events"))
+  job
 }
 
 # The ids of the nodes to be read, in the shape of the result.
 prepare_pass <- function(strategies, plan, record) {
   graph <- plan$graph
-  faults <- lapply(strategies, function(strategy) {
-    parts <- c(strategy$sound, strategy$totals, list(1 / strategy$size))
-    new_node(graph, "dot", interleave(unname(parts), list(constant_node(graph, 0))))
-  })
+  parts <- lapply(strategies, function(strategy) c(node_vector(graph, strategy$sound), strategy$totals, 1 / strategy$size))
+  parts <- do.call(c, unname(parts))
+  # Zero times each, which is NaN if one is not finite.
+  fault <- node_dot(graph, nodes_at(graph, interleave(constant_node(graph, 0)$id, node_ids(parts))))
   alerts <- Filter(function(alert) alert$strategy %in% names(strategies), graph$alerts)
-  weight <- if (is.null(plan$batch$weights)) 1 else input_node(graph, ".weights", plan$batch$weights)
-  as_ids <- function(x, by = 1) if (is_node(x)) (x * by)$id else lapply(x, as_ids, by)
   settled <- lapply(strategies, .subset2, "settled")
   # Once a patient is settled under every strategy, only a table by cycle has any more use for them.
   until <- strategies[[1]]$until %||% if (is.null(record) && all(lengths(settled))) Reduce(`&`, settled)
   pass <- list(
-    totals = as_ids(lapply(strategies, .subset2, "totals")), fault = node_sum(graph, faults)$id,
-    tables = as_ids(if (!is.null(record)) lapply(strategies, record_nodes, record), weight),
+    totals = nested_ids(lapply(strategies, .subset2, "totals")), fault = fault$id,
+    tables = if (!is.null(record)) nested_ids(lapply(strategies, record_nodes, record)),
     by_events = !is.null(strategies[[1]]$until), alerts = alerts, alert_counts = node_ids(lapply(alerts, times_raised))
   )
   pass$request <- list(
@@ -35,6 +38,22 @@ prepare_pass <- function(strategies, plan, record) {
     sums = as.integer(unique(unlist(pass$tables, use.names = FALSE)))
   )
   pass
+}
+
+# A node becomes its id, and a list or vector of nodes their named ids.
+nested_ids <- function(x) {
+  if (is_node(x)) {
+    return(x$id)
+  }
+  flat <- is_node_vector(x) || length(x) && all(vapply(x, is_node, NA))
+  if (flat) setNames(node_ids(x), rlang::names2(x)) else lapply(x, nested_ids)
+}
+
+# `nested`, from nested_ids(), with what the engine `found` for each of `ids` in place of it.
+nested_results <- function(nested, ids, found) {
+  places <- replace(integer(max(ids, 0)), ids, seq_along(ids))
+  fill <- function(x) if (is.list(x)) lapply(x, fill) else if (is.null(names(x))) found[[places[x]]] else setNames(found[places[x]], names(x))
+  if (!is.null(nested)) fill(nested)
 }
 
 times_raised <- function(alert) running_total(node_ifelse(node_is_na(alert$condition), 0, alert$condition))
@@ -64,8 +83,8 @@ read_pass <- function(pass, found, plan) {
   refuse_faults(final(pass$fault), plan)
   raise_alerts(pass$alerts, lapply(pass$alert_counts, final), plan$batch)
   list(
-    totals = rapply(pass$totals, final, how = "list"),
-    history = rapply(pass$tables, function(id) found$sums[[match(id, request$sums)]], how = "list")
+    totals = nested_results(pass$totals, request$finals, found$finals),
+    history = nested_results(pass$tables, request$sums, found$sums)
   )
 }
 
@@ -74,7 +93,7 @@ run_program <- function(program, plan, request) {
   check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
   count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), lanes %/% 1024)
   if (count <= 1) {
-    return(do.call(run_engine, c(list(program, lanes, progress = report_progress), request)))
+    return(do.call(run_engine, c(list(program, lanes, weights = plan$batch$weights, progress = report_progress), request)))
   }
   sizes <- block_part_sizes(lanes, count)
   parts <- Map(function(size, last) program_part(program, (last - size + 1):last), sizes, cumsum(sizes))
@@ -85,7 +104,7 @@ run_program <- function(program, plan, request) {
 block_part_sizes <- function(lanes, count) diff(c(256 * floor(lanes %/% 256 * (seq_len(count) - 1) / count), lanes))
 
 program_part <- function(program, lanes) {
-  inputs <- program$op == "input"
+  inputs <- program$op == "input" & lengths(program$data) > 1
   program$data[inputs] <- lapply(program$data[inputs], `[`, lanes)
   list(program = program, lanes = length(lanes))
 }

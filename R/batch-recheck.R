@@ -2,6 +2,7 @@
 # base case again before each analysis, and says if that has changed.
 
 recheck_model <- function(model) {
+  forget_calls_of_r(model$spec)
   if (!isTRUE(model$spec$calls_r)) {
     return()
   }

@@ -72,6 +72,7 @@ naming_slow_functions <- function(code) {
     if (!signal$name %in% named) {
       named <<- c(named, signal$name)
       inform_hecate(c(sprintf("`%s` is not compiled, so R calls it for each draw, which is slower.", signal$name),
+                      i = if (!is.null(signal$construct)) sprintf("The cause is %s in it.", signal$construct),
                       i = "See `?formulas` for what is compiled."))
     }
   })

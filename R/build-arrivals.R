@@ -13,18 +13,20 @@ counts_by_state <- function(formulas, states, scope, what) {
     checked_amount(scope, node, sprintf("The %s of \"%s\"", what, state))
   })
   if (is.null(states)) {
-    nodes
-  } else {
-    for_each_name(states, function(state) nodes[[state]] %||% constant_node(scope$graph, 0))
+    return(nodes)
   }
+  nodes <- nodes[names(nodes) %in% states]
+  replace(setNames(rep(list(constant_node(scope$graph, 0)), length(states)), states), names(nodes), nodes)
 }
+
+everyone_by_default <- rlang::new_quosure(1000, emptyenv())
 
 # A node for each of `states`; with `states = NULL`, for each count that was given.
 initial_counts <- function(states, scope) {
   init <- scope$spec$init
   if (is.null(init)) {
     first <- c(intersect(first_states(scope$spec$strategies)[1], states), states, "everyone")[1]
-    init <- setNames(list(rlang::quo(1000)), first)
+    init <- setNames(list(everyone_by_default), first)
   }
   counts_by_state(init, states, scope, "starting count")
 }

@@ -5,166 +5,123 @@
 build_cohort <- function(strategy, scope, arrivals) {
   check_arrivals(strategy$transition, arrivals, scope)
   graph <- scope$graph
-  states <- names(strategy$states)
-  carried <- lapply(arrivals$initial, function(count) variable_node(graph, count))
-  # A birth rate may depend on the counts, which are then those before the newcomers arrive.
-  later <- if (!is.null(arrivals$later)) arrivals$later(with_leaves(scope, counts = carried))
-  later <- for_each_name(states, function(state) later[[state]] %||% constant_node(graph, 0))
-  start <- Map(`+`, carried, later)
-  scope <- with_leaves(scope, counts = arrivals$counts %||% start)
-  size <- node_sum(graph, arrivals$initial)
-  if (!is.null(arrivals$later)) size <- size + running_total(node_sum(graph, later))
-
-  cohort <- list(
-    scope = scope, states = states, initial = arrivals$initial, later = later, start = start,
-    weights = counting_weights(scope$spec$method), size = size, dust = size * 1e-14,
-    rows = compile_transition(strategy$transition, scope)[states], values = compile_state_values(strategy, scope)
-  )
-  cohort$paid_moves <- compile_move_values(strategy, scope, lapply(cohort$rows, function(row) names(row$cells)))
-  cohort <- open_tunnels(cohort)
-  cohort[c("carried", "opening")] <- list(carried, cohort$views)
+  cohort <- open_tunnels(new_cohort(strategy, scope, arrivals))
+  opening <- cohort$views
   charges <- c(slot_charges(cohort, 1), move_charges(cohort))
   cohort <- advance_cohort(cohort)
-  Map(set_next, carried, cohort$end)
-  charges <- c(list(), charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy))
+  set_next(cohort$carried, cohort$end)
+  charges <- join_charges(c(charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy)), graph)
 
-  value_names <- names(cohort$values[[1]])
-  sum_charges <- function(charges) {
-    by_value <- split(charges, factor(vapply(charges, .subset2, "", "value"), value_names))
-    lapply(by_value, function(own) node_dot(graph, unlist(lapply(own, .subset2, "factors"), recursive = FALSE)))
+  states <- cohort$states
+  value_names <- names(strategy$states[[1]]$values)
+  sum_charges <- function(own) {
+    sums <- dots_by(charges$people[own], charges$amount[own], match(charges$value[own], value_names), length(value_names))
+    as.list(setNames(sums, value_names))
   }
+  flows <- cohort$flows
+  each_state <- function(make) lapply(setNames(seq_along(states), states), make)
   list(
-    scope = scope, states = states, size = size, values = sum_charges(charges), rows = cohort$rows,
-    initial = arrivals$initial, start = start, end = cohort$end, counted = cohort$counted,
-    clocked = names(cohort$tunnels), sound = c(cohort$end, cohort$guards), cohort = cohort,
-    absorbed = cohort$end[vapply(states, function(state) all(names(cohort$moves[[state]]) == state), NA)],
-    by_state = function() {
-      lapply(split(charges, factor(vapply(charges, .subset2, "", "state"), states)), sum_charges)
+    scope = cohort$scope, states = states, size = cohort$size, values = sum_charges(seq_along(charges$value)),
+    initial = cohort$initial, start = cohort$start, end = cohort$end, counted = cohort$counted,
+    clocked = names(cohort$tunnels), sound = c(cohort$end, cohort$guards),
+    absorbed = cohort$end[!seq_along(states) %in% flows$from[flows$from != flows$to]],
+    by_state = function() each_state(function(i) sum_charges(which(charges$state == i))),
+    flows = function() {
+      moving <- setNames(flows$people * flows$chance, states[flows$to])
+      each_state(function(i) moving[flows$from == i])
     },
-    flows = function() lapply(cohort$moves, lapply, function(factors) node_dot(graph, factors))
+    moves = cohort$moves, cohort = replace(cohort, "opening", list(opening))
   )
 }
 
-has_clock <- function(cohort, state) {
-  paid <- unlist(lapply(cohort$paid_moves, function(move) if (move$from == state) move$values), recursive = FALSE)
-  nodes <- c(cohort$rows[[state]]$cells, lapply(c(cohort$values[[state]], paid), .subset2, "node"))
-  bitwAnd(joint_dependence(nodes), by_clock) != 0
-}
-
-open_tunnels <- function(cohort) {
-  clocked <- Filter(function(state) has_clock(cohort, state), cohort$states)
-  cohort$tunnels <- for_each_name(clocked, function(state) new_tunnel(state, cohort$initial[[state]], cohort$scope))
-  cohort$views <- Map(function(tunnel, people) tunnel_view(tunnel_add(tunnel, people), cohort$dust), cohort$tunnels,
-                      cohort$later[clocked])
-  if (isTRUE(cohort$scope$spec$forgives_faded)) cohort$faded <- lapply(cohort$start, has_faded, cohort$size)
-  for (state in cohort$states) {
-    faded <- cohort$faded[[state]]
-    cohort$rows[[state]]$register(tunnel = cohort$views[[state]], only_if = if (!is.null(faded)) !faded)
+# Vectors of nodes by state: those there at first, those `carried` from the last cycle, those who come `later`, and all
+# at the `start` of the cycle. States with a clock get `tunnels`, and a view of each as it now stands. advance_cohort()
+# adds the `flows`, the `guards` of rows that must sum to 1, and those at the `end` of the cycle and `counted` in it.
+new_cohort <- function(strategy, scope, arrivals) {
+  graph <- scope$graph
+  states <- names(strategy$states)
+  initial <- node_vector(graph, arrivals$initial)
+  carried <- variable_node(graph, initial)
+  later <- setNames(node_vector(graph, numeric(length(states))), states)
+  size <- node_sum(graph, initial)
+  if (!is.null(arrivals$later)) {
+    # A birth rate may depend on the counts, which are then those before the newcomers arrive.
+    later <- node_vector(graph, arrivals$later(with_leaves(scope, counts = carried))[states])
+    size <- size + running_total(node_sum(graph, later))
   }
-  cohort
+  start <- carried + later
+  scope <- with_leaves(scope, counts = arrivals$counts %||% start)
+  moves <- compile_transition(strategy$transition, scope)
+  values <- state_value_table(strategy, scope)
+  list(
+    scope = scope, states = states, initial = initial, carried = carried, later = later, start = start, size = size,
+    weights = counting_weights(scope$spec$method), dust = size * 1e-14, moves = moves, values = values,
+    paid = lapply(strategy$transition_values, function(paid) {
+      table <- compile_groups(list(paid$values), scope, function(i) describe_move(paid))
+      c(table, list(moves = which(pays_on(paid, states[moves$from], states[moves$to]))))
+    }),
+    faded = if (isTRUE(scope$spec$forgives_faded)) has_faded(start, size),
+    tunnels = list(), views = list(), opening = NULL, flows = NULL, guards = list(), end = NULL, counted = NULL
+  )
 }
 
 # Whether a state has dwindled to nothing, cycle by cycle. One that was emptied at a stroke, or never reached, has not.
-has_faded <- function(count, size) {
-  negligible <- count <= size * 1e-100
-  dwindled <- variable_node(count$graph, 0)
-  set_next(dwindled, negligible & (dwindled | count > 0))
+has_faded <- function(counts, size) {
+  negligible <- counts <= size * 1e-100
+  dwindled <- variable_node(size$graph, node_vector(size$graph, numeric(length(counts))))
+  set_next(dwindled, negligible & (dwindled | counts > 0))
 }
 
-# `moves[[from]][[to]]` is a pair of nodes whose product is the number who make that move.
-advance_cohort <- function(cohort) {
-  graph <- cohort$scope$graph
-  states <- cohort$states
-  left <- Map(leave_tunnel, cohort$views, cohort$rows[names(cohort$views)], names(cohort$views))
-  cohort$guards <- lapply(Filter(Negate(is.null), lapply(left, .subset2, "guard")), running_total)
-  moves <- for_each_name(states, function(from) {
-    if (!is.null(left[[from]])) {
-      return(c(left[[from]]$moves, setNames(list(list(left[[from]]$staying, 1)), from)))
-    }
-    lapply(checked_row(cohort$rows[[from]], from), function(p) {
-      list(cohort$start[[from]], node_ifelse(cohort$faded[[from]] %||% FALSE, 0, p))
-    })
-  })
-  arriving <- function(to, sources) node_dot(graph, unlist(lapply(moves[sources], .subset2, to), recursive = FALSE))
-  cohort$moves <- moves
-  cohort$entrants <- function(state) arriving(state, states != state)
-  cohort$end <- for_each_name(states, function(state) {
-    if (is.null(left[[state]])) {
-      return(arriving(state, states))
-    }
-    set_next(cohort$tunnels[[state]], tunnel_add(left[[state]]$staying, cohort$entrants(state)))
-  })
-  cohort$views <- lapply(cohort$end[names(left)], tunnel_view, cohort$dust)
-  weights <- cohort$weights
-  cohort$counted <- Map(function(start, end) node_dot(graph, list(start, weights[1], end, weights[2])), cohort$start,
-                        cohort$end)
+open_tunnels <- function(cohort) {
+  moves <- cohort$moves
+  paying <- lapply(cohort$paid, function(paid) if (any(depend_on(paid$nodes, by_clock))) moves$from[paid$moves])
+  clocked <- c(moves$from[depend_on(moves$p, by_clock)], cohort$values$group[depend_on(cohort$values$nodes, by_clock)],
+               unlist(paying))
+  for (state in cohort$states[seq_along(cohort$states) %in% clocked]) {
+    cohort$tunnels[[state]] <- new_tunnel(state, cohort$initial[[state]], cohort$scope)
+    cohort$views[[state]] <- tunnel_view(tunnel_add(cohort$tunnels[[state]], cohort$later[[state]]), cohort$dust)
+  }
+  for (i in if (cohort$scope$graph$explains) seq_along(cohort$states)) {
+    moves$register(i, tunnel = cohort$views[[cohort$states[i]]], only_if = if (!is.null(cohort$faded)) !cohort$faded[[i]])
+  }
   cohort
 }
 
-# A charge adds the product of its two factors to a value, on behalf of a state.
-charge <- function(state, value, people, amount) {
-  list(list(state = state, value = value, factors = list(people, amount)))
+# A flow's `people` times its `chance` are the number who make that move.
+advance_cohort <- function(cohort) {
+  graph <- cohort$scope$graph
+  states <- cohort$states
+  clocked <- match(names(cohort$tunnels), states)
+  checked <- checked_moves(cohort$moves)
+  plain <- !checked$from %in% clocked
+  from <- checked$from[plain]
+  flows <- list(from = from, to = checked$to[plain], people = unname(cohort$start[from]), chance = checked$p[plain])
+  if (!is.null(cohort$faded)) flows$chance <- node_ifelse(cohort$faded[from], 0, flows$chance)
+  left <- lapply(clocked, function(row) leave_tunnel(cohort$views[[states[row]]], moves_row(cohort$moves, row), states[row]))
+  if (length(left)) {
+    pairs <- lapply(seq_along(left), function(k) c(left[[k]]$moves, setNames(list(list(left[[k]]$staying, 1)), states[clocked[k]])))
+    all <- unlist(pairs, recursive = FALSE)
+    flows <- Map(c, flows, list(rep(clocked, lengths(pairs)), match(names(all), states), unname(lapply(all, `[[`, 1)),
+                                unname(lapply(all, `[[`, 2))))
+    flows <- lapply(flows, `[`, order(flows$from))
+    cohort$guards <- lapply(Filter(Negate(is.null), lapply(left, .subset2, "guard")), running_total)
+  }
+  cohort$flows <- flows
+  arriving <- flows$from != flows$to | !flows$to %in% clocked
+  cohort$end <- setNames(dots_by(flows$people[arriving], flows$chance[arriving], flows$to[arriving], length(states)), states)
+  for (k in seq_along(clocked)) {
+    total <- set_next(cohort$tunnels[[k]], tunnel_add(left[[k]]$staying, cohort$end[[clocked[k]]]))
+    cohort$end[clocked[k]] <- total
+    cohort$views[[k]] <- tunnel_view(total, cohort$dust)
+  }
+  weights <- rep(cohort$weights, each = length(states))
+  cohort$counted <- setNames(dots_by(c(cohort$start, cohort$end), weights, rep(seq_along(states), 2), length(states)), states)
+  cohort
 }
 
-for_each_value <- function(values_by_state, make) {
-  charges <- Map(function(values, state) Map(make, values, state, names(values)), values_by_state,
-                 names(values_by_state))
-  unlist(unlist(charges, recursive = FALSE, use.names = FALSE), recursive = FALSE, use.names = FALSE)
-}
-
-state_charges <- function(cohort) {
-  for_each_value(cohort$values, function(value, state, name) {
-    if (!depends_on(value$node, by_clock) && !is_zero(value$node)) {
-      charge(state, name, cohort$counted[[state]], checked_value(value))
-    }
-  })
-}
-
-# Values that depend on the clock, for those counted at the start (`moment` 1) or the end (2) of the cycle.
-slot_charges <- function(cohort, moment) {
-  weight <- cohort$weights[moment]
-  for_each_value(cohort$values[names(cohort$views)], function(value, state, name) {
-    if (weight > 0 && depends_on(value$node, by_clock)) {
-      view <- cohort$views[[state]]
-      charge(state, name, over_slots("tunnel_sum", view, checked_value(value, tunnel = view), "value"), weight)
-    }
-  })
-}
-
-move_charges <- function(cohort) {
-  unlist(lapply(cohort$paid_moves, function(move) {
-    view <- cohort$views[[move$from]]
-    chance <- cohort$rows[[move$from]]$cells[[move$to]]
-    for_each_value(setNames(list(move$values), move$from), function(value, state, name) {
-      amount <- node_probability(chance) * checked_value(value, tunnel = view)
-      if (depends_on(amount, by_clock)) {
-        charge(state, name, over_slots("tunnel_sum", view, amount, "value"), 1)
-      } else {
-        charge(state, name, cohort$start[[state]], amount)
-      }
-    })
-  }), recursive = FALSE)
-}
-
-# Newcomers pay the strategy's and their first state's starting values in full; those who move in, as they are counted.
-arrival_charges <- function(cohort, strategy) {
-  scope <- cohort$scope
-  graph <- scope$graph
-  everyone <- compile_starting_values(strategy$starting_values, scope, "the strategy")
-  entry <- compile_entry_values(strategy, scope)
-  first_cycle <- model_time(scope) == 1
-  newcomers <- function(state) node_ifelse(first_cycle, cohort$initial[[state]], 0) + cohort$later[[state]]
-  joined <- Filter(function(state) !is_zero(cohort$initial[[state]]) || !is_zero(cohort$later[[state]]), cohort$states)
-  on_joining <- for_each_value(for_each_name(joined, function(state) everyone), function(value, state, name) {
-    paying <- newcomers(state) != 0
-    charge(state, name, newcomers(state), node_ifelse(paying, checked_value(value, only_if = paying), 0))
-  })
-  payers <- for_each_name(names(Filter(length, entry)), function(state) {
-    just_entered <- variable_node(graph, 0)
-    entering <- set_next(just_entered, cohort$entrants(state))
-    node_dot(graph, list(newcomers(state), 1, just_entered, cohort$weights[1], entering, cohort$weights[2]))
-  })
-  c(on_joining, for_each_value(entry, function(value, state, name) {
-    charge(state, name, payers[[state]], checked_value(value))
-  }))
+# Those who move into `state` from another in this cycle.
+entrants <- function(cohort, state) {
+  flows <- cohort$flows
+  own <- which(flows$to == match(state, cohort$states) & flows$from != flows$to)
+  dots_by(flows$people[own], flows$chance[own], rep(1L, length(own)), 1)[[1]]
 }

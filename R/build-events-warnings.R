@@ -32,7 +32,7 @@ warn_of_frozen_curve <- function(curve, patient, stays, is_new, scope) {
 
 describe_frozen_risk <- function(scope) {
   risks <- in_base_case(scope, function(base) {
-    known_numbers(lapply(c(1, scope$spec$cycles), function(cycle) {
+    all_numbers(lapply(c(1, scope$spec$cycles), function(cycle) {
       base <- with_leaves(base, model_time = constant_node(base$graph, as.double(cycle)))
       -expm1(-curve_hazard(compile_curve(compile_expr(scope$formula, base), base), 1))
     }))

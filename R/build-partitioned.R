@@ -37,10 +37,7 @@ compile_transition.hecate_partitioned <- function(transition, scope) {
     terminal = setNames(list(one), state$death),
     death = setNames(list(one), state$death)
   )
-  rows <- lapply(cells[names(state)], function(row) {
-    list(cells = row[intersect(transition$states, names(row))], register = function(...) NULL)
-  })
-  setNames(rows, unlist(state))
+  moves_of_cells(setNames(cells[names(state)], unlist(state)), transition$states, graph)
 }
 
 # The cumulative hazard at the start and at the end of this cycle.

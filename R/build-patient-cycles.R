@@ -5,11 +5,13 @@ step_one_cycle <- function(patient, strategy, scope) {
   patient <- patient_at(patient, cycle_node(scope$graph) - 1)
   now <- patient_scope(patient, scope)
   now$on_entering <- function(state) entering_scope(patient, match(state, states), scope)
-  rows <- compile_transition(strategy$transition, now)[states]
+  moves <- compile_transition(strategy$transition, now)
+  rows <- moves_rows(moves)
+  checked <- moves_rows(checked_moves(moves))
   chance <- patient$uniform(cycle_node(scope$graph), 1)
   state <- node_choose(patient$state, lapply(seq_along(states), function(i) {
-    rows[[i]]$register(only_if = if_here(patient, patient$state == i))
-    sample_state(chance, in_model_order(checked_row(rows[[i]], states[i]), scope), states)
+    if (scope$graph$explains) moves$register(i, only_if = if_here(patient, patient$state == i))
+    sample_state(chance, in_model_order(checked[[i]]$cells, scope), states)
   }))
   state <- if_here(patient, state, patient$state)
   after <- move_patient(patient, state, state != patient$state, ticks = patient$here)

@@ -136,11 +136,11 @@ entering_scope <- function(patient, place, scope) {
 # A comparison with a misspelt state would just never hold.
 warn_of_unknown_states <- function(scopes) {
   graph <- scopes[[1]]$graph
-  nodes <- graph$nodes
+  program <- graph_program(graph)
   named <- node_ids(unlist(lapply(scopes, function(x) list(x$leaves$previous_state, x$extras$current_state)), FALSE))
-  tests <- nodes[vapply(nodes, .subset2, "", "op") %in% c("equal", "unequal")]
-  tests <- Filter(function(node) any(node$args %in% named), tests)
-  words <- Filter(is.character, lapply(nodes[unlist(lapply(tests, .subset2, "args"))], .subset2, "value"))
+  reader <- rep(seq_along(program$op), program$arity)
+  tests <- reader[program$args %in% named & program$op[reader] %in% c("equal", "unequal")]
+  words <- Filter(is.character, each_field(graph_nodes(graph, program$args[reader %in% tests]), "value"))
   known <- all_states(scopes[[1]]$spec$strategies)
   for (word in setdiff(unlist(words), c("", NA, known, graph$warned))) {
     graph$warned <- c(graph$warned, word)

@@ -1,19 +1,20 @@
 # From a model's definition and a batch to a plan: one graph, with the nodes that hold each strategy's results.
 
-compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec)) {
+compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec), explains = FALSE) {
   before <- options(expressions = max(getOption("expressions"), 2e4))
   on.exit(options(before))
-  graph <- new_graph(spec$cycles, slots, batch$size)
+  graph <- new_graph(spec$cycles, slots, batch$size, explains, explains || !is.null(batch$labeller))
   graph$warned <- spec$warned
+  common <- new_common(spec, batch)
   tryCatch(
     {
-      scopes <- for_each_name(names(spec$strategies), function(name) new_scope(graph, spec, batch, name))
+      scopes <- for_each_name(names(spec$strategies), function(name) new_scope(graph, spec, batch, name, common))
       built <- Map(build_strategy, spec$strategies, scopes)
       values <- shared_value_names(built, spec)
       strategies <- Map(add_totals, built, scopes, list(values))
       list(graph = graph, spec = spec, batch = batch, strategies = strategies, values = values)
     },
-    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1),
+    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1, explains),
     stackOverflowError = function(e) stop_too_deep()
   )
 }
@@ -23,7 +24,7 @@ first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), s
 
 # Returns a list of
 # - `values`: a node for each value, the whole cohort's amount in this cycle; `size`: the people so far;
-# - `states`, and for each a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
+# - `states`, and for each (in a list or a vector) a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
 # - `sound`: nodes that are NaN in the last cycle if anything was invalid;
 # - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
 # Patients may have `settled`, which holds once their totals can change no more.
@@ -69,6 +70,9 @@ add_totals <- function(strategy, scope, values) {
     }
     if (rlang::quo_is_symbol(formula)) {
       check_known(rlang::as_name(formula), values, "value", i = sprintf("It is given as `%s`.", name))
+      if (!scope$graph$annotated) {
+        return(totals[[rlang::as_name(formula)]])
+      }
     }
     scope$formula <- formula
     add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
@@ -81,7 +85,7 @@ add_totals <- function(strategy, scope, values) {
 
 # A slip in a parameter that nothing uses yet is still a slip. It is enough that one strategy can make sense of it.
 check_unused_parameters <- function(plan) {
-  for (name in setdiff(names(plan$spec$parameters), plan$graph$used)) {
+  for (name in setdiff(names(plan$spec$parameters), used_parameters(plan$graph))) {
     for (strategy in plan$strategies) {
       failure <- tryCatch(is.null(parameter_term(name, strategy$scope)), hecate_error = identity)
       if (!inherits(failure, "condition")) break

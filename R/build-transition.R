@@ -5,22 +5,59 @@ transition_row <- function(transition, from) {
   setNames(transition$cells[(match(from, transition$states) - 1) * size + seq_len(size)], transition$states)
 }
 
-# For each state, a row:
-# - `cells`: a node for each destination that is not structurally zero, named by it, not yet checked;
-# - `total`: their sum, if it is not 1 by construction;
-# - `register(...)`: adds the row's checks, passing `...` to add_check().
+# Returns new_moves().
 compile_transition <- function(transition, scope) UseMethod("compile_transition")
 
-compile_cells <- function(formulas, scope, where) {
-  exprs <- lapply(formulas, rlang::quo_get_expr)
-  written <- formulas[!vapply(exprs, function(expr) identical(expr, 0) || identical(expr, quote(C)), NA)]
-  nodes <- Map(function(formula, to) compile_number(formula, scope, sprintf(where, to)), written, names(written))
-  Filter(Negate(is_zero), nodes)
+# The moves that are not structurally zero, in order: the places among `states` that each goes `from` and `to`, and its
+# probability `p`, not yet checked. The rows `summed` are not 1 by construction, and have a `total`.
+# `register(row, ...)` adds a row's checks, passing `...` to add_check().
+new_moves <- function(states, from, to, p, summed = integer(), total = p[0], register = function(row, ...) NULL) {
+  sorted <- order(from, to)
+  list(states = states, from = from[sorted], to = to[sorted], p = unname(p[sorted]), summed = summed, total = total,
+       register = register)
 }
 
-# The words for a move, ready for sprintf() to add its destination.
-move_words <- function(quantity, from) {
-  paste0("the ", quantity, " of moving from \"", gsub("%", "%%", from, fixed = TRUE), "\" to \"%s\"")
+# `cells` has, for each state, a node for each of its destinations, all by name.
+moves_of_cells <- function(cells, states, graph, ...) {
+  nodes <- unlist(unname(cells), recursive = FALSE)
+  new_moves(states, rep(match(names(cells), states), lengths(cells)), match(names(nodes), states),
+            node_vector(graph, nodes), ...)
+}
+
+# One row: its `cells`, named by destination, and its `total`, if it has one.
+moves_row <- function(moves, row) {
+  own <- moves$from == row
+  list(cells = setNames(as.list(moves$p[own]), moves$states[moves$to[own]]),
+       total = if (row %in% moves$summed) moves$total[[match(row, moves$summed)]])
+}
+
+moves_rows <- function(moves) lapply(setNames(seq_along(moves$states), moves$states), moves_row, moves = moves)
+
+# The moves with NaN for a probability that is invalid, and without those that are zero.
+checked_moves <- function(moves) {
+  p <- node_probability(moves$p)
+  if (length(moves$summed)) {
+    first <- match(moves$summed, moves$from)
+    p[first] <- p[first] + total_guard(moves$total)
+  }
+  kept <- !are_zero(p)
+  moves[c("from", "to", "p")] <- list(moves$from[kept], moves$to[kept], p[kept])
+  moves
+}
+
+# Where a matrix has formulas, and where it has `C`. Its zeros are never visited again.
+written_cells <- function(transition, scope) {
+  remembered(scope$graph, list("cells", rlang::obj_address(transition$cells)), {
+    size <- length(transition$states)
+    kinds <- formula_kinds(transition$cells)
+    at <- function(places) list(from = (places - 1L) %/% size + 1L, to = (places - 1L) %% size + 1L)
+    written <- which(kinds > formula_kind$complement)
+    c(at(written), list(formulas = transition$cells[written], rests = at(which(kinds == formula_kind$complement))))
+  })
+}
+
+move_words <- function(quantity, cells, states) {
+  function(i) sprintf("the %s of moving from \"%s\" to \"%s\"", quantity, states[cells$from[i]], states[cells$to[i]])
 }
 
 with_formula <- function(scope, formula) {
@@ -34,88 +71,79 @@ sum_of_formulas <- function(formulas) {
 
 #' @export
 compile_transition.hecate_transition <- function(transition, scope) {
-  for_each_name(transition$states, function(from) {
-    formulas <- transition_row(transition, from)
-    where <- move_words("probability", from)
-    given <- compile_cells(formulas, scope, where)
-    total <- if (all_constant(given)) {
-      constant_node(scope$graph, Reduce(`+`, lapply(given, .subset2, "data"), 0))
-    } else {
-      Reduce(`+`, given)
-    }
-    complement <- names(formulas)[vapply(formulas, is_complement, NA)]
-    cells <- given
-    if (length(complement)) cells[[complement]] <- 1 - total
-    register <- function(...) {
-      for (to in names(given)) {
-        add_check(with_formula(scope, formulas[[to]]), "probability", given[[to]], sprintf(where, to), ...)
-      }
-      add_check(with_formula(scope, sum_of_formulas(formulas[names(given)])),
-                if (length(complement)) "probability" else "total",
-                total, sprintf("The sum of the probabilities from \"%s\"%s", from,
-                               if (length(complement)) ", before `C`," else ""), ...)
-    }
-    list(cells = cells[intersect(names(formulas), names(cells))], total = if (!length(complement)) total,
-         register = register)
-  })
-}
-
-# The row's probabilities, NaN where they are invalid.
-checked_row <- function(row, from) {
-  cells <- lapply(row$cells, node_probability)
-  if (!is.null(row$total)) {
-    first <- c(names(cells), from)[1]
-    cells[[first]] <- (cells[[first]] %||% 0) + total_guard(row$total)
+  states <- transition$states
+  cells <- written_cells(transition, scope)
+  where <- move_words("probability", cells, states)
+  p <- compile_numbers(cells$formulas, scope, where)
+  given <- !are_zero(p)
+  total <- reduce_by("add", p[given], cells$from[given], length(states))
+  rests <- cells$rests
+  summed <- setdiff(seq_along(states), rests$from)
+  register <- function(row, ...) {
+    own <- which(given & cells$from == row)
+    for (i in own) add_check(with_formula(scope, cells$formulas[[i]]), "probability", p[[i]], where(i), ...)
+    add_check(with_formula(scope, sum_of_formulas(cells$formulas[own])), if (row %in% summed) "total" else "probability",
+              total[[row]], sprintf("The sum of the probabilities from \"%s\"%s", states[row],
+                                    if (row %in% summed) "" else ", before `C`,"), ...)
   }
-  Filter(Negate(is_zero), cells)
+  # A row of zeros needs one cell, to carry its fault.
+  empty <- setdiff(summed, cells$from[given])
+  new_moves(states, c(cells$from[given], rests$from, empty), c(cells$to[given], rests$to, empty),
+            c(p[given], 1 - total[rests$from], total[empty]), summed, total[summed], register)
 }
 
 #' @export
 compile_transition.hecate_rates <- function(transition, scope) {
+  graph <- scope$graph
   states <- transition$states
-  formulas <- for_each_name(states, function(from) transition_row(transition, from))
-  rates_in <- function(scope_of) {
-    for_each_name(states, function(from) {
-      compile_cells(formulas[[from]][states != from], scope_of(from), move_words("rate", from))
+  cells <- written_cells(transition, scope)
+  where <- move_words("rate", cells, states)
+  rates <- compile_numbers(cells$formulas, scope, where)
+  given <- which(!are_zero(rates))
+  from <- cells$from[given]
+  to <- cells$to[given]
+  rates <- as.list(rates[given])
+  # A patient's clock and past are those of their present state.
+  entered <- if (is.null(scope$on_entering)) lapply(rates, at_first_slot) else unlist(recursive = FALSE, lapply(
+    split(given, from), function(own) {
+      inner <- scope$on_entering(states[cells$from[own[1]]])
+      as.list(compile_numbers(cells$formulas[own], inner, function(i) where(own[i])))
+    }
+  ))
+  per_cycle <- node_vector(graph, rates) * scope$spec$cycle_length
+  on_entry <- node_vector(graph, unname(entered)) * scope$spec$cycle_length
+  layout <- c(length(states), interleave(from, to) - 1)
+  written_out <- with_label(NULL, scope, "rates", as.list(per_cycle), states[from], states[to], states)
+  row_of <- function(row) {
+    reached <- reachable_states(row, from, to)
+    # Whoever moves on within the cycle has just entered that state, so only this state's clock runs.
+    matrix <- new_node(graph, "expm", replace(on_entry, from == row, per_cycle[from == row]), layout)
+    lapply(setNames(reached, states[reached]), function(end) {
+      if (length(reached) == 1) {
+        return(constant_node(graph, 1))
+      }
+      if (is.null(written_out)) {
+        new_node(graph, "cell", list(matrix), (row - 1) * length(states) + end - 1)
+      } else {
+        written_out(states[row], states[end])
+      }
     })
   }
-  rates <- rates_in(function(state) scope)
-  # A patient's clock and past are those of their present state.
-  entered <- if (is.null(scope$on_entering)) lapply(rates, lapply, at_first_slot) else rates_in(scope$on_entering)
-  entered <- Map(function(own, first) {
-    for_each_name(names(own), function(to) first[[to]] %||% constant_node(scope$graph, 0))
-  }, rates, entered)
-  from <- rep(states, lengths(rates))
-  to <- unlist(lapply(rates, names), use.names = FALSE)
-  in_cycles <- function(x) lapply(unlist(x, recursive = FALSE, use.names = FALSE), `*`, scope$spec$cycle_length)
-  per_cycle <- in_cycles(rates)
-  on_entry <- in_cycles(entered)
-  layout <- c(length(states), interleave(match(from, states), match(to, states)) - 1)
-  written_out <- with_label(NULL, scope, "rates", per_cycle, from, to, states)
-  for_each_name(states, function(state) {
-    reached <- state
-    repeat {
-      further <- union(reached, to[from %in% reached])
-      if (length(further) == length(reached)) break
-      reached <- further
+  moves_of_cells(lapply(setNames(seq_along(states), states), row_of), states, graph, register = function(row, ...) {
+    for (i in which(from == row)) {
+      inner <- with_formula(scope, cells$formulas[[given[i]]])
+      add_check(inner, "amount", entered[[i]], where(given[i]))
+      add_check(inner, "amount", rates[[i]], where(given[i]), ...)
     }
-    # Whoever moves on within the cycle has just entered that state, so only this state's clock runs.
-    args <- replace(on_entry, from == state, per_cycle[from == state])
-    matrix <- new_node(scope$graph, "expm", args, layout)
-    cells <- for_each_name(intersect(states, reached), function(end) {
-      place <- (match(state, states) - 1) * length(states) + match(end, states) - 1
-      if (length(reached) == 1) {
-        return(constant_node(scope$graph, 1))
-      }
-      if (is.null(written_out)) new_node(scope$graph, "cell", list(matrix), place) else written_out(state, end)
-    })
-    list(cells = cells, register = function(...) {
-      for (end in names(rates[[state]])) {
-        inner <- with_formula(scope, formulas[[state]][[end]])
-        what <- sprintf(move_words("rate", state), end)
-        add_check(inner, "amount", entered[[state]][[end]], what)
-        add_check(inner, "amount", rates[[state]][[end]], what, ...)
-      }
-    })
   })
+}
+
+reachable_states <- function(reached, from, to) {
+  repeat {
+    further <- union(reached, to[from %in% reached])
+    if (length(further) == length(reached)) {
+      return(sort(reached))
+    }
+    reached <- further
+  }
 }

@@ -2,16 +2,18 @@
 
 # For each branch, the place in `tree$markov` of the strategy that it joins, or NA.
 branch_cohorts <- function(tree, shape) {
+  if (!length(tree$markov)) {
+    return(rep(NA_integer_, length(shape$to)))
+  }
   vapply(shape$branches, function(branch) {
     if (is_start(branch$then)) Position(function(x) identical(x, branch$then$strategy), tree$markov) else NA_integer_
   }, 1L)
 }
 
 build_tree_cohorts <- function(strategy, tree, size, scope) {
-  joins <- vapply(tree$branches, function(branch) branch$cohort %||% NA_integer_, 1L)
   lapply(seq_along(strategy$markov), function(cohort) {
     markov <- strategy$markov[[cohort]]
-    joining <- tree$branches[which(joins == cohort)]
+    joining <- branch_records(tree, which(tree$cohort == cohort))
     place <- paste("the Markov strategy that follows", joining[[1]]$place)
     warn_lacking_values(markov, place, scope)
     alert_late_arrivals(joining, scope)
@@ -87,24 +89,22 @@ warn_lacking_values <- function(markov, place, scope) {
   }
 }
 
-# `built$tree`, where a branch into a Markov strategy also has the totals of one person who joins there. These nodes
-# hold in the last cycle.
+# The records of `built$tree`, where a branch into a Markov strategy also has the totals of one person who joins there.
+# These nodes hold in the last cycle.
 with_cohort_totals <- function(built) {
   tree <- built$tree
-  if (!length(built$cohorts)) {
-    return(tree)
-  }
   known <- hashtab()
-  for (i in which(vapply(tree$shape$branches, function(branch) is_start(branch$then), NA))) {
-    branch <- tree$branches[[i]]
+  for (i in which(!is.na(tree$cohort))) {
+    branch <- branch_records(tree, i)[[1]]
     key <- list(branch$cohort, branch$state, branch$delay$id)
-    if (is.null(gethash(known, key))) {
-      markov <- tree$shape$branches[[i]]$then$strategy
-      sethash(known, key, joining_totals(branch, markov, built$cohorts[[branch$cohort]]))
+    markov <- tree$shape$branches[[i]]$then$strategy
+    totals <- gethash(known, key) %||% sethash(known, key, joining_totals(branch, markov, built$cohorts[[branch$cohort]]))
+    for (name in names(totals)) {
+      own <- tree$values[[name]] %||% zero_values(tree$scope$graph, length(tree$cohort))
+      tree$values[[name]] <- add_at(own, i, totals[[name]])
     }
-    tree$branches[[i]]$values <- add_values(branch$values, gethash(known, key))
   }
-  roll_back(tree)
+  tree_records(roll_back(tree))
 }
 
 joining_totals <- function(branch, markov, cohort) {

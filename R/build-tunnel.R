@@ -1,67 +1,5 @@
 # A state with a clock: its people are held by time in state, in one of the engine's implicit tunnels.
 
-# Writes `x` as a + b * g, where only g depends on the clock and, if that can be arranged, only a and b on the cycle.
-# The work in each slot is then a multiplication, however costly the formula.
-separate_clock <- function(x) {
-  graph <- x$graph
-  zero <- constant_node(graph, 0)
-  one <- constant_node(graph, 1)
-  mixed <- function(node) depends_on(node, by_clock) && depends_on(node, by_cycle)
-  parts <- new.env(parent = emptyenv())
-  parts_of <- function(node) {
-    if (!depends_on(node, by_clock)) {
-      list(a = node, b = zero, g = zero)
-    } else {
-      parts[[as.character(node$id)]] %||% list(a = zero, b = one, g = node)
-    }
-  }
-  for (node in graph$nodes[ancestor_ids(list(x), mixed)]) {
-    args <- lapply(graph$nodes[node$args], parts_of)
-    if (!any(vapply(args, function(arg) mixed(arg$g), NA))) {
-      parts[[as.character(node$id)]] <- combine_parts(node$op, args)
-    }
-  }
-  parts_of(x)
-}
-
-times <- function(x, y) if (is_zero(x)) x else if (is_zero(y)) y else x * y
-
-combine_parts <- function(op, args) {
-  if (length(args) != 2) {
-    return(NULL)
-  }
-  x <- args[[1]]
-  y <- args[[2]]
-  scaled <- function(part, by) list(a = times(part$a, by), b = times(part$b, by), g = part$g)
-  switch(op,
-    add = add_parts(x, y),
-    subtract = add_parts(x, scaled(y, constant_node(y$a$graph, -1))),
-    multiply = if (is_zero(x$b)) {
-      scaled(y, x$a)
-    } else if (is_zero(y$b)) {
-      scaled(x, y$a)
-    } else if (is_zero(x$a) && is_zero(y$a)) {
-      list(a = x$a, b = x$b * y$b, g = x$g * y$g)
-    },
-    divide = if (is_zero(y$b)) {
-      scaled(x, 1 / y$a)
-    } else if (is_zero(x$b) && is_zero(y$a)) {
-      list(a = y$a, b = x$a / y$b, g = 1 / y$g)
-    }
-  )
-}
-
-add_parts <- function(x, y) {
-  a <- x$a + y$a
-  if (is_zero(x$b) || is_zero(y$b) || x$g$id == y$g$id) {
-    list(a = a, b = x$b + y$b, g = if (is_zero(x$b)) y$g else x$g)
-  } else if (x$b$id == y$b$id) {
-    list(a = a, b = x$b, g = x$g + y$g)
-  } else if (!depends_on(x$b, by_cycle) && !depends_on(y$b, by_cycle)) {
-    list(a = a, b = constant_node(a$graph, 1), g = x$b * x$g + y$b * y$g)
-  }
-}
-
 state_slots <- function(state, scope) {
   limit <- scope$spec$state_time_limit[[scope$strategy]]
   if (!is.null(names(limit))) limit <- limit[names(limit) == state]
@@ -73,7 +11,7 @@ state_slots <- function(state, scope) {
 tunnel_view <- function(total, dust) {
   graph <- total$graph
   list(total = total, dust = dust,
-       slots = new_node(graph, "tunnel_slots", list(total), deps = by_run + by_clock, key = NULL))
+       slots = new_node(graph, "tunnel_slots", list(total), deps = by_run + by_clock, shared = FALSE))
 }
 
 # Asks compile_plan() to start again if it guessed too few.
@@ -86,11 +24,11 @@ new_tunnel <- function(state, initial, scope) {
   graph <- scope$graph
   slots <- require_slots(state_slots(state, scope), graph)
   graph$longest_tunnel <- max(graph$longest_tunnel, slots)
-  new_node(graph, "tunnel", list(initial), slots, deps = by_run, key = NULL)
+  new_node(graph, "tunnel", list(initial), slots, deps = by_run, shared = FALSE)
 }
 
 tunnel_add <- function(total, people) {
-  if (is_zero(people)) total else new_node(total$graph, "tunnel_add", list(total, people), deps = by_run, key = NULL)
+  if (is_zero(people)) total else new_node(total$graph, "tunnel_add", list(total, people), deps = by_run, shared = FALSE)
 }
 
 # `op` is tunnel_sum, tunnel_age or tunnel_check. The result is NaN if `x` is not of its `kind` where there are people.

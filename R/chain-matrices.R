@@ -20,14 +20,12 @@ markov_strategy <- function(spec, strategy) {
 # say whether it also depends on the time in state, and on the counts.
 transition_matrices <- function(spec, strategy = NULL) {
   built <- markov_strategy(spec, strategy)
-  rows <- Map(checked_row, built$rows, built$states)
-  cells <- unlist(unname(rows), recursive = FALSE)
+  moves <- checked_moves(built$moves)
+  cells <- as.list(moves$p)
   values <- evaluate_nodes(lapply(cells, at_first_slot))
-  cycles <- max(lengths(values))
-  probabilities <- array(0, c(length(rows), length(rows), cycles), list(built$states, built$states, NULL))
-  from <- rep(seq_along(rows), lengths(rows))
-  to <- match(names(cells), built$states)
-  for (i in seq_along(cells)) probabilities[from[i], to[i], ] <- values[[i]]
+  size <- length(built$states)
+  probabilities <- array(0, c(size, size, max(lengths(values))), list(built$states, built$states, NULL))
+  for (i in seq_along(cells)) probabilities[moves$from[i], moves$to[i], ] <- values[[i]]
   deps <- list(deps = joint_dependence(cells))
   list(probabilities = probabilities, cycle = depends_on(deps, by_cycle), clock = depends_on(deps, by_clock),
        counts = depends_on(deps, by_history))
@@ -66,7 +64,7 @@ expand_tunnels <- function(model, strategy = NULL, cycle = 1) {
   states <- built$states
   slots <- vapply(states, function(state) if (state %in% built$clocked) state_slots(state, built$scope) else 1, 1)
   before <- cumsum(slots) - slots
-  cells <- lapply(built$rows, .subset2, "cells")
+  cells <- lapply(moves_rows(built$moves), .subset2, "cells")
   values <- evaluate_at_step(unlist(unname(cells), recursive = FALSE), cycle)
   entries <- Map(function(from, to, p) {
     slot <- seq_len(slots[[from]])

@@ -40,7 +40,7 @@ strategy_amounts <- function(strategy, scope) {
   }
   states <- names(strategy$states)
   moves <- vapply(strategy$transition_values, describe_move, "")
-  paid <- Map(function(paid, move) compile_values(paid$values, scope, move), strategy$transition_values, moves)
+  paid <- Map(function(paid, move) compile_siblings(paid$values, scope, move), strategy$transition_values, moves)
   c(
     listed(compile_state_values(strategy, scope), "state", states, sprintf("\"%s\"", states)),
     listed(compile_entry_values(strategy, scope), "entry", states, sprintf("the starting values of \"%s\"", states)),

@@ -52,7 +52,7 @@ check_model <- function(model) {
   plan <- base_case_plan(model$spec)
   # What every check is given.
   facts <- list(
-    model = model, plan = plan, used = plan$graph$used, parts = markov_parts(plan), trace = get_trace(model)
+    model = model, plan = plan, used = used_parameters(plan$graph), parts = markov_parts(plan), trace = get_trace(model)
   )
   facts$amounts <- as.list(compile_amounts(facts))
   checks <- list(
@@ -127,7 +127,7 @@ complement_values <- function(part) {
   if (!identical(class(transition)[1], "hecate_transition")) {
     return(NULL)
   }
-  rows <- suppressWarnings(compile_transition(transition, part$scope))
+  rows <- moves_rows(suppressWarnings(compile_transition(transition, part$scope)))
   nodes <- lapply(names(rows), function(from) {
     cells <- rows[[from]]$cells
     if (length(cells) > 2) cells[names(Filter(is_complement, transition_row(transition, from)))]
@@ -147,6 +147,7 @@ find_unreached_states <- function(facts) {
 # A branch is known by its route, so that a tree shared through dispatch_strategy() is judged as one.
 find_unreached_branches <- function(facts) {
   trees <- Filter(Negate(is.null), lapply(facts$plan$strategies, `[[`, "tree"))
+  trees <- lapply(trees, tree_records)
   branches <- do.call(c, lapply(unname(trees), `[[`, "branches"))
   names <- as.character(unlist(lapply(trees, function(tree) tree$shape$name)))
   places <- vapply(branches, `[[`, "", "place")

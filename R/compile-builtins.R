@@ -33,10 +33,10 @@ distribution_names <- c("dnorm", outer(c("p", "q"), c(
 ), paste0))
 
 builtin_functions <- list2env(c(
-  sapply(c("+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!"), as_is),
-  sapply(c("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "sign", "floor", "ceiling", "trunc", "sin",
-           "cos", "tan", "tanh"), by_operation),
-  sapply(distribution_names, by_distribution),
+  for_each_name(c("+", "-", "*", "/", "^", "%%", "%/%", "<", ">", "<=", ">=", "==", "!=", "&", "|", "!"), as_is),
+  for_each_name(c("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "sign", "floor", "ceiling", "trunc", "sin",
+                  "cos", "tan", "tanh"), by_operation),
+  for_each_name(distribution_names, by_distribution),
   list(
     log = function(x, base = NULL) {
       if (is.null(base)) {
@@ -62,44 +62,52 @@ builtin_functions <- list2env(c(
   )
 ), parent = emptyenv())
 
+builtin_function <- function(name) builtin_functions[[name]] %||% helper_arithmetic[[name]]
+
 apply_builtin <- function(name, args, scope) {
   builtin <- builtin_function(name)
   if (is_plain_arithmetic(name, args)) {
     return(builtin(args[[1]], args[[2]]))
   }
-  r_function <- if (name %in% names(helper_arithmetic)) builtin else get(name, topenv(), mode = "function")
-  # A branch that is not taken may be undefined, so R's "NaNs produced" would be a false alarm.
-  quietly <- function(...) suppressWarnings(r_function(...))
-  if (all(vapply(args, is_known, NA))) {
-    return(fold_call(name, quietly, args, scope))
+  fun <- quiet_function(name)
+  if (name %in% c("as.numeric", "as.double", "as.integer") && length(args) == 1 && is_node(args[[1]])) {
+    if (!is.null(args[[1]]$levels)) args[[1]] <- as_place(args[[1]], scope)
   }
-  term <- if (engine_takes(name, builtin, args)) map_elements(builtin, args, scope, name)
-  term %||% call_r(name, quietly, args, scope, repeat_singles = FALSE)
+  term <- if (!all_known(args) && engine_takes(name, builtin, args)) map_elements(builtin, args, scope, name, fun)
+  term %||% call_r(name, fun, args, scope, pure = TRUE)
 }
 
-# The commonest case by far, which needs none of the care below.
-is_plain_arithmetic <- function(name, args) {
-  is_number <- function(x) {
-    if (is_node(x)) {
-      return(.subset2(x, "type") != "text" && is.null(.subset2(x, "whole_vector")))
-    }
-    is.double(x) && length(x) == 1 && is.null(attributes(x))
+quiet_functions <- new.env(parent = emptyenv())
+
+# A branch that is not taken may be undefined, so R's "NaNs produced" would be a false alarm.
+quiet_function <- function(name) {
+  if (is.null(quiet_functions[[name]])) {
+    fun <- helper_arithmetic[[name]] %||% get(name, topenv(), mode = "function")
+    quiet_functions[[name]] <- function(...) suppressWarnings(fun(...))
   }
+  quiet_functions[[name]]
+}
+
+# The commonest case by far, which needs none of the care above.
+is_plain_arithmetic <- function(name, args) {
+  is_number <- function(x) if (is_node(x)) x$type != "text" else is.double(x) && length(x) == 1 && is.null(attributes(x))
   length(args) == 2 && any(name == c("+", "-", "*", "/", "^")) && is_number(args[[1]]) && is_number(args[[2]])
 }
 
 fold_call <- function(name, fun, args, scope) {
-  value <- withCallingHandlers(call_with(fun, lapply(args, known_value)),
-                               error = function(e) stop_r_call(name, e, scope))
-  if (any(vapply(args, is_node, NA))) as_parameter(value, scope) else value
-}
-
-term_is_text <- function(x) {
-  if (is_vector_term(x)) {
-    any(vapply(x, term_is_text, NA))
-  } else {
-    if (is_node(x)) x$type == "text" else type_of(x) == "text"
+  value <- withCallingHandlers(
+    call_with(fun, lapply(args, known_value), scope$env %||% globalenv()),
+    error = function(e) stop_r_call(name, e, scope),
+    warning = function(w) {
+      if (!isTRUE(scope$guarded)) warn_once(scope, conditionMessage(w))
+      tryInvokeRestart("muffleWarning")
+    }
+  )
+  if (!is_single(value) || !any(vapply(args, is_node, NA))) {
+    return(value)
   }
+  node <- as_parameter(value, scope)
+  if (makes_vector(name, args)) vector_term(setNames(list(node), names(value))) else node
 }
 
 engine_takes <- function(name, builtin, args) {
@@ -109,30 +117,23 @@ engine_takes <- function(name, builtin, args) {
     (!any(text) || all(text) && name %in% c("==", "!=", "is.na"))
 }
 
-# Applies `fun` to nodes, element by element where arguments are vectors. NULL if R must do it.
-map_elements <- function(fun, args, scope, name) {
-  graph <- scope$graph
-  apply_to <- function(elements) {
-    withCallingHandlers(
-      in_graph(do.call(fun, lapply(elements, as_node, scope)), graph),
-      simpleError = function(e) stop_r_call(name, e, scope)
-    )
-  }
-  single <- vapply(args, is_single, NA)
-  if (all(single)) {
-    return(apply_to(args))
-  }
-  if (all(vapply(args, fits_node, NA, scope))) {
-    return(mark_whole_vector(apply_to(args), args))
-  }
-  listable <- vapply(args[!single], function(arg) is_vector_term(arg) || is_plain_vector(arg), NA)
-  size <- unique(lengths(args[!single]))
-  if (!all(listable) || length(size) != 1 || !size %in% seq_len(2000)) {
-    return(NULL)
-  }
-  columns <- lapply(args, function(arg) rep_len(vector_elements(arg), size))
-  elements <- lapply(seq_len(size), function(i) apply_to(lapply(columns, .subset2, i)))
-  vector_term(setNames(elements, Find(Negate(is.null), lapply(args[!single], names))))
-}
+builtin_patterns <- new.env(parent = emptyenv())
 
-builtin_function <- function(name) builtin_functions[[name]] %||% helper_arithmetic[[name]]
+# For the walk: the node that a built-in function makes of stand-ins, in a graph of its own, or NULL. `key` has a line
+# for the function, and one for each argument: "n" for a number or "l" for a logical, and then its name. Without
+# arguments the answer only says whether there is such a function.
+builtin_pattern <- function(key) {
+  lines <- strsplit(key, "\n", fixed = TRUE)[[1]]
+  builtin <- if (is.null(special_form(lines[1]))) builtin_function(lines[1])
+  pattern <- if (!is.null(builtin) && length(lines) > 1) {
+    graph <- new_graph()
+    args <- lapply(startsWith(lines[-1], "l"), function(logical) {
+      new_node(graph, "input", deps = by_lane, type = if (logical) "logical" else "number", shared = FALSE)
+    })
+    names(args) <- substring(lines[-1], 2)
+    if (engine_takes(lines[1], builtin, args)) tryCatch(in_graph(do.call(builtin, args), graph), error = function(e) NULL)
+  } else if (!is.null(builtin)) {
+    TRUE
+  }
+  assign(key, pattern, builtin_patterns)
+}

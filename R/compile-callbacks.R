@@ -1,10 +1,12 @@
-# Calling R for a function that the engine lacks: once if its arguments are the same in every lane, and else once for
-# each lane, at compile time. For what depends on the run so far, see R/compile-host.R.
+# Calling R for a function that the engine lacks. R/compile-tabulation.R does so before the run, and R/compile-host.R
+# during it, for what depends on the run so far.
 
 # `env` is where R looks for the user's own S3 methods.
 call_with <- function(fun, args, env = globalenv()) {
   args <- lapply(args, function(arg) {
-    if (inherits(arg, "hecate_absent")) {
+    if (!is.object(arg) && !is.language(arg)) {
+      arg
+    } else if (inherits(arg, "hecate_absent")) {
       rlang::missing_arg()
     } else if (is_pending(arg)) {
       # It is finished as part of this call, whose failure it shares.
@@ -18,48 +20,103 @@ call_with <- function(fun, args, env = globalenv()) {
   eval(as.call(c(fun, args)), env)
 }
 
+shown_function <- function(name) sprintf(if (make.names(name) == name) "`%s()`" else "`%s`", name)
+
 stop_r_call <- function(name, error, scope, lane = NULL) {
   stop_formula(scope, c(
-    sprintf("`%s` failed: %s", if (make.names(name) == name) paste0(name, "()") else name, conditionMessage(error)),
+    sprintf("%s failed: %s", shown_function(name), conditionMessage(error)),
     i = if (!is.null(lane)) describe_lane(scope$batch, lane)
   ))
 }
 
-# With `repeat_singles`, a parameter that does not change is given once for each cycle, as heemod gives it.
-# Strategies that reach the same `site` with the same arguments share its result.
-# `code` is what R will run, if it is the user's. `each` insists on one cycle at a time.
-call_r <- function(name, fun, args, scope, repeat_singles = TRUE, site = NULL, code = NULL, each = FALSE) {
-  unpacked <- unpack_curves(name, fun, args, scope)
-  fun <- unpacked$fun
-  args <- unpacked$args
-  if (all(vapply(args, is_known, NA)) && !repeat_singles && is.null(site)) {
+# R is given one cycle at a time; or all at once if the call looks `across` them, which NA says that it seems to. The
+# result of a `pure` call hangs on nothing but its arguments. `site` is the user's code that `fun` runs, and `construct`
+# what kept it from being compiled. Strategies that make the same call share its result.
+call_r <- function(name, fun, args, scope, across = FALSE, pure = FALSE, site = NULL, construct = NULL) {
+  if (pure && all_known(args) && is.null(term_kind(args))) {
     return(fold_call(name, fun, args, scope))
   }
   graph <- scope$graph
-  graph$calls_r <- TRUE
+  if (!pure) graph$calls_r <- TRUE
+  call <- new_r_call(name, fun, args, scope, across, site, construct)
   leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
-  key <- list(site %||% name, rlang::obj_address(scope$env), isTRUE(scope$guarded), node_ids(leaves),
-              map_nodes(args, `[`, c("id", "type", "unrepeated", "levels")))
-  found <- gethash(graph$r_calls, key)
-  if (is.null(found)) {
-    call <- with_arguments(list(name = name, fun = fun, env = scope$env, repeat_singles = repeat_singles), args)
-    call$each <- each || any(vapply(args, is_made_by_cycle, NA))
-    call$by_row <- any(vapply(args, function(arg) is_pending(arg) && arg$by_row, NA))
-    if (depends_on(call, by_time)) call$style <- code_style(code, scope$env)
+  key <- list("R", name, call$site %||% fun, call$across, isTRUE(scope$guarded), node_ids(leaves), term_keys(call$args),
+              if (is.language(site)) scope$env)
+  remembered(graph, key, {
     if (depends_on(call, by_history)) call <- on_plain_clocks(call, leaves)
     term <- if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope)
-    found <- list(with_label(term, scope, "r_call", call))
-    if (is_pending(found[[1]])) found[[1]]$args <- args
-    sethash(graph$r_calls, key, found)
+    with_label(term, scope, "r_call", call)
+  })
+}
+
+new_r_call <- function(name, fun, args, scope, across, site, construct) {
+  codes <- c(list(site), lapply(args, function(arg) if (is_closure(arg)) arg$body else if (is.function(arg)) arg))
+  contextual <- any(vapply(codes, needs_context, NA, scope$env))
+  args <- lapply(args, term_for_r, scope)
+  call <- list(name = name, fun = fun, args = args, env = scope$env, site = site, construct = construct,
+               within = scope$frame$name,
+               across = if (any(vapply(args, is_across, NA))) TRUE else across)
+  # R cannot compute with the terms that a survival curve holds.
+  kind <- term_kind(args) %||% if (is.function(site)) kind_within(site)
+  if (!is.null(kind)) call[c("fun", "args")] <- kind$unpack(name, fun, args, scope)[c("fun", "args")]
+  if (contextual) call <- with_context(call, scope)
+  with_arguments(call, call$args)
+}
+
+kind_within <- function(fun, depth = 1) {
+  values <- lapply(all.names(body(fun), unique = TRUE), get0, environment(fun))
+  functions <- if (depth < 4) Filter(function(x) is.function(x) && is_user_function(x), values)
+  term_kind(values) %||% Find(Negate(is.null), lapply(functions, kind_within, depth + 1))
+}
+
+is_across <- function(x) is_pending(x) && isTRUE(x$across)
+
+# A term made only of nodes, vectors, lists, values by lane and pending calls.
+term_for_r <- function(term, scope) {
+  if (is_closure(term)) {
+    inner <- replace(closure_scope(term), "frame", list(NULL))
+    # A function that calls itself finds itself.
+    inner$locals <- Filter(function(local) !identical(local, term), inner$locals)
+    code <- code_for_r(closure_code(term), inner)
+    return(pending_term(list(name = "function", fun = code$fun, args = lapply(code$args, term_for_r, scope),
+                             env = inner$env, site = code$expr), identity))
   }
-  found[[1]]
+  if (is_failure(term)) stop_formula(scope, term$message)
+  if (is_derived(term) && !is.null(term$fun)) {
+    call <- list(name = term$name, fun = term$fun, args = lapply(term$args, term_for_r, scope), env = scope$env)
+    return(pending_term(call, NULL))
+  }
+  if (is_derived(term)) term <- structure(vector_elements(term), class = "hecate_vector")
+  if (is_list_term(term)) term[] <- lapply(term, term_for_r, scope)
+  (if (is_vector_term(term)) attr(term, "call")) %||% term
+}
+
+# `sample` is a value that it had. `as_node`, if any, is how to read it where one number is needed.
+pending_term <- function(call, sample, as_node = NULL) {
+  fields <- list(name = call$name, fun = call$fun, args = call$args, env = call$env, site = call$site,
+                 across = isTRUE(call$across), sample = sample, as_node = as_node)
+  structure(fields, class = "hecate_pending")
+}
+
+term_keys <- function(terms) {
+  lapply(terms, function(term) {
+    if (is_node(term)) {
+      list("node", term$id, term$type, term$levels)
+    } else if (is_pending(term)) {
+      list("pending", term$name, term$site %||% term$fun, term$across, term_keys(term$args))
+    } else if (is_vector_term(term) || is_list_term(term)) {
+      list(class(term), term_keys(unclass(term)))
+    } else {
+      term
+    }
+  })
 }
 
 map_nodes <- function(terms, fun, ...) {
   for (i in seq_along(terms)) {
     if (is_node(terms[[i]])) {
-      terms[[i]] <- fun(terms[[i]], ...)
-    } else if (is_vector_term(terms[[i]])) {
+      terms[[i]] <- with_levels(fun(terms[[i]], ...), terms[[i]]$levels)
+    } else if (is_vector_term(terms[[i]]) || is_list_term(terms[[i]])) {
       terms[[i]] <- map_nodes(terms[[i]], fun, ...)
     } else if (is_pending(terms[[i]])) {
       terms[[i]]$args <- map_nodes(terms[[i]]$args, fun, ...)
@@ -71,9 +128,9 @@ map_nodes <- function(terms, fun, ...) {
 # The nodes and values by lane that `terms` are made of.
 unknown_parts <- function(terms) {
   parts <- lapply(unname(terms), function(term) {
-    if (is_pending(term)) {
+    if (is_pending(term) || is_derived(term)) {
       unknown_parts(term$args)
-    } else if (is_vector_term(term)) {
+    } else if (is_vector_term(term) || is_list_term(term)) {
       unknown_parts(unclass(term))
     } else if (!is_known(term)) {
       list(term)
@@ -84,23 +141,12 @@ unknown_parts <- function(terms) {
 
 with_arguments <- function(call, args) {
   parts <- unknown_parts(args)
+  nodes <- Filter(is_node, parts)
   call$args <- args
-  call$nodes <- Filter(is_node, parts)
-  call$varied <- length(call$nodes) < length(parts)
-  call$deps <- bitwOr(joint_dependence(call$nodes), if (call$varied) by_lane else 0L)
+  call$nodes <- nodes[!duplicated(node_ids(nodes))]
+  call$varied <- length(nodes) < length(parts)
+  call$deps <- bitwOr(joint_dependence(nodes), if (call$varied) by_lane else 0L)
   call
-}
-
-is_made_by_cycle <- function(term) {
-  is_pending(term) && term$each || is_vector_term(term) && joint_dependence(Filter(is_node, term)) > by_lane
-}
-
-# `by_row` marks several values for each cycle, as c(a, b) and table[model_time, ] are, and arithmetic on them.
-pending_term <- function(call, sample, each) {
-  by_row <- call$name == "c" || call$by_row && !is.null(builtin_function(call$name)) ||
-    call$name == "[" && length(dim(sample)) == 2
-  structure(c(call[c("name", "fun", "args", "env")], list(sample = sample, each = each, by_row = by_row)),
-            class = "hecate_pending")
 }
 
 # A patient's clocks are part of their history, but what depends on no more than these can be tabulated as for a cohort.
@@ -108,120 +154,36 @@ on_plain_clocks <- function(call, leaves) {
   graph <- call$nodes[[1]]$graph
   plain <- list(model_time = cycle_node(graph), state_time = clock_node(graph))[names(leaves)]
   tabulated <- with_arguments(call, map_nodes(call$args, replace_nodes, leaves, plain, by_history))
-  if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock) call else tabulated
+  if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock) {
+    return(call)
+  }
+  replace(tabulated, "original", list(call$args))
 }
 
-# The arguments with each node replaced by `value_of(node)`.
-fill_arguments <- function(args, value_of, lane = 1) {
-  lapply(args, function(arg) {
-    if (is_known(arg)) {
-      known_value(arg)
-    } else if (is_node(arg)) {
-      with_levels(value_of(arg), arg$levels)
-    } else if (is_pending(arg)) {
-      replace(arg, "args", list(fill_arguments(arg$args, value_of, lane)))
-    } else if (is_varied(arg)) {
-      arg[[lane]]
-    } else {
-      unlist(fill_arguments(unclass(arg), value_of))
+# A function of the numbers of `call$nodes`, as a list, and of the lane, that makes the call.
+r_caller <- function(call, graph) {
+  ids <- node_ids(call$nodes)
+  code_of <- function(term) {
+    if (is_known(term)) {
+      return(if (inherits(term, "hecate_absent")) rlang::missing_arg() else as_arguments(list(known_value(term)))[[1]])
     }
-  })
-}
-
-signal_slow_function <- function(name) {
-  signalCondition(structure(list(name = name), class = c("hecate_slow_function", "condition")))
-}
-
-call_before_run <- function(call, scope) {
-  graph <- scope$graph
-  slots <- if (depends_on(call, by_clock)) graph$slots else 1
-  cycles <- if (depends_on(call, by_cycle) || slots == 1) graph$cycles else 1
-  if (is.character(scope$leaves$model_time) && !depends_on(call, by_cycle)) cycles <- 1
-  check_cells(slots * cycles * 8, sprintf("The arguments of `%s()`, by cycle and time in state,", call$name),
-              "Set `state_time_limit`, or write the function with arithmetic that hecate compiles.")
-  lanes <- if (depends_on(call, by_lane)) graph$lanes else 1
-  if (depends_on(call, by_lane)) {
-    signal_slow_function(call$name)
-    split_batch(scope, max(1, min(2048, floor(2e6 / (slots * cycles)))))
-    graph$holds_lanes <- TRUE
-  }
-  values <- evaluate_nodes(call$nodes, lanes)
-  names(values) <- node_ids(call$nodes)
-  same_as <- first_equal_lane(call, values, lanes)
-  results <- vector("list", lanes)
-  for (lane in unique(same_as)) {
-    results[[lane]] <- call_in_lane(call, lapply(values, function(x) x[, , min(lane, dim(x)[3]), drop = FALSE]),
-                                    lane, slots, cycles, scope)
-  }
-  results_as_term(results[same_as], call, slots, cycles, scope)
-}
-
-first_equal_lane <- function(call, values, lanes) {
-  differing <- Filter(function(x) dim(x)[3] > 1, values)
-  if (lanes == 1 || call$varied || any(lengths(differing) > lanes)) {
-    return(seq_len(lanes))
-  }
-  keys <- do.call(paste, lapply(unname(differing), function(x) match(x, x)))
-  match(keys, keys)
-}
-
-# R gets a vector over cycles, for one slot at a time; or over slots, if nothing changes with the cycle.
-call_in_lane <- function(call, values, lane, slots, cycles, scope) {
-  over <- function(slot, size) {
-    arguments_at <- function(place) {
-      fill_arguments(call$args, lane = lane, function(node) {
-        x <- values[[as.character(node$id)]]
-        x <- if (cycles > 1) x[min(slot, dim(x)[1]), , 1] else x[, 1, 1]
-        decode_values(scope$graph, if (length(x) > 1) x[place] else x, node$type)
-      })
+    if (is_node(term)) {
+      numbers <- call("[[", quote(.numbers), match(term$id, ids))
+      plain <- term$type == "number"
+      return(if (plain) numbers else as.call(list(function(x) with_levels(decode_values(graph, x, term$type), term$levels), numbers)))
     }
-    call_somehow(call, arguments_at, size, if (depends_on(call, by_lane)) lane, scope)
-  }
-  if (slots == 1 || cycles == 1) {
-    return(over(1, slots * cycles))
-  }
-  by_slot <- list()
-  for (slot in seq_len(slots)) {
-    result <- by_slot[[slot]] <- over(slot, cycles)
-    if (!fits_result(result, cycles)) {
-      return(replace(result, "along", FALSE))
+    if (is_varied(term)) {
+      return(call("[[", unclass(term), quote(.lane)))
     }
+    if (is_pending(term)) as.call(c(term$fun, lapply(term$args, code_of))) else
+      as.call(c(if (is_list_term(term)) list else c, lapply(unclass(term), code_of)))
   }
-  value <- join_values(lapply(by_slot, function(result) rep(result$value, length.out = cycles)))
-  list(value = value[t(matrix(seq_along(value), cycles))], along = TRUE, error = first_error(by_slot),
-       warnings = all_warnings(by_slot))
+  run <- as.function(c(alist(.numbers = , .lane = ), as.call(c(call$fun, lapply(call$args, code_of)))), call$env)
+  function(numbers, lane = 1) call_with(run, list(numbers, lane))
 }
 
-fits_result <- function(result, size) {
-  is_plain_vector(result$value) && length(result$value) %in% c(1, if (result$along) size)
-}
-
-is_data <- function(x) !is.function(x) && !is_curve(x) && !is_list_with_curves(x)
-
-all_warnings <- function(results) unique(unlist(lapply(results, .subset2, "warnings")))
-first_error <- function(results) Find(Negate(is.null), lapply(results, .subset2, "error"))
-
-results_as_term <- function(results, call, slots, cycles, scope) {
-  values <- lapply(results, .subset2, "value")
-  fits <- vapply(results, fits_result, NA, slots * cycles)
-  if (!all(fits) && depends_on(call, by_time)) {
-    sample <- values[!fits][[1]]
-    each <- any(unlist(lapply(results, .subset2, "each")))
-    if (each || is_data(sample)) {
-      return(pending_term(call, sample, each))
-    }
-  }
-  if (!isTRUE(scope$guarded)) lapply(all_warnings(results), warn_once, scope = scope)
-  from_model <- !all(vapply(call$args, function(arg) is_known(arg) && !is_node(arg), NA))
-  error <- first_error(results)
-  if (!all(fits) || !from_model && is.null(error)) {
-    return(if (length(values) == 1) values[[1]] else structure(values, class = "hecate_varied"))
-  }
-  axes <- if (all(lengths(values) == 1)) 0L else (slots > 1) * by_clock + (cycles > 1) * by_cycle
-  node <- table_node(values, scope, axes)
-  if (is.null(error)) {
-    node
-  } else {
-    add_cause(node, list(), function(at) sprintf("`%s()` failed: %s", call$name, conditionMessage(error)))
-  }
+signal_slow_function <- function(call) {
+  inner <- if (!is.null(call$within)) shown_function(call$name)
+  signalCondition(structure(list(name = call$within %||% call$name, construct = call$construct %||% inner),
+                            class = c("hecate_slow_function", "condition")))
 }

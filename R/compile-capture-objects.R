@@ -4,7 +4,8 @@
 own_copy <- function(x) rlang::duplicate(x)
 
 capture_object <- function(x, copies) {
-  gethash(copies, x) %||% sethash(copies, x, if (is_surv_fit(x)) with_its_curve(x) else own_copy(x))
+  kind <- if (is.object(x)) term_kind(x)
+  gethash(copies, x) %||% sethash(copies, x, (kind$capture %||% own_copy)(x))
 }
 
 # Reading a saved namespace loads it, and with it the S3 methods without which `x[2:3]` or predict(x) is another thing.

@@ -11,38 +11,34 @@ is_standard_function <- function(name, fun) {
 
 # `hidden` are names that the model itself defines, so that a large object of the same name is not copied in vain.
 capture_outside <- function(x, hidden = character(), copies = hashtab("address")) {
-  if (rlang::is_quosure(x)) {
-    expr <- rlang::quo_get_expr(x)
-    if (is.atomic(expr) && identical(rlang::quo_get_env(x), emptyenv())) {
-      return(x)
-    }
-    if (!is.language(expr)) {
-      return(rlang::new_quosure(capture_outside(expr, hidden, copies), baseenv()))
-    }
-    warn_of_changed_variables(x, hidden, copies)
-    if ("~" %in% all.names(expr)) expr <- capture_nested(expr, hidden, copies)
-    return(rlang::new_quosure(expr, capture_names(expr, rlang::quo_get_env(x), hidden, copies)))
-  }
-  if (is.function(x)) {
-    return(capture_function(x, copies))
-  }
-  if (is_tree(x)) {
-    return(capture_tree(x, hidden, copies))
-  }
-  if (is.data.frame(x) || is_surv_fit(x)) {
-    return(capture_object(x, copies))
-  }
-  if (!is.list(x) || is.object(x) && !any(startsWith(class(x), "hecate_"))) {
+  if (is.atomic(x)) {
     return(x)
   }
-  # A subtree or strategy that is used in several places stays one object.
-  copy <- gethash(copies, x)
-  if (is.null(copy)) {
-    copy <- lapply(unclass(x), capture_outside, hidden, copies)
-    attributes(copy) <- attributes(x)
-    sethash(copies, x, copy)
+  nothing <- gethash(copies, NULL) %||% sethash(copies, NULL, new_layers(topenv()))
+  copy_definition(x, as.character(hidden), nothing$values, function(part) capture_part(part[[1]], hidden, copies))
+}
+
+# Anything but a list or a tree.
+capture_part <- function(x, hidden, copies) {
+  if (!rlang::is_quosure(x)) {
+    kept <- is.data.frame(x) || is.object(x) && !is.null(term_kind(x))
+    return(if (is.function(x)) capture_function(x, copies) else if (kept) capture_object(x, copies) else x)
   }
-  copy
+  if (!is.language(rlang::quo_get_expr(x))) {
+    return(rlang::new_quosure(capture_outside(rlang::quo_get_expr(x), hidden, copies), baseenv()))
+  }
+  warn_of_changed_variables(x, hidden, copies)
+  expr <- with_passed_formulas(x, hidden, copies)
+  if ("~" %in% all.names(expr)) expr <- capture_nested(expr, hidden, copies)
+  rlang::new_quosure(expr, capture_names(expr, rlang::quo_get_env(x), hidden, copies))
+}
+
+# Functions have a layer of their own, since `gamma` may be both a number and a function.
+new_layers <- function(parent) {
+  functions <- new.env(parent = parent)
+  # This ends topenv()'s search. data.table would otherwise take the user's code for hecate's, and index as base R.
+  if (identical(parent, topenv())) functions$.packageName <- "hecate"
+  list(values = new.env(parent = functions), functions = functions, seen = new.env(parent = emptyenv()))
 }
 
 # Strategies or states made in a `for` loop all see the last value of its variable.
@@ -75,14 +71,10 @@ capture_nested <- function(expr, hidden, copies) {
   expr
 }
 
-# Functions have a layer of their own, since `gamma` may be both a number and a function.
 capture_names <- function(expr, env, hidden, copies, assigned_outside = character()) {
   copy <- gethash(copies, env)
   if (is.null(copy) || length(assigned_outside)) {
-    functions <- new.env(parent = if (length(assigned_outside)) env else topenv())
-    # This ends topenv()'s search. data.table would otherwise take the user's code for hecate's, and index as base R.
-    if (!length(assigned_outside)) functions$.packageName <- "hecate"
-    copy <- list(values = new.env(parent = functions), functions = functions, seen = new.env(parent = emptyenv()))
+    copy <- new_layers(if (length(assigned_outside)) env else topenv())
     if (!length(assigned_outside)) sethash(copies, env, copy)
   }
   variables <- setdiff(c(free_names(expr), names_in_text(expr, env)), c(hidden, assigned_outside))
@@ -155,16 +147,4 @@ capture_function <- function(fun, copies) {
   environment(fun) <- capture_names(as.call(c(quote(`{`), definition, Filter(is.call, formals(fun)))), environment(fun),
                                     character(), copies, assigned_names(body(fun), "<<-"))
   fun
-}
-
-# capture_outside() for a tree, from the ends to the root so that depth costs no stack.
-capture_tree <- function(tree, hidden, copies) {
-  if (is.null(gethash(copies, tree))) {
-    for (fork in rev(tree_shape(tree)$forks)) {
-      if (!is.null(gethash(copies, fork))) next
-      parts <- lapply(list(fork$branches, fork$starting_values), capture_outside, hidden, copies)
-      sethash(copies, fork, new_tree(parts[[1]], parts[[2]]))
-    }
-  }
-  gethash(copies, tree)
 }

@@ -1,5 +1,5 @@
 # What must hold of a model's numbers. The engine only turns a wrong number into NaN; these records let
-# R/batch-diagnosis.R say afterwards which one it was.
+# R/batch-diagnosis.R say which one it was, and so are kept only when it compiles the model again.
 
 check_kinds <- list(
   probability = list(low = -probability_tolerance, high = 1 + probability_tolerance),
@@ -13,7 +13,7 @@ check_kinds <- list(
 # `message` replaces the whole first sentence.
 add_check <- function(scope, kind, node, what = NULL, only_if = NULL, tunnel = NULL, message = NULL) {
   bounds <- check_kinds[[kind]]
-  if (is_constant(node) && isTRUE(node$data >= bounds$low && node$data <= bounds$high)) {
+  if (!scope$graph$explains || is_constant(node) && isTRUE(node$data >= bounds$low && node$data <= bounds$high)) {
     return(invisible(node))
   }
   graph <- scope$graph
@@ -37,7 +37,7 @@ total_guard <- function(total) node_ifelse(abs(total - 1) <= probability_toleran
 # Says why `node` is NA, should a result turn out to be: `explain` gets the values of `args` and returns a sentence.
 add_cause <- function(node, args, explain) {
   graph <- node$graph
-  if (node$op != "constant" || is.na(node$data)) {
+  if (graph$explains && (node$op != "constant" || is.na(node$data))) {
     graph$causes[[length(graph$causes) + 1]] <- list(node = node, args = args, explain = explain)
   }
   node
@@ -47,6 +47,7 @@ add_cause <- function(node, args, explain) {
 add_alert <- function(scope, condition, message, once = FALSE) {
   graph <- scope$graph
   if (!is_zero(condition)) {
+    note_own_read(scope)
     graph$alerts[[length(graph$alerts) + 1]] <- list(condition = condition, message = message,
                                                      strategy = scope$strategy, once = once)
   }

@@ -1,4 +1,4 @@
-# The forms that act on this cycle's values, where R would take a whole vector or only its first element.
+# Choices: by a test, a name, a place or the strategy.
 
 # What only some cycles or lanes will use may fail in the others.
 guarded <- function(scope) {
@@ -12,33 +12,102 @@ compile_test <- function(expr, scope) {
   test
 }
 
-compile_branches <- function(test, yes, no, scope) {
-  if (is_known(test) && is_single(test)) {
-    holds <- as.logical(known_value(test))
-    term <- if (is.na(holds)) NA else compile_expr(if (holds) yes else no, scope)
-    return(if (is_node(test)) as_parameter(term, scope) else term)
+choose_branch <- function(test, options, scope) {
+  choose_term(2 - (test != 0), options, scope, function(nodes) node_ifelse(test, nodes[[1]], nodes[[2]]))
+}
+
+# The option at `place`, a node. `pick` makes the choice among nodes.
+choose_term <- function(place, options, scope, pick = function(nodes) node_choose(place, nodes)) {
+  failures <- vapply(options, is_failure, NA)
+  if (all(failures)) {
+    return(options[[1]])
   }
-  options <- lapply(list(yes, no), function(branch) compile_expr(branch, guarded(scope)) %||% NA)
-  args <- c(list(test), options)
-  if (all(vapply(args, is_known, NA))) {
-    return(fold_call("ifelse", ifelse, args, scope))
+  messages <- lapply(options, function(option) if (is_failure(option)) option$message)
+  build <- function(...) {
+    nodes <- same_type(list(...), scope)
+    levels <- unique(lapply(nodes[!failures], .subset2, "levels"))
+    node <- with_levels(pick(nodes), if (length(levels) == 1) levels[[1]])
+    if (any(failures)) add_cause(node, list(place), function(at) messages[[at[[1]]]]) else node
   }
-  if (is_single(test) && !all(vapply(options, fits_node, NA, scope))) {
-    return(choose_objects(2 - (test != 0), options, scope))
+  options <- lapply(unname(options), function(option) if (is.null(option) || is_failure(option)) NA else option)
+  given <- options[!failures]
+  if (all(vapply(given, is_listable, NA)) && length(unique(vapply(given, term_length, 1L))) == 1) {
+    chosen <- map_elements(build, options, scope, "if")
+    if (is_derived(chosen)) chosen$args <- c(list(place), options)
+    return(chosen %||% choose_objects(place, options, scope, build))
   }
-  pick <- function(test, ...) do.call(node_ifelse, c(list(test), same_type(list(...), scope)))
-  map_elements(pick, args, scope, "ifelse") %||% call_r("ifelse", ifelse, args, scope, repeat_singles = FALSE)
+  if (any(failures) && is.null(term_kind(options))) cannot_compile(scope, "`stop()` beside a list or a table")
+  choose_objects(place, options, scope, build)
+}
+
+# Options that no node can hold are chosen at compile time, lane by lane, or else by R.
+choose_objects <- function(place, options, scope, build) {
+  kind <- term_kind(options)
+  if (!is.null(kind) && kind$is_choice(options)) {
+    return(kind$choose(place, options, scope))
+  }
+  pick <- function(place, ...) if (is.na(place)) NA else ...elt(place)
+  if (all(vapply(options, fits_node, NA, scope))) {
+    call <- list(name = "if", fun = pick, args = lapply(c(list(place), options), term_for_r, scope), env = scope$env,
+                 site = list("choice"))
+    return(pending_term(call, numeric(scope$graph$cycles), function(scope) do.call(build, lapply(options, as_node, scope))))
+  }
+  if (!depends_on(place, by_time)) {
+    # Settling the choice now would freeze an input that is meant to stay live.
+    if (isTRUE(scope$batch$live)) stop_formula(scope, "A choice between tables or vectors cannot follow an input.")
+    places <- c(evaluate_nodes(list(place), scope$graph$lanes)[[1]])
+    split_batch(scope, 1, by = if (!anyNA(places)) places)
+    if (!anyNA(places)) {
+      return(options[[places[1]]])
+    }
+  }
+  call_r("if", pick, c(list(place), options), scope, pure = TRUE, site = list("choice"))
+}
+
+same_type <- function(nodes, scope) {
+  text <- vapply(nodes, function(node) node$type == "text", NA)
+  blank <- vapply(nodes, function(node) is_constant(node) && is.na(node$data), NA)
+  if (any(text) && !all(text | blank)) stop_formula(scope, "The choices must all be numbers or all be text.")
+  nodes
+}
+
+# The term of the branch that a known `test` takes.
+taken_branch <- function(test, yes, no, scope) {
+  holds <- as.logical(known_value(test))
+  term <- if (is.na(holds)) NA else compile_expr(if (holds) yes else no, scope)
+  if (is_node(test)) as_parameter(term, scope) else term
 }
 
 compile_form_if <- function(call, scope) {
-  test <- compile_test(call[[2]], scope)
-  compile_branches(if (is_single(test)) test else as_node(test, scope), call[[3]], if (length(call) > 3) call[[4]],
-                   scope)
+  test <- compile_condition(call[[2]], scope)
+  branches <- list(call[[3]], if (length(call) > 3) call[[4]])
+  if (is_constant(test)) {
+    return(taken_branch(test, branches[[1]], branches[[2]], scope))
+  }
+  choose_branch(test, lapply(branches, compile_expr, guarded(scope)), scope)
 }
 
 compile_form_ifelse <- function(call, scope) {
   args <- match_arguments(call, ifelse, scope, c("test", "yes", "no"))
-  compile_branches(compile_test(args$test, scope), args$yes, args$no, scope)
+  test <- compile_test(args$test, scope)
+  if (is_known(test) && is_single(test)) {
+    return(taken_branch(test, args$yes, args$no, scope))
+  }
+  choose_elements(test, lapply(args[c("yes", "no")], compile_expr, guarded(scope)), scope)
+}
+
+choose_elements <- function(test, options, scope) {
+  if (is_node(test)) {
+    # Beside a single value, one is needed.
+    if (any(vapply(options, is_single, NA))) {
+      options <- lapply(options, function(option) if (fits_node(option, scope)) as_node(option, scope) else option)
+    }
+    return(choose_branch(test, options, scope))
+  }
+  args <- unname(c(list(test), lapply(options, function(option) if (is.null(option) || is_failure(option)) NA else option)))
+  pick <- function(test, ...) do.call(node_ifelse, c(list(test), same_type(list(...), scope)))
+  term <- if (!all_known(args)) map_elements(pick, args, scope, "ifelse", ifelse)
+  term %||% call_r("ifelse", ifelse, args, scope, pure = TRUE)
 }
 
 compile_short_circuit <- function(call, scope) {
@@ -75,59 +144,13 @@ compile_form_dispatch_strategy <- function(call, scope) {
   given <- branches[[".strategy"]]
   branches[[".strategy"]] <- NULL
   in_formula(scope, check_names(branches, "strategy in `dispatch_strategy()`"))
-  strategy <- if (is.null(given)) scope$strategy else compile_known(given, scope, "`.strategy`")
+  strategy <- if (is.null(given)) scope_strategy(scope) else compile_known(given, scope, "`.strategy`")
   if (is.null(strategy)) stop_formula(scope, "`dispatch_strategy()` needs a strategy, and there is none here.")
   if (!strategy %in% names(branches)) {
     stop_formula(scope, c(sprintf("`dispatch_strategy()` gives no value for the strategy \"%s\".", strategy),
                           i = sprintf("It names %s.", enumerate(names(branches), "\""))))
   }
   as_parameter(compile_expr(branches[[strategy]], scope), scope)
-}
-
-reductions <- c("sum", "prod", "min", "max")
-
-compile_reduction <- function(call, scope) {
-  name <- call_name(call)
-  args <- compile_arguments(call, scope)
-  fun <- get(name, baseenv())
-  if (all(vapply(args, is_known, NA))) {
-    return(fold_call(name, fun, args, scope))
-  }
-  na_rm <- args[["na.rm"]] %||% FALSE
-  args[["na.rm"]] <- NULL
-  in_time <- vapply(args, function(arg) is_node(arg) && is_single(arg) && depends_on(arg, by_time), NA)
-  in_rows <- vapply(args, function(arg) is_pending(arg) && arg$by_row, NA)
-  if ((length(args) > 1 && any(in_time) || any(in_rows)) && name %in% c("min", "max")) {
-    warn_once(scope, c(
-      sprintf("`%s()` is taken in each cycle here, where heemod takes it over all cycles.", name),
-      i = sprintf("Write `p%s()` to say so, and this warning goes away.", name)
-    ), key = "extreme")
-  }
-  singles <- lapply(args, function(arg) {
-    if (is_vector_term(arg)) {
-      return(vector_elements(arg))
-    }
-    stays <- is_single(arg) && (length(args) > 1 || !any(in_time))
-    list(if (stays) arg else call_r(name, fun, list(arg, na.rm = na_rm), scope, repeat_singles = FALSE))
-  })
-  neutral <- c(sum = 0, prod = 1, min = Inf, max = -Inf)[[name]]
-  nodes <- lapply(unlist(singles, recursive = FALSE), function(term) {
-    node <- typed(as_number_node(term, scope), "number")
-    node_ifelse(na_rm, node_ifelse(node_is_na(node), neutral, node), node)
-  })
-  Reduce(switch(name, sum = `+`, prod = `*`, min = node_min, max = node_max), nodes)
-}
-
-compile_cumulative <- function(call, scope) {
-  name <- call_name(call)
-  args <- compile_arguments(call, scope)
-  x <- if (length(args) == 1) args[[1]]
-  if (!is_node(x) || !depends_on(x, by_lane) || depends_on(x, by_clock) || model_time(scope)$op != "cycle") {
-    return(call_r(name, get(name, baseenv()), args, scope))
-  }
-  total <- if (name == "cumsum") running_total(as_number_node(x, scope)) else running_product(as_number_node(x, scope))
-  total$whole_vector <- x$whole_vector
-  total
 }
 
 # state_count("ill") and visits("ill"): the sum over the states that are named.

@@ -1,4 +1,5 @@
-# From an R expression to a term: calls are special forms, built-in functions, inlined functions or calls to R.
+# From an R expression to a term. The walk in src/walk.h takes what is ordinary. Of the rest, a call is a special form,
+# a built-in function, a user's function, or another of R's.
 
 compile_expr <- function(expr, scope) {
   if (!is.language(expr)) {
@@ -7,82 +8,69 @@ compile_expr <- function(expr, scope) {
   if (is.null(scope$stack)) {
     return(compile_deep_end_first(expr, scope))
   }
-  if (scope$stack >= 24 && is.null(scope$locals)) {
-    found <- deferred_term(expr, scope)
-    if (!is.null(found)) {
-      return(found[[1]])
-    }
+  put_off <- if (scope$stack >= most_stack) deferred_term(expr, scope)
+  if (!is.null(put_off)) {
+    return(put_off[[1]])
   }
   scope$stack <- scope$stack + 1
   if (is.symbol(expr)) {
     return(compile_name(as.character(expr), scope))
   }
   if (rlang::is_quosure(expr)) {
-    scope$env <- rlang::quo_get_env(expr)
+    scope[c("env", "frame")] <- list(rlang::quo_get_env(expr), NULL)
     if (identical(scope$env, emptyenv())) scope$env <- baseenv()
     return(compile_expr(rlang::quo_get_expr(expr), scope))
   }
+  repeat {
+    walked <- walk_expression(expr, scope)
+    if (!is.symbol(walked)) break
+    parameter_term(as.character(walked), scope)
+  }
+  if (is.null(walked)) compile_call(expr, scope) else walked[[1]]
+}
+
+compile_call <- function(call, scope) {
   scope$depth <- scope$depth + 1
   if (scope$depth > limits$formula_depth) {
     stop_formula(scope, c(sprintf("The formula is nested more than %d deep.", limits$formula_depth),
                           i = "Split it into several parameters."))
   }
   scope$allow_function <- NULL
-  callee <- find_callee(expr[[1]], scope)
-  if (is.null(callee$builtin)) {
-    return(compile_r_call(expr, callee, scope))
+  callee <- find_callee(call[[1]], scope)
+  if (!is.null(scope$locals[["..."]]) && any(vapply(as.list(call), identical, NA, quote(...)))) {
+    call <- with_dots(call, scope$locals[["..."]])
+    # How many they are is up to the caller, so one of them is not a lone number.
+    if (callee$name %in% summary_functions) scope$one_cycle <- TRUE
   }
-  if (is.null(builtin_function(callee$builtin))) {
-    return(special_form(callee$builtin)(expr, scope))
+  name <- callee$builtin
+  form <- if (!is.null(name)) special_form(name)
+  if (!is.null(form)) {
+    call[[1]] <- as.symbol(name)
+    return(form(call, scope))
   }
-  if (is_chain_link(expr)) {
-    return(compile_chain(expr, scope))
+  if (is.null(name) || is.null(builtin_function(name))) {
+    return(compile_function_call(call, callee, scope))
   }
-  apply_builtin(callee$builtin, compile_arguments(expr, scope), scope)
+  if (is_chain_link(call)) compile_chain(call, scope) else apply_builtin(name, compile_arguments(call, scope), scope)
 }
-
-# A deep formula or a long chain of parameters would overflow R's stack. So whatever lies too deep is put off: it is
-# compiled by itself and remembered, and then what led to it is tried again.
-compile_deep_end_first <- function(expr, scope) {
-  pending <- list(list(expr = expr, scope = scope))
-  repeat {
-    deepest <- pending[[length(pending)]]
-    deepest$scope$stack <- 0
-    outcome <- tryCatch(list(compile_expr(deepest$expr, deepest$scope)), hecate_deferred = identity)
-    if (inherits(outcome, "hecate_deferred")) {
-      pending <- c(pending, list(outcome))
-    } else if (length(pending) == 1) {
-      return(outcome[[1]])
-    } else {
-      sethash(scope$graph$deferred, deepest$key, outcome)
-      pending[length(pending)] <- NULL
-    }
-  }
-}
-
-deferred_term <- function(expr, scope) {
-  key <- list(expr, scope$terms, scope$env, scope$siblings$terms, scope$where, scope$guarded, scope$in_variant)
-  gethash(scope$graph$deferred, key) %||%
-    signalCondition(structure(list(expr = expr, scope = scope, key = key), class = c("hecate_deferred", "condition")))
-}
-
-is_builtin <- function(name) !is.null(builtin_function(name)) || !is.null(special_form(name))
 
 # A special form sees its call uncompiled. Each is a function compile_form_<name>(call, scope), or is listed here.
-# None is also among `builtin_functions`.
 special_form <- function(name) {
   switch(name,
     `(` = compile_parentheses, `{` = compile_block, `&&` = , `||` = compile_short_circuit, `%>%` = compile_pipe,
-    `[` = , `[[` = compile_index, `$` = compile_dollar, `%in%` = compile_membership,
-    sum = , prod = , min = , max = compile_reduction,
-    cumsum = , cumprod = compile_cumulative,
+    `[` = , `[[` = compile_index, `$` = compile_dollar,
     get0(paste0("compile_form_", name), topenv(), inherits = FALSE)
   )
 }
 
+# See R/compile-vectors.R.
+rule_named <- function(name) get0(paste0("compile_rule_", name), topenv(), inherits = FALSE)
+
+is_builtin <- function(name) !is.null(builtin_function(name) %||% special_form(name) %||% rule_named(name))
+
 call_name <- function(call) as.character(if (is.call(call[[1]])) call[[1]][[3]] else call[[1]])
 
-# The function that a call's head stands for. `builtin` is set only if the user has not redefined the name.
+# The function that a call's head stands for. It is `builtin` by what it is, and not by what it is called.
 find_callee <- function(head, scope) {
   if (rlang::is_call(head, "::")) {
     name <- as.character(head[[3]])
@@ -92,30 +80,42 @@ find_callee <- function(head, scope) {
   } else if (is.symbol(head)) {
     name <- as.character(head)
     fun <- get0(name, scope$env, mode = "function")
-    held <- held_function(name, scope, required = is.null(fun))
-    if (!is.null(held)) {
-      return(list(name = name, fun = held))
-    }
-    fun <- fun %||% get0(name, topenv(), mode = "function")
+    fun <- held_function(name, scope, required = is.null(fun)) %||% fun %||% get0(name, topenv(), mode = "function")
     if (is.null(fun)) {
       stop_formula(scope, c(sprintf("There is no function `%s()`.", name),
                             i = suggest_name(name, c(getNamespaceExports(topenv()), names(builtin_functions)))))
     }
   } else {
-    return(list(name = show_formula(head, 40), fun = compile_expr(head, scope)))
+    name <- if (is.language(head)) show_formula(head, 40) else "FUN"
+    fun <- compile_expr(head, replace(scope, "allow_function", TRUE))
   }
-  own <- is_builtin(name) && identical(fun, get0(name, topenv(), mode = "function"))
-  list(name = name, fun = fun, builtin = if (own) name)
+  builtin <- if (is.function(fun)) builtin_name(fun, name)
+  list(name = builtin %||% name, fun = fun, builtin = builtin)
+}
+
+builtin_name <- function(fun, name) {
+  if (identical(fun, get0(name, topenv(), mode = "function")) && home_of(fun) %in% standard_packages) {
+    return(if (is_builtin(name)) name)
+  }
+  if (is_user_function(fun)) {
+    return(NULL)
+  }
+  if (home_of(fun) == "dplyr") {
+    return(if (name %in% dplyr_functions) name)
+  }
+  own <- sub("^compile_(form|rule)_", "", grep("^compile_(form|rule)_", names(topenv()), value = TRUE))
+  names <- c(own, names(builtin_functions), names(helper_arithmetic), "[", "[[")
+  Find(function(name) identical(fun, get0(name, topenv(), mode = "function")), setdiff(names, dplyr_functions))
 }
 
 # The function that a parameter or a local variable holds, if it does. As in R, a number named `gamma` does not hide
 # the function, even where it is made from a call of that function.
 held_function <- function(name, scope, required = FALSE) {
-  # Most calls are of operators, so the quick test goes first.
   named <- required || is_parameter(name, scope) || name %in% names(scope$locals)
   if (named && is_model_name(name, scope) && !name %in% scope$active) {
     term <- tryCatch(compile_name(name, scope), hecate_error = function(e) if (required) stop(e))
-    if (is.function(if (is_varied(term)) term[[1]] else term)) term
+    held <- if (is_varied(term)) term[[1]] else if (is_pending(term)) term$sample else term
+    if (is.function(held) || is_closure(held)) term
   }
 }
 
@@ -123,6 +123,19 @@ absent_argument <- structure(list(), class = "hecate_absent")
 
 compile_arguments <- function(call, scope) {
   lapply(as.list(call)[-1], function(arg) if (rlang::is_missing(arg)) absent_argument else compile_expr(arg, scope))
+}
+
+# The term for a call of `fun`, a term, on terms.
+compile_application <- function(fun, terms, scope) compile_call(as.call(c(list(fun), as_arguments(terms))), scope)
+
+# A term stands for itself in a call, unless it is code.
+as_arguments <- function(terms) lapply(terms, function(term) if (is.language(term)) call("quote", term) else term)
+
+with_dots <- function(call, dots) {
+  parts <- as.list(call)
+  as.call(do.call(c, lapply(seq_along(parts), function(i) {
+    if (identical(parts[[i]], quote(...))) as_arguments(unclass(dots)) else parts[i]
+  })))
 }
 
 is_chain_link <- function(expr) {
@@ -145,10 +158,10 @@ compile_chain <- function(expr, scope) {
 
 # The arguments of `call`, uncompiled, by the names of `definition`.
 match_arguments <- function(call, definition, scope, required = character()) {
-  matched <- tryCatch(match.call(definition, call, envir = emptyenv()), error = function(e) {
+  matched <- withCallingHandlers(match.call(definition, call, envir = emptyenv()), error = function(e) {
     stop_formula(scope, sprintf("`%s()` cannot be called so: %s.", call_name(call), conditionMessage(e)))
   })
-  for (name in setdiff(required, names(matched))) {
+  for (name in required[!required %in% names(matched)]) {
     stop_formula(scope, sprintf("`%s()` needs the argument `%s`.", call_name(call), name))
   }
   as.list(matched)[-1]
@@ -156,9 +169,9 @@ match_arguments <- function(call, definition, scope, required = character()) {
 
 # An argument that shapes the graph, and so must be the same in every cycle and lane.
 compile_known <- function(expr, scope, what) {
-  term <- compile_expr(expr, scope)
+  term <- as_single(compile_expr(expr, scope), scope)
   if (!is_known(term)) {
-    if (!is_node(term) || !depends_on(term, by_time)) split_batch(scope, 1)
+    if (!changes_with_time(term)) split_batch(scope, 1)
     stop_formula(scope, sprintf("%s must not change during the run.", what))
   }
   known_value(term)
@@ -166,27 +179,10 @@ compile_known <- function(expr, scope, what) {
 
 # Evaluates a check of arguments, adding the formula to its error.
 in_formula <- function(scope, code) {
-  tryCatch(code, hecate_error = function(e) stop_formula(scope, c(e$message, e$body)))
+  withCallingHandlers(code, hecate_error = function(e) stop_formula(scope, c(e$message, e$body)))
 }
 
 compile_parentheses <- function(call, scope) compile_expr(call[[2]], scope)
-
-is_assignment <- function(expr) rlang::is_call(expr, c("<-", "=")) && is.symbol(expr[[2]])
-
-compile_block <- function(call, scope) {
-  statements <- as.list(call)[-1]
-  if (!length(statements) || !all(vapply(head(statements, -1), is_assignment, NA))) {
-    return(compile_in_r(call, scope))
-  }
-  for (statement in statements) {
-    assigns <- is_assignment(statement)
-    term <- compile_expr(if (assigns) statement[[3]] else statement, scope)
-    if (assigns) scope$locals[as.character(statement[[2]])] <- list(term)
-  }
-  term
-}
-
-compile_form_return <- function(call, scope) if (length(call) > 1) compile_expr(call[[2]], scope)
 
 compile_pipe <- function(call, scope) {
   target <- call[[3]]

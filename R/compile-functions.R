@@ -1,43 +1,82 @@
-# Calls of functions that the engine lacks: a user's simple function is inlined, and the rest go to R.
+# Calls that are no special form: a user's function is inlined, R's are compiled by a rule, and the rest go to R.
 
-compile_r_call <- function(call, callee, scope) {
+compile_function_call <- function(call, callee, scope) {
   if (is_row_count(callee)) {
     return(scope$graph$cycles)
   }
+  require_standard_evaluation(callee, scope)
   if (quotes_its_arguments(call, callee)) {
     return(compile_in_r(call, scope))
   }
-  outer <- scope
-  scope$allow_function <- TRUE
-  args <- tryCatch(compile_arguments(call, scope), hecate_error_unknown_name = identity)
+  args <- tryCatch(compile_arguments(call, replace(scope, "allow_function", TRUE)), hecate_error_unknown_name = identity)
   if (inherits(args, "condition")) {
     # The function may give the name a meaning itself, as a column of its data.
-    return(tryCatch(compile_in_r(call, outer), hecate_error = function(e) stop(args)))
+    return(tryCatch(compile_in_r(call, scope), hecate_error = function(e) stop(args)))
   }
-  if (!is.function(callee$fun)) {
-    return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(callee$fun), args), outer))
+  withCallingHandlers(apply_function(callee, args, scope), hecate_error = function(e) {
+    # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
+    formals <- if (is.function(callee$fun)) names(formals(callee$fun))
+    takes_function <- any(c("f", "FUN", "fn", "fun", ".f", "what") %in% formals)
+    if (!takes_function && any(vapply(args, is.function, NA))) compile_arguments(call, scope)
+  })
+}
+
+apply_function <- function(callee, args, scope) {
+  fun <- callee$fun
+  if (is_closure(fun) || is.function(fun) && is_user_function(fun)) {
+    return(apply_user_function(callee, args, scope))
   }
-  refuse_split_summary(callee, args, outer)
-  contextual <- is_user_function(callee$fun) && needs_context(body(callee$fun), environment(callee$fun))
-  from_model <- contextual || any(vapply(args, function(arg) is_node(arg) || is_curve(arg), NA))
-  if (from_model && all(vapply(args, can_be_inlined_argument, NA)) && can_be_inlined(callee$fun)) {
-    term <- tryCatch(inline_call(callee$fun, args, outer), hecate_error = function(e) NULL)
-    if (!is.null(term)) {
-      return(term)
-    }
+  if (!is.function(fun)) {
+    return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(fun), args), scope))
   }
-  caller <- if (contextual) call_r_in_context else call_r
-  # The arguments are compiled already, so they are no part of the code that R runs.
-  code <- as.call(c(call[[1]], lapply(args, function(arg) 0)))
-  tryCatch(
-    caller(callee$name, callee$fun, args, outer, site = list(call, callee$fun), code = code),
-    hecate_error = function(e) {
-      # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
-      takes_function <- any(c("f", "FUN", "fn", "fun", ".f", "what") %in% names(formals(callee$fun)))
-      if (!takes_function && any(vapply(args, is.function, NA))) compile_arguments(call, outer)
-      stop(e)
-    }
-  )
+  refuse_split_summary(callee, args, scope)
+  term <- compile_across(callee$name, fun, args, scope) %||% apply_rule(callee, args, scope)
+  term %||% call_r(callee$name, fun, args, scope, pure = is_pure(callee, args))
+}
+
+apply_rule <- function(callee, args, scope) {
+  rule <- if (is_interpolator(callee$fun)) interpolator_rule(callee$fun) else rule_named(callee$builtin %||% "")
+  # R does what it can, unless the model's numbers must stay nodes or a function must be compiled.
+  for_r <- all_known(args) && !callee$name %in% c("c", "identity", "force") && !any(vapply(args, is.function, NA))
+  if (is.null(rule) || for_r || any(vapply(args, function(arg) inherits(arg, "hecate_absent") || is_across(arg), NA))) {
+    return(NULL)
+  }
+  numbered <- as.call(c(quote(rule), setNames(as.list(seq_along(args)), names(args)), .scope = 0))
+  given <- tryCatch(names(match.call(rule, numbered)), error = function(e) NULL)
+  if (setdiff(names(formals(rule)), ".scope")[1] %in% c(given, if (length(given)) "...")) {
+    do.call(rule, c(args, list(.scope = scope)), quote = TRUE)
+  }
+}
+
+apply_user_function <- function(callee, args, scope) {
+  fun <- callee$fun
+  inlined <- if (!any(vapply(args, is_across, NA))) try_inlining(fun, callee$name, args, scope)
+  if ("term" %in% names(inlined)) {
+    return(inlined$term)
+  }
+  definition <- if (is_closure(fun)) eval(closure_code(fun), fun$scope$env) else fun
+  across <- if (!isTRUE(scope$one_cycle) && has_cycles(scope)) places_taken_across(definition, args)
+  args[across] <- lapply(args[across], in_every_cycle, scope)
+  if (is_closure(fun)) {
+    args <- c(list(fun), args)
+    fun <- function(.fun, ...) .fun(...)
+  }
+  call_r(callee$name, fun, args, scope, across = if (length(across)) NA else FALSE, construct = inlined$construct,
+         site = definition)
+}
+
+# These give the same for the same arguments, whatever files, options or environments hold.
+pure_functions <- c(
+  sequence_makers, "paste", "paste0", "sprintf", "nchar", "substr", "substring", "toupper", "tolower", "startsWith",
+  "endsWith", "grepl", "sub", "gsub", "nrow", "ncol", "dim", "factor", "levels", "nlevels", "matrix", "data.frame",
+  "cbind", "rbind", "t", "diff", "sort", "unique", "median", "rowSums", "colSums", "which.min", "which.max", "outer",
+  "[[<-", "names<-", "is.numeric", "is.data.frame", "is.logical", "identical", "choose", "factorial", "dbinom", "dpois"
+)
+
+is_pure <- function(callee, args) {
+  reaches_out <- function(arg) is.function(arg) || is_closure(arg) || is.environment(arg) && !is_derived(arg) || isS4(arg)
+  standard <- !is.null(callee$builtin) || callee$name %in% pure_functions && home_of(callee$fun) %in% standard_packages
+  standard && callee$name != "predict" && !any(vapply(args, reaches_out, NA))
 }
 
 # To R the second number of mean(100, 200) is `trim`, and the result is 100.
@@ -63,64 +102,84 @@ home_of <- function(fun) if (is.primitive(fun)) "base" else environmentName(tope
 is_row_count <- function(callee) callee$name == "n" && is.function(callee$fun) && home_of(callee$fun) == "dplyr"
 
 quoting_functions <- c(
-  "function", "~", "for", "while", "repeat", "<-", "<<-", "=", "@", "::", ":::", "quote", "bquote", "substitute",
+  "~", "for", "while", "repeat", "<-", "<<-", "=", "@", "::", ":::", "quote", "bquote", "substitute",
   "expression", "eval", "evalq", "local", "try", "tryCatch", "suppressWarnings", "suppressMessages", "replicate",
   "with", "within", "subset", "transform", "filter", "mutate", "pull", "select", "summarise", "summarize", "arrange",
-  "slice", "group_by", "exists"
+  "slice", "group_by", "exists", "stopifnot"
 )
 
 quotes_its_arguments <- function(call, callee) {
-  is_code <- function(arg) rlang::is_call(arg, c("function", "~")) && !rlang::is_quosure(arg)
-  callee$name %in% quoting_functions || any(vapply(as.list(call)[-1], is_code, NA))
+  is_code <- function(arg) rlang::is_call(arg, "~") && !rlang::is_quosure(arg)
+  own <- is_closure(callee$fun) || is.function(callee$fun) && is_user_function(callee$fun)
+  callee$name %in% quoting_functions && !own || any(vapply(as.list(call)[-1], is_code, NA))
 }
 
 # R evaluates the whole expression, with the model's names that occur in it bound to their values.
-compile_in_r <- function(expr, scope) {
-  site <- expr
-  expr <- resolve_dispatch(expr, scope)
-  # A parameter's own name may be a column of the data, but in a DSA's bound it is the base value.
-  own <- if (!isTRUE(scope$in_variant)) scope$defining
-  names <- Filter(function(name) is_model_name(name, scope), setdiff(free_names(expr), own))
-  terms <- for_each_name(union(names, outside_curve_names(expr, scope)), function(name) compile_name(name, scope))
-  held <- for_each_name(setdiff(called_names(expr), names(terms)), function(name) held_function(name, scope))
-  terms <- c(terms, Filter(Negate(is.null), held))
-  env <- scope$env
-  evaluate <- function(...) rlang::eval_tidy(expr, env = list2env(list(...), parent = env))
-  caller <- if (needs_context(expr, env)) call_r_in_context else call_r
+compile_in_r <- function(expr, scope, construct = NULL) {
   name <- if (rlang::is_call_simple(expr)) call_name(expr) else "R"
-  caller(name, evaluate, terms, scope, repeat_singles = FALSE, site = list(site, scope$strategy), code = expr)
-}
-
-# The other strategies' branches may name what this strategy cannot compile.
-resolve_dispatch <- function(expr, scope) {
-  if (!is.call(expr) || !"dispatch_strategy" %in% all.names(expr)) {
-    return(expr)
+  if (rlang::is_call(expr, "::")) {
+    return(find_callee(expr, scope)$fun)
   }
-  if (rlang::is_call(expr, "dispatch_strategy") && isTRUE(scope$strategy %in% names(expr))) {
-    return(resolve_dispatch(expr[[scope$strategy]], scope))
+  if (!is.null(scope$frame)) cannot_compile(scope, shown_function(name))
+  code <- code_for_r(expr, scope)
+  across <- if (!isTRUE(scope$one_cycle) && has_cycles(scope)) names_taken_across(code$expr, code$args, scope$env)
+  code$args[across] <- lapply(code$args[across], in_every_cycle, scope)
+  call_r(name, code$fun, code$args, scope, across = if (length(across)) NA else FALSE, construct = construct,
+         site = code$expr)
+}
+
+# A function `fun` of the terms `args` that evaluates `expr`.
+code_for_r <- function(expr, scope) {
+  inserted <- list()
+  lift <- function(x) {
+    if (rlang::is_quosure(x) || !is.language(x) && (is_node(x) || !is_known(x))) {
+      name <- paste0(".term", length(inserted) + 1)
+      inserted[name] <<- list(compile_expr(x, scope))
+      return(as.symbol(name))
+    }
+    if (rlang::is_call(x, "dispatch_strategy") && isTRUE(scope_strategy(scope) %in% names(x))) {
+      # The other strategies' branches may name what this strategy cannot compile.
+      return(lift(x[[scope$strategy]]))
+    }
+    if (is.call(x)) for (i in seq_along(x)) if (is.call(x[[i]]) || is.object(x[[i]])) x[[i]] <- lift(x[[i]])
+    x
   }
-  for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- resolve_dispatch(expr[[i]], scope)
-  expr
+  expr <- lift(expr)
+  env <- scope$env
+  # A parameter's own name may be a column of the data, but in a DSA's bound it is the base value.
+  names <- setdiff(free_names(expr), c(if (!isTRUE(scope$in_variant)) scope$defining, names(inserted)))
+  holds_terms <- function(name) !is.null(term_kind(tryCatch(get0(name, env), error = function(e) NULL)))
+  terms <- for_each_name(Filter(function(name) is_model_name(name, scope) || holds_terms(name), names),
+                         function(name) compile_name(name, scope))
+  held <- for_each_name(setdiff(called_names(expr), names(terms)), function(name) held_function(name, scope))
+  list(expr = expr, args = c(terms, inserted, Filter(Negate(is.null), held)),
+       fun = function(...) eval(expr, list2env(list(...), parent = env)))
 }
 
-needs_context <- function(expr, env, depth = 1) {
-  names <- all.names(expr, unique = TRUE)
-  functions <- Filter(is.function, lapply(names, get0, env, mode = "function"))
-  any(c("discount", "dispatch_strategy") %in% names) || depth < 4 && any(vapply(functions, function(fun) {
-    is_user_function(fun) && needs_context(body(fun), environment(fun), depth + 1)
-  }, NA))
+# Whether running `x`, code or a function, may come to discount() or dispatch_strategy(), under any name.
+needs_context <- function(x, env, depth = 1) {
+  if (is.function(x)) {
+    own <- identical(x, discount) || identical(x, dispatch_strategy)
+    return(own || depth < 6 && is_user_function(x) && needs_context(body(x), environment(x), depth + 1))
+  }
+  names <- if (is.language(x)) all.names(x, unique = TRUE)
+  any(c("discount", "dispatch_strategy") %in% c(names, if ("do.call" %in% names) unlist(strsplit(deparse(x), "\"")))) ||
+    any(vapply(names, function(name) needs_context(get0(name, env, mode = "function"), env, depth), NA))
 }
 
-call_r_in_context <- function(name, fun, args, scope, site, ...) {
-  context <- list(strategy = scope$strategy, years = if (scope$spec$yearly_rates) scope$spec$cycle_length)
-  in_context <- function(..., .time) {
+# `call` as one that tells those functions the cycle and the strategy.
+with_context <- function(call, scope) {
+  context <- list(strategy = scope_strategy(scope), years = if (scope$spec$yearly_rates) scope$spec$cycle_length)
+  fun <- call$fun
+  call$fun <- function(..., .time) {
     before <- formula_context$now
     on.exit(formula_context$now <- before)
     formula_context$now <- c(context, list(time = .time))
     fun(...)
   }
-  time <- scope$leaves$fixed_time %||% if (is_node(scope$leaves$model_time)) model_time(scope) else 1
-  call_r(name, in_context, c(args, list(.time = time)), scope, site = list(site, scope$strategy), ...)
+  call$args$.time <- scope$leaves$fixed_time %||% if (has_cycles(scope)) model_time(scope) else 1
+  call$site <- list(call$site, context$strategy)
+  call
 }
 
 is_user_function <- function(fun) !is.primitive(fun) && !isNamespace(environment(fun)) && !is_package_made(fun)

@@ -1,61 +1,120 @@
-# A user's function that works element by element becomes part of the graph.
+# A user's function becomes part of the graph: its body is compiled with its arguments' terms for its variables.
 
-can_be_inlined_argument <- function(arg) is_single(arg) || is_known(arg) && !is.function(arg)
-
-# Only what means the same for one cycle as for a vector of them.
-can_be_inlined <- function(fun, depth = 1) {
-  is_user_function(fun) && !"..." %in% names(formals(fun)) && depth <= 8 &&
-    is_elementwise(body(fun), fun, depth, last = TRUE) && all(vapply(formals(fun), is_elementwise, NA, fun, depth))
+# The variables of a block or of a call of a function. `name` is that of the formula's own call, and `steps`
+# is what is left of the effort that one call may take.
+new_frame <- function(locals, outer, name = NULL, missing = character()) {
+  steps <- outer$steps %||% list2env(list(left = 2000))
+  list2env(parent = emptyenv(), list(
+    locals = locals, name = outer$name %||% name, missing = missing, steps = steps, in_loop = isTRUE(outer$in_loop),
+    calls = (outer$calls %||% 0) + 1
+  ))
 }
 
-# `last` says that the function returns this expression's value.
-is_elementwise <- function(expr, fun, depth, last = FALSE) {
-  if (!is.call(expr)) {
-    return(TRUE)
-  }
-  all_are <- function(exprs, last = FALSE) all(vapply(exprs, is_elementwise, NA, fun, depth, last))
-  name <- if (rlang::is_call_simple(expr)) call_name(expr) else ""
-  args <- as.list(expr)[-1]
-  steps <- head(args, -1)
-  switch(name,
-    `{` = last && all(vapply(steps, is_assignment, NA)) && all_are(lapply(steps, `[[`, 3)) &&
-      all_are(tail(args, 1), last),
-    `if` = all_are(args[1]) && all_are(args[-1], last),
-    return = last && length(args) == 1 && all_are(args),
-    is_elementwise_function(name, expr, fun, depth) && all_are(args)
+# Leaves the innermost function or block to R.
+cannot_compile <- function(scope, construct) {
+  signalCondition(structure(list(construct = construct), class = c("hecate_cannot_compile", "condition")))
+}
+
+compile_form_function <- function(call, scope) {
+  structure(list(formals = call[[2]], body = call[[3]], scope = scope), class = "hecate_closure")
+}
+
+closure_code <- function(closure) call("function", closure$formals, closure$body)
+
+# Its variables as they are now, which may be later than it was written.
+closure_scope <- function(closure) {
+  scope <- closure$scope
+  if (!is.null(scope$frame)) scope$locals <- scope$frame$locals
+  scope
+}
+
+# list(term), or list(construct = ) if R must run the function. R also says best what is wrong with one.
+try_inlining <- function(fun, name, args, scope) {
+  tryCatch(
+    list(term = inline_call(fun, name, args, scope)),
+    hecate_cannot_compile = function(signal) list(construct = signal$construct),
+    hecate_error = function(e) list(construct = NULL)
   )
 }
 
-is_elementwise_function <- function(name, call, caller, depth) {
-  if (name == "" || name %in% names(formals(caller))) {
-    return(FALSE)
+inline_call <- function(fun, name, args, scope) {
+  inner <- scope
+  if (is_closure(fun)) {
+    own <- c("locals", "env", "in_function", "siblings", "defining", "in_variant")
+    inner[own] <- lapply(own, function(field) closure_scope(fun)[[field]])
+    code <- fun
+  } else {
+    inner[c("locals", "env", "in_function")] <- list(NULL, environment(fun), TRUE)
+    code <- list(formals = formals(fun), body = body(fun))
   }
-  fun <- if (is.symbol(call[[1]])) get0(name, environment(caller), mode = "function")
-  if (!is.null(fun) && is_user_function(fun)) {
-    return(can_be_inlined(fun, depth + 1))
-  }
-  !is.null(builtin_function(name)) || name %in% compiled_survival_functions ||
-    name %in% c("(", "ifelse", "&&", "||", "switch", "[", "[[", "$", "%in%", "look_up", "discount", "dispatch_strategy",
-                "rr_to_prob")
+  if ("<<-" %in% all.names(code$body)) cannot_compile(scope, "`<<-`")
+  own <- bind_arguments(code$formals, args, scope)
+  inner$locals[names(own$terms)] <- own$terms
+  inner$frame <- new_frame(inner$locals, scope$frame, name, own$missing)
+  if (inner$frame$calls > 20) cannot_compile(scope, "recursion")
+  settled_term(run_statements(list(code$body), inner), inner)
 }
 
-inline_call <- function(fun, args, scope) {
-  places <- match_arguments(as.call(c(quote(fun), setNames(as.list(seq_along(args)), names(args)))), fun, scope)
-  scope$locals <- lapply(places, function(place) args[[place]])
-  scope$env <- environment(fun)
-  scope$in_function <- TRUE
-  defaults <- Filter(Negate(rlang::is_missing), formals(fun)[setdiff(names(formals(fun)), names(places))])
-  # R would look for these names in the function, and inlining would look outside it.
-  unset <- c(setdiff(names(formals(fun)), c(names(places), names(defaults))), names(defaults))
-  if (any(setdiff(unset, names(defaults)) %in% all.vars(body(fun)))) {
-    return(NULL)
+# The `terms` of a function's arguments, and the names of those that are `missing`.
+bind_arguments <- function(formals, args, scope) {
+  numbered <- as.call(c(quote(fun), setNames(as.list(seq_along(args)), names(args))))
+  definition <- as.function(c(as.list(formals), list(NULL)))
+  places <- tryCatch(as.list(match.call(definition, numbered, expand.dots = FALSE))[-1],
+                     error = function(e) cannot_compile(scope, NULL))
+  terms <- lapply(places[names(places) != "..."], function(place) args[[place]])
+  terms <- Filter(function(term) !inherits(term, "hecate_absent"), terms)
+  if ("..." %in% names(formals)) {
+    dots <- unlist(places[["..."]])
+    terms[["..."]] <- structure(setNames(args[dots], names(dots)), class = "hecate_dots")
   }
-  for (name in names(defaults)) {
-    if (any(all.vars(defaults[[name]]) %in% c(unset, assigned_names(body(fun))))) {
-      return(NULL)
-    }
-    scope$locals[name] <- list(compile_expr(defaults[[name]], scope))
-    unset <- setdiff(unset, name)
+  missing <- setdiff(names(formals), names(terms))
+  defaults <- lapply(as.list(formals)[missing], function(default) {
+    if (rlang::is_missing(default)) absent_argument else structure(list2env(list(expr = default)), class = "hecate_default")
+  })
+  list(terms = c(terms, defaults), missing = missing)
+}
+
+# As in R, a default is worked out when it is first used.
+local_term <- function(name, scope) {
+  term <- scope$locals[[name]]
+  if (inherits(term, c("hecate_absent", "hecate_dots"))) cannot_compile(scope, NULL)
+  if (!inherits(term, "hecate_default")) {
+    return(term)
   }
-  compile_expr(body(fun), scope)
+  if (is.null(term$value)) {
+    scope$locals[[name]] <- absent_argument
+    term$value <- list(compile_expr(term$expr, scope))
+  }
+  term$value[[1]]
+}
+
+compile_form_missing <- function(call, scope) {
+  if (is.null(scope$frame)) compile_in_r(call, scope) else as.character(call[[2]]) %in% scope$frame$missing
+}
+
+compile_form_match.arg <- function(call, scope) {
+  name <- if (length(call) == 2 && is.symbol(call[[2]])) as.character(call[[2]])
+  if (is.null(name) || !name %in% scope$frame$missing) compile_in_r(call, scope) else local_term(name, scope)[1]
+}
+
+compile_form_return <- function(call, scope) {
+  cannot_compile(scope, "`return()` within an expression")
+  if (length(call) > 1) compile_expr(call[[2]], scope)
+}
+
+# These look at the frame that calls them, or change something besides their value.
+frame_functions <- c(
+  "UseMethod", "NextMethod", "match.call", "sys.call", "sys.function", "parent.frame", "environment", "on.exit", "assign",
+  "nargs", "Recall", "get0", "mget", "ls", "rm", "deparse", "warning", "message", "print", "cat", "set.seed", "...length",
+  "...elt", "...names", "break", "next", "match.fun", "formula", "as.formula", "lm", "glm", "model.frame", "model.matrix"
+)
+
+# Any other package's function may do so too, or give the names in its arguments a meaning of its own.
+require_standard_evaluation <- function(callee, scope) {
+  if (is.null(scope$frame) || !is.function(callee$fun) || is_user_function(callee$fun) || !is.null(callee$builtin)) {
+    return()
+  }
+  known <- home_of(callee$fun) %in% standard_packages || callee$name %in% c(order_functions, summary_functions) ||
+    grepl("^[dpqhH][a-z]", callee$name) && home_of(callee$fun) == "flexsurv"
+  if (!known || callee$name %in% frame_functions) cannot_compile(scope, sprintf("`%s()`", callee$name))
 }

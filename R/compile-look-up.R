@@ -6,44 +6,55 @@ compile_form_look_up <- function(call, scope) {
   data <- compile_expr(args[["data"]], scope)
   bin <- compile_known(args[["bin"]] %||% FALSE, scope, "`bin`")
   value <- compile_expr(args[["value"]] %||% "value", scope)
-  keys <- given <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
-  in_r <- function() call_r("look_up", look_up, c(list(data), given, list(bin = bin, value = value)), scope, FALSE)
-  if (!is_known(data) || !is_single(value) || !all(vapply(keys, fits_node, NA, scope))) {
-    return(in_r())
+  keys <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
+  in_r <- function() call_r("look_up", look_up, c(list(data), keys, list(bin = bin, value = value)), scope,
+                            pure = TRUE)
+  value <- as_single(value, scope)
+  found <- if (is_known(data) && is_single(value) && !(all_known(keys) && !all(vapply(keys, is_single, NA)))) {
+    table <- list(data = data, bin = bin, value = value, written = args[["data"]])
+    firsts <- if (all(vapply(keys, function(key) is_listable(key) && term_length(key) > 0, NA))) {
+      lapply(keys, function(key) if (is_node(key)) key else element_at(key, 1, scope))
+    }
+    first <- if (!is.null(firsts)) looked_up(table, firsts, scope)
+    if (is.null(first) || all(vapply(keys, is_single, NA))) first else
+      map_elements(function(...) looked_up(table, list(...), scope), keys, scope, "look_up")
   }
+  found %||% in_r()
+}
+
+looked_up <- function(table, keys, scope) {
+  data <- table$data
+  bin <- table$bin
+  value <- table$value
   columns <- if (is_known(value)) known_value(value) else setdiff(names(data), names(keys))
-  keys <- lapply(keys, as_node, scope)
   types <- lapply(keys, .subset2, "type")
   # Every strategy asks for the same table.
-  known <- scope$graph$look_ups
-  key <- list(data, types, bin, columns)
-  layout <- gethash(known, key)
-  if (is.null(layout)) {
-    layout <- sethash(known, key, in_formula(scope, look_up_layout(data, types, bin, columns)))
+  layout <- remembered(scope$graph, list("look_up", data, types, bin, columns), {
+    layout <- in_formula(scope, look_up_layout(data, types, bin, columns))
     if (length(layout)) warn_of_keyless_rows(data, keys, columns, layout$binned, scope)
-  }
+    layout
+  })
   if (!length(layout)) {
-    return(in_r())
+    return(NULL)
   }
   levels <- layout$levels
   binned <- layout$binned
   rows <- layout$rows
   place <- 1
   stride <- 1
-  for (name in names(keys)) {
-    along <- if (name %in% binned) bin_place(keys[[name]], levels[[name]]) else node_match(keys[[name]], levels[[name]])
+  for (key in names(keys)) {
+    along <- if (key %in% binned) bin_place(keys[[key]], levels[[key]]) else node_match(keys[[key]], levels[[key]])
     place <- place + (along - 1) * stride
-    stride <- stride * length(levels[[name]])
+    stride <- stride * length(levels[[key]])
   }
   options <- lapply(data[columns], function(column) {
     with_levels(node_index(column[rows], place), factor_template(column))
   })
   found <- if (is_known(value)) options[[1]] else node_choose(node_match(value, columns), options)
-  found <- mark_whole_vector(found, given)
-  table <- show_formula(args[["data"]], 40)
-  add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", table, show_inputs(at)))
+  delayedAssign("name", show_formula(table$written, 40))
+  add_cause(found, keys, function(at) sprintf("`look_up()` finds no value in `%s` for %s.", name, show_inputs(at)))
   with_label(found, scope, "look_up", list(
-    name = table, keys = keys, levels = levels, binned = binned, column = columns,
+    name = name, keys = keys, levels = levels, binned = binned, column = columns,
     values = if (is_known(value)) data[[columns]][rows]
   ))
 }

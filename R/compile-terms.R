@@ -1,19 +1,54 @@
 # A formula compiles to a term, which is one of:
 # - a node: one number, logical or piece of text for each cycle and lane;
-# - a `hecate_vector`: a vector whose elements are nodes, such as c(p1, p2) with p1 drawn;
+# - a `hecate_vector`: a vector of those, such as c(1, age), even if it has only one; see R/compile-vectors.R;
+# - a `hecate_list`: a list of terms;
 # - a `hecate_varied`: some other R value for each lane, from a function that only R has;
-# - a `hecate_pending`: a call of R's function that changes with time and gives a list, a table, a date or several
-#   numbers, as approx(x, y, age) does. It is made again within whichever call uses it, until one gives a node;
+# - a `hecate_pending`: a call of R's that changes with time and gives a list, a table, a date or several numbers, as
+#   which(table$from <= age) does. It is made again within whichever call uses it, until one gives a node;
+# - a `hecate_closure`: a function written in a formula; see R/compile-inlining.R;
 # - any other R value, known at compile time.
-# A single value that comes from a parameter is a constant node, so that R functions get it once for each cycle.
+# A single value that comes from the model is a constant node, as it may be taken across cycles and a literal may not.
 
 is_vector_term <- function(x) inherits(x, "hecate_vector")
+is_list_term <- function(x) inherits(x, "hecate_list")
 is_varied <- function(x) inherits(x, "hecate_varied")
 is_pending <- function(x) inherits(x, "hecate_pending")
+is_closure <- function(x) inherits(x, "hecate_closure")
 known_value <- function(x) if (is_node(x)) with_levels(x$value, x$levels) else x
 
-is_known <- function(x) {
-  if (is_node(x)) x$op == "constant" else !inherits(x, c("hecate_vector", "hecate_varied", "hecate_pending"))
+term_classes <- c("hecate_vector", "hecate_list", "hecate_varied", "hecate_pending", "hecate_closure", "hecate_failure")
+
+is_known <- function(x) !is.object(x) || if (is_node(x)) x$op == "constant" else !inherits(x, term_classes)
+
+all_known <- function(terms) {
+  for (term in terms) if (!is_known(term)) return(FALSE)
+  TRUE
+}
+
+# Objects of the areas above, such as survival curves, may hold terms. A method returns a list of the functions that the
+# compiler then needs: `capture(x)`, `is_choice(options)`, `choose(place, options, scope)`, and
+# `unpack(name, fun, args, scope)`, which returns the `fun` and `args` for R to be called with.
+term_kind <- function(x) UseMethod("term_kind")
+
+#' @export
+term_kind.default <- function(x) {
+  if (is_varied(x)) {
+    return(term_kind(x[[1]]))
+  }
+  if (is.list(x) && (!is.object(x) || is_list_term(x))) {
+    for (item in x) {
+      kind <- if (is.list(item) && !is_node(item)) term_kind(item)
+      if (!is.null(kind)) {
+        return(kind)
+      }
+    }
+  }
+}
+
+varied_term <- function(values, scope) {
+  graph <- scope$graph
+  graph$holds_lanes <- TRUE
+  structure(values, class = "hecate_varied")
 }
 
 # A factor is a node of text. Its `levels` are an empty factor, so that R gets back what it gave.
@@ -27,25 +62,28 @@ with_levels <- function(x, template) {
 }
 
 is_plain_vector <- function(x) {
-  (is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)) && !is.complex(x) && NCOL(x) == 1
+  (is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)) && (is.null(dim(x)) || NCOL(x) == 1)
 }
 
-# `whole_vector` marks a node that stands for an R vector which happens to have an element for each cycle.
-is_single <- function(x) if (is_node(x)) is.null(x$whole_vector) else is_plain_vector(x) && length(x) == 1
+is_single <- function(x) is_node(x) || is_plain_vector(x) && length(x) == 1
+
+changes_with_time <- function(x) is_node(x) && depends_on(x, by_time)
 
 as_parameter <- function(x, scope) {
-  if (is.null(attributes(x)) && is_single(x)) constant_node(scope$graph, x) else x
+  if (is_node(x) || !is_single(x)) x else with_levels(constant_node(scope$graph, x), factor_template(x))
 }
 
-vector_term <- function(elements) {
-  if (all(vapply(elements, is_known, NA))) {
-    return(unlist(lapply(elements, known_value)))
+# The element of a vector of one, and any other term as it is.
+as_single <- function(x, scope) if (is_vector_term(x) && length(x) == 1) vector_elements(x)[[1]] else x
+
+term_is_text <- function(x) {
+  if (is_derived(x)) {
+    x$text
+  } else if (is_vector_term(x)) {
+    any(vapply(x, term_is_text, NA))
+  } else {
+    if (is_node(x)) x$type == "text" else type_of(x) == "text"
   }
-  if (length(elements) == 1) elements[[1]] else structure(elements, class = "hecate_vector")
-}
-
-vector_elements <- function(x) {
-  if (is_node(x)) list(x) else if (is.factor(x)) as.list(as.character(x)) else as.list(unclass(x))
 }
 
 fits_node <- function(x, scope) {
@@ -56,18 +94,22 @@ fits_node <- function(x, scope) {
   is_node(x) || (is_vector_term(x) || is_plain_vector(x)) && length(x) %in% sizes
 }
 
+# For where one value is needed. Only here is a vector with an element for each cycle read as running over the cycles.
 as_node <- function(x, scope) {
   if (is_node(x)) {
     return(x)
+  }
+  if (is_pending(x)) {
+    return(pending_as_node(x, scope))
   }
   if (!fits_node(x, scope)) stop_not_single(x, scope)
   if (is_varied(x)) {
     return(table_node(unclass(x), scope, if (any(lengths(x) > 1)) by_cycle else 0L))
   }
-  if (length(x) == 1) {
-    return(constant_node(scope$graph, x))
+  if (is_derived(x)) {
+    return(x$as_node(scope))
   }
-  if (is_vector_term(x)) node_choose(model_time(scope), unclass(x)) else node_index(x, model_time(scope))
+  if (length(x) == 1) as_parameter(as_single(x, scope), scope) else element_at(x, model_time(scope), scope)
 }
 
 as_number_node <- function(x, scope) {
@@ -82,11 +124,12 @@ as_number_node <- function(x, scope) {
 stop_not_single <- function(x, scope) {
   if (is_pending(x)) x <- x$sample
   if (is_varied(x)) x <- x[[which(!vapply(x, fits_node, NA, scope))[1]]]
+  if (is_failure(x)) stop_formula(scope, x$message)
+  x <- if (is_vector_term(x)) seq_len(length(x)) else if (is_closure(x)) identity else if (is_list_term(x)) list() else x
   cycles <- scope$graph$cycles
   stop_formula(scope, c(
     sprintf("One value%s is needed, not %s.",
-            if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "",
-            show_value(if (is_vector_term(x)) seq_along(x) else x)),
+            if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "", show_value(x)),
     i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`.",
     i = if (is.data.frame(x)) "To take a column out of a table, write `x$name` or `x[[\"name\"]]`."
   ))
@@ -97,62 +140,25 @@ table_node <- function(by_lanes, scope, axes) {
   graph <- scope$graph
   slots <- if (bitwAnd(axes, by_clock)) graph$slots else 1
   cycles <- if (bitwAnd(axes, by_cycle)) graph$cycles else 1
-  size <- slots * cycles
-  values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
   place <- if (slots > 1) scope_leaf(scope, "state_time") else constant_node(graph, 1)
   if (cycles > 1) place <- (model_time(scope) - 1) * slots + place
+  index_by_lane(by_lanes, slots * cycles, place, scope)
+}
+
+# The element at `place` of each lane's own vector, which is recycled to `size`.
+index_by_lane <- function(by_lanes, size, place, scope) {
+  graph <- scope$graph
+  values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
   node <- if (length(by_lanes) == 1) {
     node_index(values, place)
   } else {
-    new_node(graph, "lane_index", list(place, constant_node(graph, size)), encode_values(graph, values),
-             deps = bitwOr(place$deps, by_lane), type = type_of(values), key = NULL)
+    graph$holds_lanes <- TRUE
+    new_node(graph, "lane_index", list(place, size), encode_values(graph, values), type = type_of(values),
+             shared = FALSE)
   }
   levels <- unique(lapply(by_lanes, factor_template))
   if (length(levels) > 1 && !any(vapply(levels, is.null, NA))) split_batch(scope, 1)
   with_levels(node, if (length(levels) == 1) levels[[1]])
-}
-
-# The option at `place`, a node. Options that no node can hold must be chosen at compile time, lane by lane.
-choose_term <- function(place, options, scope) {
-  options <- lapply(options, function(option) option %||% NA)
-  if (all(vapply(options, fits_node, NA, scope))) {
-    node <- node_choose(place, same_type(lapply(options, as_node, scope), scope))
-    return(mark_whole_vector(node, c(list(place), options)))
-  }
-  choose_objects(place, options, scope)
-}
-
-# `node` was made element by element from `terms`, and is a whole vector if one of them is and none changes with time.
-mark_whole_vector <- function(node, terms) {
-  single <- vapply(terms, is_single, NA)
-  in_time <- vapply(terms[single], function(term) is_node(term) && depends_on(term, by_time), NA)
-  node$whole_vector <- if (!all(single) && !any(in_time)) TRUE
-  node
-}
-
-choose_objects <- function(place, options, scope) {
-  if (is_choice_of_curves(options)) {
-    return(choice_of_curves(place, options, scope))
-  }
-  if (!depends_on(place, by_time)) {
-    # Settling the choice now would freeze an input that is meant to stay live.
-    if (isTRUE(scope$batch$live)) stop_formula(scope, "A choice between tables or vectors cannot follow an input.")
-    places <- c(evaluate_nodes(list(place), scope$graph$lanes)[[1]])
-    split_batch(scope, 1, by = if (!anyNA(places)) places)
-    if (!anyNA(places)) {
-      scope$graph$holds_lanes <- TRUE
-      return(options[[places[1]]])
-    }
-  }
-  pick <- function(place, ...) if (is.na(place)) NA else ...elt(place)
-  call_r("if", pick, c(list(place), unname(options)), scope, repeat_singles = FALSE, each = TRUE)
-}
-
-same_type <- function(nodes, scope) {
-  text <- vapply(nodes, function(node) node$type == "text", NA)
-  blank <- vapply(nodes, function(node) is_constant(node) && is.na(node$data), NA)
-  if (any(text) && !all(text | blank)) stop_formula(scope, "The choices must all be numbers or all be text.")
-  nodes
 }
 
 # Asks run_batch() to start again with at most `size` lanes at a time, or with those that are equal in `by`.

@@ -1,16 +1,20 @@
 # Capturing and printing the formulas of a definition.
 
+# What formula_kinds() returns.
+formula_kind <- list(zero = 0L, complement = 1L, value = 2L, code = 3L)
+
 capture_formulas <- function(...) {
   formulas <- unclass(rlang::enquos(..., .ignore_empty = "trailing"))
   model_names <- c(unique(names(formulas)), reserved_names)
-  exprs <- lapply(formulas, rlang::quo_get_expr)
   # Most cells of a large matrix are plain numbers.
-  for (i in which(vapply(exprs, is.language, NA))) {
+  for (i in which(formula_kinds(formulas) == formula_kind$code)) {
     expr <- rlang::quo_get_expr(formulas[[i]])
     if (rlang::is_missing(expr)) stop_hecate(sprintf("Argument %d is empty; look for a stray comma.", i))
     if (is.call(expr) && length(all.names(expr, max.names = limits$formula_terms + 1)) > limits$formula_terms) {
       stop_hecate(sprintf("Formula %d has more than %s terms.", i, show_number(limits$formula_terms)))
     }
+    # First, as reading an argument loses where it was written.
+    attr(formulas[[i]], "passed") <- passed_arguments(formulas[[i]], names(formulas)[-i])
     attr(formulas[[i]], "as_defined") <- values_now(formulas[[i]], model_names)
   }
   formulas
@@ -25,7 +29,7 @@ values_now <- function(formula, model_names) {
   values <- list()
   for (name in names) {
     if (exists(name, env)) {
-      value <- tryCatch(get(name, env), error = function(e) NULL)
+      value <- tryCatch(suppressWarnings(get(name, env)), error = function(e) NULL)
       if (is.atomic(value) || is.list(value)) values[[name]] <- value
     }
   }

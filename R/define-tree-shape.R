@@ -1,43 +1,32 @@
 # Looking inside a tree without recursion.
 
 # A tree as a table, with a shared subtree in it once.
-# - `forks`: the chance nodes, each before all that follow it; `own`: each one's branches, by number.
+# - `forks`: the chance nodes, each before all that follow it; `own`: each one's branches, by number; `depth`: the most
+#   nodes on a path from each.
 # - For each branch: `branches`, `name`, and the forks it comes `from` and goes `to` (NA at an end).
 # - `via`: for each fork, the last branch of a shortest path to it.
 tree_shape <- function(tree) {
-  places <- hashtab("address")
-  forks <- list(tree)
-  to <- list()
-  via <- NA_integer_
-  count <- 0L
-  while (length(to) < length(forks)) {
-    branches <- forks[[length(to) + 1]]$branches
-    ends <- rep(NA_integer_, length(branches))
-    for (i in which(vapply(branches, function(branch) is_tree(branch$then), NA))) {
-      then <- branches[[i]]$then
-      if (is.null(gethash(places, then))) {
-        forks[[length(forks) + 1]] <- then
-        via[length(forks)] <- count + i
-        sethash(places, then, length(forks))
-      }
-      ends[i] <- gethash(places, then)
-    }
-    to[[length(to) + 1]] <- ends
-    count <- count + length(ends)
-    if (count > limits$tree_branches) {
-      stop_hecate(c(
-        sprintf("The tree has more than %s branches.", show_number(limits$tree_branches)),
-        i = "A subtree that is defined once and used in several places counts once."
-      ))
-    }
-  }
-  branches <- unlist(lapply(forks, function(fork) fork$branches), recursive = FALSE)
-  sorted <- order(-vapply(forks, function(fork) fork$depth, 1))
-  from <- match(rep(seq_along(forks), lengths(to)), sorted)
+  found <- list_forks(tree, limits$tree_branches)
+  check_branch_count(length(found$to))
+  own <- each_field(found$forks, "branches")
+  branches <- unlist(own, recursive = FALSE)
+  depth <- unlist(each_field(found$forks, "depth"))
+  sorted <- order(-depth)
+  from <- match(rep(seq_along(own), lengths(own)), sorted)
   list(
-    forks = forks[sorted], own = unname(split(seq_along(from), from)), via = via[sorted],
-    branches = unname(branches), name = names(branches), from = from, to = match(unlist(to), sorted)
+    forks = found$forks[sorted], own = unname(split(seq_along(from), as_groups(from, length(own)))),
+    depth = depth[sorted], via = match(sorted, found$to), branches = unname(branches), name = names(branches),
+    from = from, to = match(found$to, sorted)
   )
+}
+
+check_branch_count <- function(count) {
+  if (count > limits$tree_branches) {
+    stop_hecate(c(
+      sprintf("The tree has more than %s branches.", show_number(limits$tree_branches)),
+      i = "A subtree that is defined once and used in several places counts once."
+    ))
+  }
 }
 
 # For each fork, the names on the way to it. The middle of a very long path is left out.

@@ -85,6 +85,7 @@
 define_tree <- function(..., starting_values = define_starting_values()) {
   branches <- rlang::list2(...)
   if (!length(branches)) stop_hecate("A tree needs at least one branch, such as `cured = define_branch(C)`.")
+  check_branch_count(length(branches))
   check_names(branches, "branch")
   for (i in seq_along(branches)) {
     check_class(branches[[i]], "hecate_branch", "a branch from `define_branch()`", names(branches)[i])

@@ -14,23 +14,19 @@ engine_instruction_set <- function() {
   match_choice(getOption("hecate.instructions", available[1]), available, "options(hecate.instructions)")
 }
 
-# The graph as plain vectors, which can also be sent to another process.
-as_program <- function(graph, slots = graph$slots) {
-  nodes <- graph$nodes
-  list(
-    op = vapply(nodes, .subset2, "", "op"), args = lapply(nodes, .subset2, "args"),
-    deps = as.integer(vapply(nodes, .subset2, 1, "deps")), data = lapply(nodes, .subset2, "data"),
-    next_id = vapply(nodes, function(node) .subset2(node, "next_id") %||% 0L, 1L), slots = slots
-  )
+# The graph as plain vectors, which can also be sent to another process. The engine tunes it if the batch is `large`.
+as_program <- function(graph, slots = graph$slots, large = FALSE) {
+  c(graph_program(graph), list(slots = slots, large = large))
 }
 
 # `finals`, `histories` and `sums` are node ids; see src/core/batch.h for them and the rest.
 run_engine <- function(program, lanes, steps, finals = integer(), histories = integer(), sums = integer(), until = 0L,
-                       bin = 0L, bins = steps, all_slots = FALSE, progress = function(done) NULL,
-                       meanwhile = function() NULL) {
+                       bin = 0L, bins = steps, all_slots = FALSE, weights = NULL,
+                       progress = function(done) NULL, meanwhile = function() NULL) {
   request <- list(
     lanes = lanes, steps = steps, finals = finals, histories = histories, sums = sums, until = until, bin = bin,
-    bins = bins, all_slots = all_slots, threads = engine_threads(), instruction_set = engine_instruction_set()
+    bins = bins, all_slots = all_slots, weights = as.double(weights), threads = engine_threads(),
+    instruction_set = engine_instruction_set()
   )
   in_model <- TRUE
   aside <- function() {
@@ -52,6 +48,7 @@ evaluate_nodes <- function(nodes, lanes = 1) {
     return(list())
   }
   graph <- nodes[[1]]$graph
+  if (bitwAnd(joint_dependence(nodes), by_lane)) graph$holds_lanes <- TRUE
   in_time <- vapply(nodes, depends_on, NA, by_cycle)
   found <- run_engine(as_program(graph), lanes, if (any(in_time)) graph$cycles else 1, node_ids(nodes[!in_time]),
                       node_ids(nodes[in_time]), all_slots = TRUE)

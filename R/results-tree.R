@@ -67,7 +67,7 @@ get_probability <- function(model, event, given = NULL, strategy = NULL) {
   if (is.null(strategy) && any(able)) shapes <- shapes[able]
   width <- sum(lengths(lapply(shapes, .subset2, "name"))) * 2^length(union(event, given))
   sums <- sum_over_people(model, names(shapes), width, function(name, built, evaluate, weigh) {
-    chances <- evaluate(lapply(built$tree$branches, .subset2, "probability"))
+    chances <- evaluate(built$tree$probability)
     weigh(do.call(rbind, lapply(list(union(event, given), unique(given)), chance_of_all, shapes[[name]], chances)))
   })
   for (name in names(sums)) if (sums[[name]][2] == 0) stop_impossible(given, shapes[[name]], name, length(sums) > 1)

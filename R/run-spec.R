@@ -24,11 +24,18 @@ capture_spec <- function(spec) {
   hidden <- c(names(spec$parameters), reserved_names)
   copies <- hashtab("address")
   parameters <- spec$parameters
+  sethash(copies, quote(.parameters), parameters)
   # A parameter's own name in its formula is the caller's variable.
-  for (name in names(parameters)) {
-    own <- is.language(rlang::quo_get_expr(parameters[[name]])) && name %in% all.vars(parameters[[name]])
-    parameters[[name]] <- capture_outside(parameters[[name]], if (own) setdiff(hidden, name) else hidden, copies)
+  for (name in names(parameters)[formula_kinds(parameters) == formula_kind$code]) {
+    formula <- parameters[[name]]
+    if (name %in% all.vars(formula) || !is.null(attr(formula, "passed"))) {
+      sethash(copies, quote(.defining), name)
+      parameters[[name]] <- capture_outside(formula, setdiff(hidden, name), copies)
+    }
   }
+  remhash(copies, quote(.defining))
+  plain <- vapply(names(parameters), function(name) identical(parameters[[name]], spec$parameters[[name]]), NA)
+  parameters[plain] <- capture_outside(unclass(parameters)[plain], hidden, copies)
   spec["parameters"] <- list(NULL)
   spec <- capture_outside(spec, hidden, copies)
   # A search replaces `parameters`, which must not change what the names in a curve mean.

@@ -256,12 +256,12 @@ variable_value <- function(name, variable, row, scope) {
     value <- do.call(evaluate, row)
     as.list(if (is.factor(value)) as.character(value) else as.vector(value))
   } else if (length(variable$suffixes) == 1) {
-    scope[c("locals", "in_function")] <- list(row, TRUE)
+    scope[c("locals", "in_function", "frame")] <- list(row, TRUE, NULL)
     list(as_node(compile_expr(variable$formula, scope), scope))
   } else {
     lapply(seq_along(variable$suffixes), function(column) {
       site <- list(variable$formula, column)
-      as_node(call_r(name, function(...) evaluate(...)[, column], row, scope, FALSE, site), scope)
+      as_node(call_r(name, function(...) evaluate(...)[, column], row, scope, site = site), scope)
     })
   }
   if (is.null(variable$levels)) lapply(columns, checked_number, name, "finite") else columns[[1]]

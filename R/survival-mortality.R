@@ -185,5 +185,5 @@ compile_form_get_mortality <- function(call, scope) {
     with_curve_notes(in_formula(scope, mortality_at(table, age, sex, year)), scope)
   }
   map_elements(at, terms, scope, "get_mortality") %||%
-    call_r("get_mortality", get_mortality, c(terms, list(table = compile_expr(args[["table"]], scope))), scope, FALSE)
+    call_r("get_mortality", get_mortality, c(terms, list(table = compile_expr(args[["table"]], scope))), scope)
 }

@@ -43,18 +43,6 @@ explain_as <- function(message) {
 
 # An alert cannot follow the clock, so it is asked of someone who has been in their state from the start.
 in_any_slot <- function(condition) {
-  if (!depends_on(condition, by_clock)) {
-    return(condition)
-  }
   graph <- condition$graph
-  rebuilt <- graph$nodes
-  for (id in ancestor_ids(list(condition), function(node) depends_on(node, by_clock))) {
-    node <- rebuilt[[id]]
-    rebuilt[[id]] <- if (node$op == "clock") {
-      node_min(cycle_node(graph), graph$slots)
-    } else {
-      new_node(graph, node$op, rebuilt[node$args], node$data, deps = bitwOr(node$deps - by_clock, by_cycle))
-    }
-  }
-  rebuilt[[condition$id]]
+  replace_nodes(condition, clock_node(graph), node_min(cycle_node(graph), graph$slots), by_clock)
 }

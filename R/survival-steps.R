@@ -106,7 +106,7 @@ heights_by_lane <- function(hazards, graph) {
   distinct <- c(TRUE, diff(attr(hazards, "draw") %||% seq_along(hazards)) != 0)
   heights <- unlist(lapply(hazards[distinct], function(x) c(0, x)), use.names = FALSE)
   offsets <- (cumsum(distinct) - 1) * (length(hazards[[1]]) + 1)
-  offset <- input_node(graph, paste(".steps", length(graph$nodes)), offsets)
+  offset <- input_node(graph, paste(".steps", graph_size(graph)), offsets)
   graph$holds_lanes <- TRUE
   function(place) node_index(heights, offset + place)
 }

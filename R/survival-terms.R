@@ -1,10 +1,31 @@
 # Curves as a kind of term: what the compiler must be told of them.
 
+curve_kind <- function(x) {
+  list(capture = if (is_surv_fit(x)) with_its_curve, is_choice = is_choice_of_curves, choose = choice_of_curves,
+       unpack = unpack_curves)
+}
+
+#' @export
+term_kind.hecate_curve <- curve_kind
+
+#' @export
+term_kind.flexsurvreg <- curve_kind
+
+#' @export
+term_kind.survreg <- curve_kind
+
+#' @export
+term_kind.survfit <- curve_kind
+
+#' @export
+term_kind.coxph <- curve_kind
+
 nodes_in_term <- function(term) if (!is_varied(term)) Filter(is_node, vector_elements(term))
 
 as_curve_term <- function(term, scope) {
   if (!is_varied(term)) {
-    return(if (is_constant(term)) term$value else term)
+    term <- as_single(term)
+    return(if (is_constant(term)) term$value else if (is_pending(term)) as_node(term, scope) else term)
   }
   if (is_curve_like(term[[1]])) {
     return(stack_curves(term, scope))
@@ -14,7 +35,7 @@ as_curve_term <- function(term, scope) {
     split_batch(scope, 1)
     return(term[[1]])
   }
-  vector_term(lapply(seq_len(size), function(i) table_node(lapply(term, `[`, i), scope, 0L)))
+  as_single(vector_term(lapply(seq_len(size), function(i) table_node(lapply(term, `[`, i), scope, 0L))))
 }
 
 # Curves that R made, one for each lane, as one curve.
@@ -83,14 +104,6 @@ is_list_with_curves <- function(x) {
   is.list(x) && !is.object(x) && any(vapply(x, function(item) is_curve_like(item) || is_list_with_curves(item), NA))
 }
 
-outside_curve_names <- function(expr, scope) {
-  holds <- function(name) {
-    value <- tryCatch(get0(name, scope$env), error = function(e) NULL)
-    is_curve_like(value) || is_list_with_curves(value)
-  }
-  Filter(holds, free_names(expr))
-}
-
 # R cannot compute with nodes, so a curve's nodes are passed beside it and put back as numbers. The result is
 # call_r()'s `fun` and `args`. What only picks from a list leaves the curves as they are.
 unpack_curves <- function(name, fun, args, scope) {
@@ -110,7 +123,7 @@ unpack_curves <- function(name, fun, args, scope) {
     return(list(fun = fun, args = args))
   }
   own <- seq_along(args)
-  list(args = c(args, terms), fun = function(...) {
+  list(args = c(args, lapply(terms, term_for_r, scope)), fun = function(...) {
     values <- list(...)
     used <- length(own)
     call_with(fun, map_live_terms(values[own], function(term) {

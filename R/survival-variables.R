@@ -82,14 +82,14 @@ bind_lazy <- function(x, scope) {
   if (!is_lazy(x)) {
     return(x)
   }
-  scope[c("siblings", "locals", "in_function", "allow_function")] <- NULL
+  scope[c("siblings", "locals", "frame", "in_function", "allow_function")] <- NULL
   scope[c("formula", "where")] <- list(x$formula, "a survival curve")
   reading <- settled_reading(x, scope)
   if (reading$follows || is.null(x$value)) compile_reading(reading, scope) else x$value
 }
 
 lazy_follows_model <- function(x, scope) {
-  scope[c("siblings", "locals", "in_function")] <- NULL
+  scope[c("siblings", "locals", "frame", "in_function")] <- NULL
   scope[c("formula", "where")] <- list(x$formula, "a survival curve")
   settled_reading(x, scope)$follows
 }
@@ -187,7 +187,7 @@ in_base_case <- function(scope, make) {
   }
   spec <- scope$spec
   spec$parameters <- spec$base_parameters %||% spec$parameters
-  base <- new_scope(new_graph(spec$cycles), spec, new_batch(1), scope$strategy)
+  base <- new_scope(new_graph(spec$cycles), spec, new_batch(1), scope_strategy(scope))
   place <- c("active", "formula", "where", "env")
   base[place] <- lapply(place, function(field) scope[[field]])
   tryCatch(suppressMessages(suppressWarnings(make(base))), hecate_error = function(e) NULL)

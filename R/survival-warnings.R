@@ -45,7 +45,7 @@ warn_of_excess_hazard <- function(fit, context) {
   if (is.null(fit$background) || isTRUE(context$in_sum)) {
     return()
   }
-  used <- if (!is.null(scope)) names_reached(formulas_within(scope$spec$strategies[[scope$strategy]]), scope$spec)
+  used <- if (!is.null(scope)) names_reached(formulas_within(scope$spec$strategies[[scope_strategy(scope)]]), scope$spec)
   if (!any(c("get_mortality", "get_who_mr", "combine_probs") %in% used)) {
     warn_in_curve(scope, c(
       "The fit has a `bhazard`, so its curve is relative survival: it leaves out deaths from other causes.",
@@ -62,7 +62,7 @@ warn_of_unknown_unit <- function(written, function_name, scope) {
   advice <- function() {
     left <- in_base_case(scope, function(base) {
       curve <- compile_curve(written(base), base)
-      known_numbers(lapply(c(1 / years, 1), function(time) exp(-curve_hazard(curve, time))))
+      all_numbers(lapply(c(1 / years, 1), function(time) exp(-curve_hazard(curve, time))))
     })
     shown <- if (is.null(left)) c("", "") else sprintf(", which makes survival at one year %s", show_number(left, 3))
     c(i = sprintf("If the curve's unit of time is the cycle%s, give it `cycle_length = 1`.", shown[1]),
@@ -73,7 +73,7 @@ warn_of_unknown_unit <- function(written, function_name, scope) {
   if (years != 1) warn_once(scope, c(headline, advice()), key = headline)
 }
 
-known_numbers <- function(terms) {
+all_numbers <- function(terms) {
   numbers <- if (all(vapply(terms, is_known, NA))) unlist(lapply(terms, known_value))
   if (!anyNA(numbers)) numbers
 }
@@ -106,8 +106,8 @@ describe_changing_curve <- function(args, scope) {
 
 # A transition that takes get_mortality() as it comes has a year's deaths in each cycle.
 warn_of_yearly_mortality <- function(scope) {
-  transition <- scope$spec$strategies[[scope$strategy]]$transition
   years <- scope$spec$cycle_length
+  transition <- if (years != 1) scope$spec$strategies[[scope_strategy(scope)]]$transition
   if (years == 1 || !inherits(transition, "hecate_transition") || inherits(transition, "hecate_rates")) {
     return()
   }

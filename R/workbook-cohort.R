@@ -16,13 +16,12 @@ new_cycle_sheets <- function(name, title, book) {
 
 # `built` is from build_cohort().
 place_cohort <- function(built, sheets, book, what) {
-  cohort <- built$cohort
+  cohort <- c(built$cohort, list(rows = moves_rows(built$moves)))
   trace <- place_trace(built, sheets, book)
-  for (state in cohort$states) {
-    for (name in names(cohort$values[[state]])) {
-      node <- cohort$values[[state]][[name]]$node
-      if (!is_zero(node)) place_column(node, book, sheets, paste(name, "in", state), "Values per person")
-    }
+  values <- cohort$values
+  for (i in which(!are_zero(values$nodes))) {
+    title <- paste(values$name[i], "in", cohort$states[values$group[i]])
+    place_column(values$nodes[[i]], book, sheets, title, "Values per person")
   }
   for (state in names(cohort$tunnels)) place_tunnel(state, cohort, trace[[state]], sheets, book)
   faults <- lapply(names(cohort$rows), place_transition_row, cohort, sheets, book)
@@ -40,7 +39,7 @@ place_trace <- function(built, sheets, book) {
     if (!is.null(carried)) book$carried[[as.character(carried$id)]] <- column
     column
   })
-  arriving <- names(Filter(Negate(is_zero), built$cohort$later))
+  arriving <- states[!are_zero(built$cohort$later)]
   for (state in arriving) {
     place_column(built$cohort$later[[state]], book, sheets, state, "People who arrive", style = "people")
     place_column(built$start[[state]], book, sheets, state, "People at the start of the cycle", style = "people")

@@ -58,12 +58,14 @@ first_shaping_input <- function(spec, attempt) {
 compile_with_inputs <- function(spec, is_live) {
   record <- list2env(list(inputs = list(), r_calls = list(), computed = list(), is_live = is_live))
   record$formulas <- hashtab("address")
-  batch <- new_batch(1, live = TRUE)
-  batch$labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
+  labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
+  batch <- new_batch(1, live = TRUE, labeller = labeller)
   plan <- tryCatch(
     withCallingHandlers(
       {
         plan <- compile_plan(spec, batch)
+        # Made now, to be evaluated with the rest of the graph.
+        for (strategy in plan$strategies) if (!is.null(strategy[["tree"]])) strategy$tree$reached()
         c(plan, list(parameters = lapply(plan$strategies, parameter_terms)))
       },
       # The model gave these warnings when it was run.
@@ -82,13 +84,11 @@ parameter_terms <- function(strategy) {
 }
 
 labelled_copy <- function(node, label, deps = node$deps, key = label[c("kind", "title", "strategy")]) {
-  copy <- new_node(
-    node$graph, "copy", list(node),
-    deps = deps, type = node$type, key = list("label", node$id, node$type, key), label = label
-  )
-  # What the compiler has noted on the term, such as a factor's levels, is not kept in the graph.
-  notes <- setdiff(names(node), names(node$graph$nodes[[node$id]]))
-  replace(copy, notes, unclass(node)[notes])
+  copy <- remembered(node$graph, list("label", node$id, node$type, key), {
+    new_node(node$graph, "copy", list(node), deps = deps, type = node$type, shared = FALSE, label = label)
+  })
+  # A factor's levels are not kept in the graph.
+  with_levels(copy, node$levels)
 }
 
 is_plain_number <- function(term) is_constant(term) && term$type != "text" && !is.na(term$data)
@@ -240,11 +240,14 @@ label_table <- function(term, scope, record, name) {
 
 # What R worked out from inputs or from time is only numbers in the graph, so it must be remembered that it was R's.
 label_r_call <- function(term, scope, record, call) {
+  if (is_vector_term(term) && is_node(as_single(term))) {
+    return(replace(term, 1, list(label_r_call(term[[1]], scope, record, call))))
+  }
   if (!depends_on(call, by_lane) && (!is_node(term) || term$deps == 0)) {
     return(term)
   }
-  what <- if (make.names(call$name) == call$name) paste0(call$name, "()") else call$name
-  label <- list(kind = "r_call", title = sprintf("`%s` in %s", what, scope$where), formula = scope$formula)
+  title <- paste(shown_function(call$within %||% call$name), "in", scope$where)
+  label <- list(kind = "r_call", title = title, formula = scope$formula)
   record$r_calls <- c(record$r_calls, list(list(title = label$title, nodes = call$nodes)))
   if (is_node(term)) labelled_copy(term, label, bitwOr(term$deps, bitwAnd(call$deps, by_lane))) else term
 }

@@ -60,7 +60,7 @@ place_cohort_totals <- function(built, sheets, book) {
 place_tree_strategy <- function(strategy, name, what, book) {
   sheet <- add_sheet_name(name, " tree", book)
   place_size(strategy$size, parameter_sheets, book)
-  root <- place_tree_table(strategy$tree, sheet, what, book)
+  root <- place_tree_table(tree_records(strategy$tree), sheet, what, book)
   cohorts <- lapply(seq_along(strategy$cohorts), function(i) {
     cohort <- strategy$cohorts[[i]]
     what <- sprintf("%s, Markov cohort %d", what, i)

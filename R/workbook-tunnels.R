@@ -27,7 +27,7 @@ place_tunnel <- function(state, cohort, trace, sheets, book) {
   end$values <- function() counts()$end
   book$people[[as.character(cohort$end[[state]]$id)]] <- list(area = end, above = FALSE, values = end$values)
 
-  entering <- cohort$entrants(state)
+  entering <- entrants(cohort, state)
   if (!is_zero(entering)) {
     place_column(entering, book, sheets, state, "People who enter a state with a clock", style = "people")
   }

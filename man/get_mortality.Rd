@@ -39,8 +39,8 @@ or \code{hazard}.
 }
 
 In a published abridged table \code{qx} is for the whole band, often five years, so give its \code{mx}. A table with both, and
-with bands wider than a year, is read by its rates. One with only \code{qx}, in bands of five years, is read as yearly with
-a warning; name the column \code{prob} if that is right.
+with bands wider than a year, is read by its rates. One with only \code{qx}, in bands of five years, is read as yearly
+with a warning; name the column \code{prob} if that is right.
 
 An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 first is an error. Years after its last take the last. The last age band is as wide as the one before it; older

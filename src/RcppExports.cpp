@@ -79,6 +79,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// copy_definition
+SEXP copy_definition(SEXP x, const Rcpp::CharacterVector& hidden, SEXP home, const Rcpp::Function& capture);
+RcppExport SEXP _hecate_copy_definition(SEXP xSEXP, SEXP hiddenSEXP, SEXP homeSEXP, SEXP captureSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type hidden(hiddenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type home(homeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type capture(captureSEXP);
+    rcpp_result_gen = Rcpp::wrap(copy_definition(x, hidden, home, capture));
+    return rcpp_result_gen;
+END_RCPP
+}
+// formula_kinds
+Rcpp::IntegerVector formula_kinds(const Rcpp::List& formulas);
+RcppExport SEXP _hecate_formula_kinds(SEXP formulasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type formulas(formulasSEXP);
+    rcpp_result_gen = Rcpp::wrap(formula_kinds(formulas));
+    return rcpp_result_gen;
+END_RCPP
+}
+// each_field
+Rcpp::List each_field(const Rcpp::List& lists, const std::string& name);
+RcppExport SEXP _hecate_each_field(SEXP listsSEXP, SEXP nameSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lists(listsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    rcpp_result_gen = Rcpp::wrap(each_field(lists, name));
+    return rcpp_result_gen;
+END_RCPP
+}
+// list_forks
+Rcpp::List list_forks(SEXP tree, int most);
+RcppExport SEXP _hecate_list_forks(SEXP treeSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type tree(treeSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(list_forks(tree, most));
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_needs_calling_thread
 bool engine_needs_calling_thread(SEXP source);
 RcppExport SEXP _hecate_engine_needs_calling_thread(SEXP sourceSEXP) {
@@ -102,6 +147,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// engine_tuned_operations
+std::vector<std::string> engine_tuned_operations(const Rcpp::List& program, const std::vector<int>& finals);
+RcppExport SEXP _hecate_engine_tuned_operations(SEXP programSEXP, SEXP finalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type program(programSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type finals(finalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(engine_tuned_operations(program, finals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_instruction_sets
 std::vector<std::string> engine_instruction_sets();
 RcppExport SEXP _hecate_engine_instruction_sets() {
@@ -120,6 +176,219 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// graph_core
+SEXP graph_core();
+RcppExport SEXP _hecate_graph_core() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(graph_core());
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_size
+int graph_size(SEXP graph);
+RcppExport SEXP _hecate_graph_size(SEXP graphSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_size(graph));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_words
+SEXP graph_words(SEXP graph);
+RcppExport SEXP _hecate_graph_words(SEXP graphSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_words(graph));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_encode
+Rcpp::NumericVector graph_encode(SEXP graph, const Rcpp::CharacterVector& text);
+RcppExport SEXP _hecate_graph_encode(SEXP graphSEXP, SEXP textSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type text(textSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_encode(graph, text));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_node
+SEXP graph_node(SEXP graph, SEXP x, SEXP type);
+RcppExport SEXP _hecate_graph_node(SEXP graphSEXP, SEXP xSEXP, SEXP typeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type type(typeSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_node(graph, x, type));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_nodes
+Rcpp::List graph_nodes(SEXP graph, const Rcpp::IntegerVector& ids);
+RcppExport SEXP _hecate_graph_nodes(SEXP graphSEXP, SEXP idsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type ids(idsSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_nodes(graph, ids));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_vector
+SEXP graph_vector(SEXP graph, SEXP x);
+RcppExport SEXP _hecate_graph_vector(SEXP graphSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_vector(graph, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_apply
+SEXP graph_apply(SEXP graph, const std::string& name, const Rcpp::List& args);
+RcppExport SEXP _hecate_graph_apply(SEXP graphSEXP, SEXP nameSEXP, SEXP argsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type args(argsSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_apply(graph, name, args));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_add
+SEXP graph_add(SEXP graph, const std::string& name, SEXP args, SEXP data, int deps, SEXP type, bool shared, const Rcpp::List& notes);
+RcppExport SEXP _hecate_graph_add(SEXP graphSEXP, SEXP nameSEXP, SEXP argsSEXP, SEXP dataSEXP, SEXP depsSEXP, SEXP typeSEXP, SEXP sharedSEXP, SEXP notesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type args(argsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type deps(depsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type type(typeSEXP);
+    Rcpp::traits::input_parameter< bool >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type notes(notesSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_add(graph, name, args, data, deps, type, shared, notes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_variables
+SEXP graph_variables(SEXP graph, SEXP firsts, const Rcpp::IntegerVector& deps);
+RcppExport SEXP _hecate_graph_variables(SEXP graphSEXP, SEXP firstsSEXP, SEXP depsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type firsts(firstsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type deps(depsSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_variables(graph, firsts, deps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_set_next
+SEXP graph_set_next(SEXP graph, SEXP variables, SEXP values);
+RcppExport SEXP _hecate_graph_set_next(SEXP graphSEXP, SEXP variablesSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type variables(variablesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_set_next(graph, variables, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_dots
+SEXP graph_dots(SEXP graph, SEXP x, SEXP y, const Rcpp::IntegerVector& group, int size);
+RcppExport SEXP _hecate_graph_dots(SEXP graphSEXP, SEXP xSEXP, SEXP ySEXP, SEXP groupSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_dots(graph, x, y, group, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_reduce
+SEXP graph_reduce(SEXP graph, const std::string& name, SEXP x, const Rcpp::IntegerVector& group, int size);
+RcppExport SEXP _hecate_graph_reduce(SEXP graphSEXP, SEXP nameSEXP, SEXP xSEXP, SEXP groupSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_reduce(graph, name, x, group, size));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_facts
+Rcpp::List graph_facts(SEXP graph, SEXP nodes);
+RcppExport SEXP _hecate_graph_facts(SEXP graphSEXP, SEXP nodesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type nodes(nodesSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_facts(graph, nodes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_ancestors
+Rcpp::IntegerVector graph_ancestors(SEXP graph, SEXP nodes, bool earlier);
+RcppExport SEXP _hecate_graph_ancestors(SEXP graphSEXP, SEXP nodesSEXP, SEXP earlierSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type nodes(nodesSEXP);
+    Rcpp::traits::input_parameter< bool >::type earlier(earlierSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_ancestors(graph, nodes, earlier));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_replace
+SEXP graph_replace(SEXP graph, SEXP node, SEXP old, SEXP replacements, int bits);
+RcppExport SEXP _hecate_graph_replace(SEXP graphSEXP, SEXP nodeSEXP, SEXP oldSEXP, SEXP replacementsSEXP, SEXP bitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type node(nodeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type old(oldSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type replacements(replacementsSEXP);
+    Rcpp::traits::input_parameter< int >::type bits(bitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_replace(graph, node, old, replacements, bits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_separate_clock
+Rcpp::List graph_separate_clock(SEXP graph, SEXP node);
+RcppExport SEXP _hecate_graph_separate_clock(SEXP graphSEXP, SEXP nodeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type node(nodeSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_separate_clock(graph, node));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_program
+Rcpp::List graph_program(SEXP graph);
+RcppExport SEXP _hecate_graph_program(SEXP graphSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_program(graph));
+    return rcpp_result_gen;
+END_RCPP
+}
 // repeated_column
 SEXP repeated_column(const Rcpp::NumericVector& x, int times);
 RcppExport SEXP _hecate_repeated_column(SEXP xSEXP, SEXP timesSEXP) {
@@ -131,6 +400,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// walk_expression
+SEXP walk_expression(SEXP expr, SEXP scope);
+RcppExport SEXP _hecate_walk_expression(SEXP exprSEXP, SEXP scopeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type expr(exprSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scope(scopeSEXP);
+    rcpp_result_gen = Rcpp::wrap(walk_expression(expr, scope));
+    return rcpp_result_gen;
+END_RCPP
+}
+// walk_numbers
+Rcpp::List walk_numbers(const Rcpp::List& formulas, const Rcpp::IntegerVector& group, Rcpp::IntegerVector ids, int first, SEXP scope);
+RcppExport SEXP _hecate_walk_numbers(SEXP formulasSEXP, SEXP groupSEXP, SEXP idsSEXP, SEXP firstSEXP, SEXP scopeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type formulas(formulasSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< Rcpp::IntegerVector >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scope(scopeSEXP);
+    rcpp_result_gen = Rcpp::wrap(walk_numbers(formulas, group, ids, first, scope));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_classes", (DL_FUNC) &_hecate_chain_classes, 1},
@@ -139,11 +433,36 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_chain_stationary", (DL_FUNC) &_hecate_chain_stationary, 1},
     {"_hecate_chain_product", (DL_FUNC) &_hecate_chain_product, 2},
     {"_hecate_tally_net_benefit", (DL_FUNC) &_hecate_tally_net_benefit, 5},
+    {"_hecate_copy_definition", (DL_FUNC) &_hecate_copy_definition, 4},
+    {"_hecate_formula_kinds", (DL_FUNC) &_hecate_formula_kinds, 1},
+    {"_hecate_each_field", (DL_FUNC) &_hecate_each_field, 2},
+    {"_hecate_list_forks", (DL_FUNC) &_hecate_list_forks, 2},
     {"_hecate_engine_needs_calling_thread", (DL_FUNC) &_hecate_engine_needs_calling_thread, 1},
     {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 4},
+    {"_hecate_engine_tuned_operations", (DL_FUNC) &_hecate_engine_tuned_operations, 2},
     {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},
     {"_hecate_engine_cores", (DL_FUNC) &_hecate_engine_cores, 0},
+    {"_hecate_graph_core", (DL_FUNC) &_hecate_graph_core, 0},
+    {"_hecate_graph_size", (DL_FUNC) &_hecate_graph_size, 1},
+    {"_hecate_graph_words", (DL_FUNC) &_hecate_graph_words, 1},
+    {"_hecate_graph_encode", (DL_FUNC) &_hecate_graph_encode, 2},
+    {"_hecate_graph_node", (DL_FUNC) &_hecate_graph_node, 3},
+    {"_hecate_graph_nodes", (DL_FUNC) &_hecate_graph_nodes, 2},
+    {"_hecate_graph_vector", (DL_FUNC) &_hecate_graph_vector, 2},
+    {"_hecate_graph_apply", (DL_FUNC) &_hecate_graph_apply, 3},
+    {"_hecate_graph_add", (DL_FUNC) &_hecate_graph_add, 8},
+    {"_hecate_graph_variables", (DL_FUNC) &_hecate_graph_variables, 3},
+    {"_hecate_graph_set_next", (DL_FUNC) &_hecate_graph_set_next, 3},
+    {"_hecate_graph_dots", (DL_FUNC) &_hecate_graph_dots, 5},
+    {"_hecate_graph_reduce", (DL_FUNC) &_hecate_graph_reduce, 5},
+    {"_hecate_graph_facts", (DL_FUNC) &_hecate_graph_facts, 2},
+    {"_hecate_graph_ancestors", (DL_FUNC) &_hecate_graph_ancestors, 3},
+    {"_hecate_graph_replace", (DL_FUNC) &_hecate_graph_replace, 5},
+    {"_hecate_graph_separate_clock", (DL_FUNC) &_hecate_graph_separate_clock, 2},
+    {"_hecate_graph_program", (DL_FUNC) &_hecate_graph_program, 1},
     {"_hecate_repeated_column", (DL_FUNC) &_hecate_repeated_column, 2},
+    {"_hecate_walk_expression", (DL_FUNC) &_hecate_walk_expression, 2},
+    {"_hecate_walk_numbers", (DL_FUNC) &_hecate_walk_numbers, 5},
     {NULL, NULL, 0}
 };
 

@@ -8,6 +8,8 @@
 
 #include "core/batch.h"
 #include "core/operations.h"
+#include "core/program.h"
+#include "core/tuning.h"
 #include "engine-functions.h"
 
 namespace {
@@ -15,21 +17,30 @@ namespace {
 // R counts nodes from one, and 0 stands for none.
 int node_index(int id) { return id - 1; }
 
+// `program` is from graph_program(), and keeps the numbers that the nodes point to.
 hecate::Graph as_graph(const Rcpp::List& program) {
   const Rcpp::CharacterVector operations = program["op"];
   const Rcpp::IntegerVector dependence = program["deps"], next = program["next_id"];
-  const Rcpp::List args = program["args"], data = program["data"];
+  const Rcpp::IntegerVector args = program["args"], arity = program["arity"];
+  const Rcpp::NumericVector constants = program["value"];
+  const Rcpp::List data = program["data"];
   hecate::Graph graph;
   graph.slots = program["slots"];
   graph.nodes.resize(operations.size());
+  const int* arg = args.begin();
   for (R_xlen_t i = 0; i < operations.size(); ++i) {
     hecate::Node& node = graph.nodes[i];
-    node.operation = Rcpp::as<std::string>(operations[i]);
+    node.operation = CHAR(STRING_ELT(operations, i));
     node.dependence = dependence[i];
     node.next = node_index(next[i]);
-    for (const int id : Rcpp::IntegerVector(args[i])) node.args.push_back(node_index(id));
+    node.args.resize(arity[i]);
+    for (int& id : node.args) id = node_index(*arg++);
     SEXP own = data[i];
-    if (node.operation == "host") {
+    node.source = own;
+    if (node.operation == "constant") {
+      node.data = constants.begin() + i;
+      node.data_size = 1;
+    } else if (node.operation == "host") {
       hecate::bind_host(node, own, graph.calling_thread_only);
     } else if (TYPEOF(own) == REALSXP) {
       node.data = REAL(own);
@@ -59,7 +70,7 @@ Rcpp::List add_outputs(std::vector<hecate::Output>& outputs, const hecate::Graph
 // [[Rcpp::export(rng = false)]]
 Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
                       const Rcpp::Function& progress, const Rcpp::Function& meanwhile) {
-  const hecate::Graph graph = as_graph(program);
+  hecate::Graph graph = as_graph(program);
   hecate::Batch batch;
   batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
   batch.steps = request["steps"];
@@ -67,6 +78,8 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
   batch.bin = node_index(request["bin"]);
   batch.bins = batch.bin == hecate::kNoNode ? batch.steps : request["bins"];
   batch.all_slots = request["all_slots"];
+  const Rcpp::NumericVector weights = request["weights"];
+  if (weights.size() == batch.lanes) batch.weights = weights.begin();
   batch.threads = request["threads"];
   batch.instruction_set = Rcpp::as<std::string>(request["instruction_set"]);
   batch.poll = [&](double done) {
@@ -74,11 +87,6 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
     progress(done);
   };
   batch.meanwhile = [&] { meanwhile(); };
-  for (const hecate::Node& node : graph.nodes) {
-    if (node.operation == "input" && node.data_size < static_cast<std::size_t>(batch.lanes)) {
-      Rcpp::stop("an input is shorter than the batch");
-    }
-  }
   const Rcpp::List finals = add_outputs(batch.finals, graph, request["finals"], batch.lanes);
   const Rcpp::List histories =
       add_outputs(batch.histories, graph, request["histories"], batch.lanes * batch.steps);
@@ -86,9 +94,32 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
   for (const Rcpp::List& by_step : {histories, sums}) {
     for (SEXP column : by_step) std::fill_n(REAL(column), XLENGTH(column), 0.0);
   }
+  hecate::tune(graph, batch, program["large"]);
+  for (const hecate::Node& node : graph.nodes) {
+    if (node.operation == "input" && node.data_size < static_cast<std::size_t>(batch.lanes)) {
+      Rcpp::stop("an input is shorter than the batch");
+    }
+  }
   const int steps = hecate::run_batch(graph, batch);
   return Rcpp::List::create(Rcpp::Named("finals") = finals, Rcpp::Named("histories") = histories,
                             Rcpp::Named("sums") = sums, Rcpp::Named("steps") = steps);
+}
+
+// The operations that a large batch would run for the sake of `finals`.
+// [[Rcpp::export(rng = false)]]
+std::vector<std::string> engine_tuned_operations(const Rcpp::List& program,
+                                                 const std::vector<int>& finals) {
+  hecate::Graph graph = as_graph(program);
+  std::vector<int> results(finals.size());
+  std::transform(finals.begin(), finals.end(), results.begin(), node_index);
+  hecate::reuse_last_cycle(graph, results);
+  hecate::fuse_operations(graph, results);
+  const std::vector<bool> needed = hecate::needed_nodes(graph, results);
+  std::vector<std::string> operations;
+  for (std::size_t id = 0; id < needed.size(); ++id) {
+    if (needed[id]) operations.push_back(graph.nodes[id].operation);
+  }
+  return operations;
 }
 
 // [[Rcpp::export(rng = false)]]

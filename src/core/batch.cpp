@@ -128,15 +128,19 @@ class Run {
   }
 
   void add_sums(const Machine& machine, double* sums, int step, std::ptrdiff_t count) const {
+    const double* weights = batch_.weights ? batch_.weights + machine.batch_lane(0) : nullptr;
     for (const Output& output : batch_.sums) {
       const Operand x = machine.value(output.node);
-      if (batch_.bin == kNoNode) {
+      const auto weighed = [&](std::ptrdiff_t i) { return (weights ? weights[i] : 1) * x.lane(i); };
+      if (batch_.bin == kNoNode && (weights || count == 1)) {
+        for (std::ptrdiff_t i = 0; i < count; ++i) sums[step] += weighed(i);
+      } else if (batch_.bin == kNoNode) {
         sums[step] += sum(x, count);
       } else {
         const Operand bins = machine.value(batch_.bin);
         for (std::ptrdiff_t i = 0; i < count; ++i) {
           const double bin = bins.lane(i);
-          if (bin >= 1 && bin <= batch_.bins) sums[static_cast<int>(bin) - 1] += x.lane(i);
+          if (bin >= 1 && bin <= batch_.bins) sums[static_cast<int>(bin) - 1] += weighed(i);
         }
       }
       sums += batch_.bins;

@@ -28,6 +28,8 @@ struct Batch {
   // Sums go by step, or by this node's value in each lane, from 1 to `bins`.
   int bin = kNoNode;
   int bins = 1;
+  // What each lane counts for in the sums, if not 1.
+  const double* weights = nullptr;
   bool all_slots = false;
   int threads = 1;
   std::string instruction_set;

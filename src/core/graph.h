@@ -3,6 +3,7 @@
 #define HECATE_CORE_GRAPH_H_
 
 #include <cstddef>
+#include <deque>
 #include <functional>
 #include <string>
 #include <vector>
@@ -10,7 +11,7 @@
 namespace hecate {
 
 // What a node's value changes with. R/engine-graph.R uses the same bits.
-enum Dependence : int { kLane = 1, kCycle = 2, kClock = 4 };
+enum Dependence : int { kLane = 1, kCycle = 2, kClock = 4, kHistory = 8 };
 
 constexpr int kNoNode = -1;
 
@@ -27,6 +28,8 @@ struct Node {
   const double* data = nullptr;
   std::size_t data_size = 0;
   HostFunction host;
+  // The same for nodes that have the same numbers or function.
+  const void* source = nullptr;
 };
 
 struct Graph {
@@ -34,6 +37,10 @@ struct Graph {
   // The longest tunnel: a node that depends on the clock has a row for each slot.
   int slots = 1;
   bool calling_thread_only = false;
+  // The numbers of nodes that tuning has made.
+  std::deque<std::vector<double>> tables;
+
+  bool is_one(int id) const { return nodes[id].operation == "constant" && nodes[id].data[0] == 1; }
 };
 
 }  // namespace hecate

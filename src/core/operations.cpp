@@ -28,9 +28,10 @@ const Operations& vector_operations(const std::string& instruction_set) {
 }  // namespace
 
 const Operation& find_operation(const std::string& instruction_set, const std::string& name) {
-  for (const Operations* table : {&vector_operations(instruction_set), &scalar_operations()}) {
+  const Operations& vectors = vector_operations(instruction_set);
+  for (const Operations* table : {&vectors, &scalar_operations()}) {
     for (const Operation& operation : *table) {
-      if (name == operation.name) return operation;
+      if (operation.name[0] == name[0] && name == operation.name) return operation;
     }
   }
   throw std::invalid_argument("unknown operation " + name);

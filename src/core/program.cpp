@@ -21,20 +21,6 @@ bool is_variable(const Register& place) {
   return place.operation->role == Role::kVariable || place.operation->role == Role::kTunnel;
 }
 
-std::vector<bool> needed_nodes(const Graph& graph, std::vector<int> pending) {
-  std::vector<bool> needed(graph.nodes.size());
-  while (!pending.empty()) {
-    const int id = pending.back();
-    pending.pop_back();
-    if (needed.at(id)) continue;
-    needed[id] = true;
-    const Node& node = graph.nodes[id];
-    pending.insert(pending.end(), node.args.begin(), node.args.end());
-    if (node.next != kNoNode) pending.push_back(node.next);
-  }
-  return needed;
-}
-
 Stage stage_of(const Node& node, const Register& place, bool stepwise) {
   if (is_variable(place)) return kStart;
   if (node.dependence & kCycle) return stepwise ? kEachStep : kEnd;
@@ -157,6 +143,20 @@ std::vector<int> lasting_rows(const Program& program, const Graph& graph,
 }
 
 }  // namespace
+
+std::vector<bool> needed_nodes(const Graph& graph, std::vector<int> pending) {
+  std::vector<bool> needed(graph.nodes.size());
+  while (!pending.empty()) {
+    const int id = pending.back();
+    pending.pop_back();
+    if (needed.at(id)) continue;
+    needed[id] = true;
+    const Node& node = graph.nodes[id];
+    pending.insert(pending.end(), node.args.begin(), node.args.end());
+    if (node.next != kNoNode) pending.push_back(node.next);
+  }
+  return needed;
+}
 
 Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
                      const std::string& instruction_set) {

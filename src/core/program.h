@@ -47,6 +47,9 @@ struct Results {
   std::vector<int> each_step, at_end;
 };
 
+// Whether each node is among `pending`, or leads to one of them in any step.
+std::vector<bool> needed_nodes(const Graph& graph, std::vector<int> pending);
+
 Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
                      const std::string& instruction_set);
 

@@ -9,7 +9,8 @@ test_that("random hybrids agree with a recursive roll-back, in total and path by
     model <- run_random_tree(tree, cycles = 6, method = method)
     expect_equal(get_paths(model)[-1], reference_paths(tree, cycles = 6, weights = methods[[method]]))
     expect_near(tree_totals(model), reference_totals(tree, cycles = 6, weights = methods[[method]]))
-    found <- run_psa(model, data.frame(scale = 1:2, tilt = c(0.5, 0)))$psa
+    draws <- data.frame(scale = 1:2, tilt = c(0.5, 0))
+    found <- suppressWarnings(run_psa(model, draws), classes = "hecate_analysis_warning")$psa
     expect_near(found[2, c(".cost", ".effect")] / 1000, reference_totals(tree, 2, 0, 6, methods[[method]]))
   }
 })

@@ -7,7 +7,8 @@ test_that("random trees agree with a recursive roll-back, at any parameters", {
     model <- run_random_tree(tree, cycles = sample(3, 1), method = sample(c("beginning", "end", "life-table"), 1))
     expect_near(tree_totals(model), reference_totals(tree))
     draws <- data.frame(scale = runif(3, 0, 2), tilt = c(0, runif(2)))
-    found <- run_psa(model, draws)$psa
+    # A small tree may use neither.
+    found <- suppressWarnings(run_psa(model, draws), classes = "hecate_analysis_warning")$psa
     expected <- mapply(reference_totals, list(tree), draws$scale, draws$tilt)
     expect_near(rbind(found$.cost, found$.effect) / 1000, expected)
   }

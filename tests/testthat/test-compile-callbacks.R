@@ -1,11 +1,11 @@
-test_that("R's functions get one element for each cycle, and one draw at a time", {
+test_that("R's functions get one draw at a time, and single values for what does not change", {
   seen <- list()
   spy <- function(x, y) {
     seen[[length(seen) + 1]] <<- list(x, y)
     x + y
   }
   expect_equal(by_draw_total(spy(a, model_time), data.frame(a = c(10, 20, 10))), c(50, 90, 50))
-  expect_equal(tail(seen, 2), list(list(rep(10, 4), 1:4), list(rep(20, 4), 1:4)), ignore_attr = TRUE)
+  expect_setequal(lapply(seen, `[[`, 1), list(10, 20))
   expect_equal(by_cycle_value(cumprod(rep(1.5, length(model_time)))), 1.5^(1:4))
   expect_equal(by_cycle_value(cumprod(1 + r), r = 0.5), 1.5^(1:4))
 })
@@ -27,10 +27,10 @@ test_that("functions written for single values work too", {
   expect_refusal(by_draw_total(refuses_zero(a), data.frame(a = c(1, 2, 0))), "row 3", "must be positive")
 })
 
-test_that("a function that sums a repeated parameter says so", {
+test_that("a function sums the values that it is given, whether or not R must run it", {
   add_up <- function(a, b) sum(a, b)
-  expect_warning(summed <- by_cycle_value(add_up(a, b), a = 1, b = 2), "once for each cycle")
-  expect_equal(summed[1], 12)
+  in_r <- function(a, b) local(sum(a, b))
+  expect_equal(expect_no_warning(by_cycle_value(add_up(a, b) + in_r(a, b), a = 1, b = 2)), rep(6, 4))
   expect_equal(by_cycle_value(add_up(a[1], b[1]), a = 1, b = 2)[1], 3)
 })
 
@@ -55,10 +55,13 @@ test_that("a function of the time in state is tabulated by slot, and by cycle to
 })
 
 test_that("a PSA names a function that is called for each draw, and is split to fit in memory", {
-  slow <- function(x) vapply(x, identity, 1)
+  slow <- function(x) {
+    while (FALSE) x <- 0
+    x
+  }
   model <- run_two_states(define_state(cost = slow(a), qaly = 1), parameters = define_parameters(a = 1))
   set.seed(1)
-  expect_message(draws <- run_psa(model, define_psa(a ~ normal(1, 1)), 2100)$psa, "slow")
+  expect_message(draws <- run_psa(model, define_psa(a ~ normal(1, 1)), 2100)$psa, "`slow`.*`while`|`slow`.*`while\\(")
   expect_equal(draws$.cost, 4000 * draws$a)
 })
 

@@ -38,8 +38,11 @@ test_that("fused operations agree with a plain loop, whichever inputs differ bet
   draws <- fusing_draws()
   # Exact powers, and a risk of exactly 0.
   draws[1:3, c("shape", "rate")] <- list(c(1, 2, 0.5), c(0, 0.1, 0.1))
-  program <- prepare_run(compile_plan(model$spec, new_batch(nrow(draws), as.list(draws))))$program
-  expect_true(all(c("complement", "risk", "scaled_dot") %in% program$op))
+  job <- prepare_run(compile_plan(model$spec, new_batch(nrow(draws), as.list(draws))))
+  operations <- engine_tuned_operations(job$program, job$passes[[1]]$request$finals)
+  expect_true(all(c("complement", "risk", "scaled_dot") %in% operations))
+  # The power of t - 1 is worked out for the first cycle only.
+  expect_equal(sum(operations == "power"), 2 + 2)
   base <- list(rate = 0.1, shape = 1.2, p_die = 0.02, p_cure = 0.1, price = 5)
   for_each_instruction_set(function() {
     for (varied in c(list(names(draws)), as.list(names(draws)))) {

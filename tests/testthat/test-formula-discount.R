@@ -5,11 +5,11 @@ test_that("discounting follows the cycle wherever it is written", {
   expect_equal(by_cycle_value(discount(100, 0.5, period = 2, linear = TRUE)), 100 / 1.5^(0:3 / 2))
   expect_equal(by_cycle_value(discount(100, 0.5, time = 3)), rep(100 / 1.5^2, 4))
   inlined <- function(x) discount(x, 0.5)
-  in_r <- function(x) discount(sum(x, 0), 0.5)
+  in_r <- function(x) local(discount(sum(x, 0), 0.5))
   expect_equal(by_cycle_value(inlined(100)), 100 / 1.5^(0:3))
   expect_equal(by_cycle_value(in_r(100)), 100 / 1.5^(0:3))
   picks <- function() sum(dispatch_strategy(care = in_r(10), other = 0), 0)
-  expect_warning(expect_equal(by_cycle_value(picks()), rep(sum(10 / 1.5^(0:3)), 4)), "all cycles at once")
+  expect_equal(expect_no_warning(by_cycle_value(picks())), 10 / 1.5^(0:3))
   expect_equal(by_cycle_value(local(discount(100, 0.5))), 100 / 1.5^(0:3))
 })
 

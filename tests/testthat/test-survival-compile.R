@@ -51,7 +51,7 @@ test_that("functions that R calls get curves with this draw's numbers", {
     model <- curve_model(ratio = 2, p = !!formula)
     expect_near(suppressMessages(run_psa(model, draws))$psa$.effect, years_at(draws$ratio / 10))
   }
-  hidden <- function(time) vapply(time, function(t) compute_surv(before, t), 1)
+  hidden <- function(time) local(compute_surv(before, time))
   expect_refusal(curve_model(ratio = 2, p = hidden(model_time)), "`hidden()`", "as an argument")
 })
 

@@ -72,7 +72,7 @@ test_that("a resampling that could have no effect is refused", {
   expect_refusal(run_psa(model, define_psa(curev ~ resample_surv(9)), 5), "`curev`", "`curve`")
   expect_refusal(run_psa(model, define_psa(rate ~ resample_surv(9)), 5), "survival curve is needed", "`rate`")
   expect_refusal(define_psa(curve ~ resample_surv(0)), "`n`")
-  hidden <- function(time) vapply(time, function(t) compute_surv(curve, t), 1)
+  hidden <- function(time) local(compute_surv(curve, time))
   expect_refusal(run_psa(curve_model(p = hidden(model_time)), define_psa(curve ~ resample_surv(9)), 5), "`hidden()`")
 })
 

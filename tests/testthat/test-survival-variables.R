@@ -103,7 +103,7 @@ test_that("a partition from a helper has the helper's numbers and curves", {
 
 test_that("a function that R calls may use a finished curve, but not one that follows the model", {
   treated <- function(hr) apply_hr(base, hr)
-  by_loop <- function(time) vapply(time, function(t) compute_surv(curve, t), 1)
+  by_loop <- function(time) local(compute_surv(curve, time))
   curve <- treated(2)
   expect_near(years(curve_model(hr = 3, p = by_loop(model_time))), years_at(0.2))
   ratio <- 2

@@ -68,8 +68,7 @@ test_that("an input that shapes the model is fixed and named, and the others sta
 test_that("a factor keeps its levels", {
   skip_without_spreadsheet()
   model <- run_dying(dying(cost = as.integer(band), qaly = 1, p = 0), band = cut(model_time, c(0, 2, 9)))
-  expect_warning(path <- exported(model), "`cut\\(\\)`", class = "hecate_workbook_warning")
-  expect_equal(readxl::read_excel(path, "results")$cost, 2 * 1 + 4 * 2)
+  expect_equal(readxl::read_excel(expect_no_warning(exported(model)), "results")$cost, 2 * 1 + 4 * 2)
 })
 
 test_that("the checks fail when an input makes a probability invalid", {

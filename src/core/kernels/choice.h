@@ -46,7 +46,17 @@ HECATE_INLINE void choose_lanes(Call& call, std::ptrdiff_t first) {
 }
 
 // choose(k, x1, x2, ...) is xk; what is not chosen may be undefined.
-inline void choose(Call& call) { in_groups<4, choose_lanes<4>, choose_lanes<1>>(call); }
+inline void choose(Call& call) {
+  const double place = *call.args[0].data;
+  const bool listed = place >= 1 && place < static_cast<double>(call.args.size());
+  const auto k = static_cast<std::size_t>(listed ? place : 0);
+  if (call.args[0].mask || k == 0 || static_cast<double>(k) != place) {
+    return in_groups<4, choose_lanes<4>, choose_lanes<1>>(call);
+  }
+  const Operand& option = call.args[k];
+  if (option.mask) return write_lanes(call, Wide{option.data});
+  write_lanes(call, Narrow{load(option.data)});
+}
 
 template <int Vectors>
 HECATE_INLINE void sample_lanes(Call& call, std::ptrdiff_t first) {

@@ -51,7 +51,7 @@ test_that("what comes out of a list, a table or a date still changes with time",
 
 test_that("several values for each cycle are reduced within the cycle", {
   expect_as_each_cycle(sum(c(age, p) * c(0.3, 0.7)))
-  expect_warning(expect_as_each_cycle(max(c(age, 62))), "pmax")
+  expect_no_warning(expect_as_each_cycle(max(c(age, 62))))
   expect_as_each_cycle(c(age, p)[k %% 2 + 1])
   expect_as_each_cycle(c(age, p)[1 + (model_time > 3)])
   expect_as_each_cycle(sum(grid[model_time, ] * three))
@@ -73,7 +73,7 @@ test_that("a factor keeps its levels", {
   expect_as_each_cycle(three[life$grade[k]])
 })
 
-test_that("code about one cycle gets one cycle, or a warning where heemod gives it all", {
+test_that("code about one cycle gets one cycle", {
   branching <- function(flag, x) {
     if (flag) scale <- 1 else scale <- 2
     ifelse(flag, x, 0) * scale
@@ -85,8 +85,9 @@ test_that("code about one cycle gets one cycle, or a warning where heemod gives 
     min(scale * age, 62)
   })
   excess <- function(x) max(0, x - 2)
-  expect_warning(expect_equal(by_cycle_value(excess(model_time)), rep(2, 4)), "all cycles at once")
-  expect_warning(by_cycle_value(any(model_time > 3, FALSE)), "all cycles at once")
+  in_r <- function(x) local(max(0, x - 2))
+  expect_equal(expect_no_warning(by_cycle_value(excess(model_time) + in_r(model_time))), c(0, 0, 2, 4))
+  expect_equal(by_cycle_value(any(model_time > 3, FALSE)), c(0, 0, 0, 1))
 })
 
 test_that("a function that a parameter holds is the one that is called", {
@@ -122,7 +123,7 @@ test_that("an ordered factor in a subgroup is compared by its levels", {
 })
 
 test_that("slips are refused in the user's terms", {
-  expect_refusal(by_cycle_value(!!quote(large_batch)), "`large_batch` is not known")
+  expect_refusal(by_cycle_value(!!quote(most_turns)), "`most_turns` is not known")
   expect_refusal(by_cycle_value(switch()), "at least one choice")
   expect_refusal(by_cycle_value(!!str2lang("dispatch_strategy(care = )")), "empty")
   model <- run_two_states(parameters = define_parameters(p = 1))

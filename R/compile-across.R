@@ -1,0 +1,130 @@
+# Code that looks across cycles on purpose. It shows by what it does to a lone number: within one cycle, the cumulative
+# sum or the largest of one number would be that number. R is then given all cycles at once, as in heemod.
+
+# These run along the cycles of any number of the model, and the others of one that changes.
+order_functions <- c(
+  "cumsum", "cumprod", "cummax", "cummin", "cummean", "cumall", "cumany", "diff", "diffinv", "lag", "lead", "shift",
+  "filter", "runmed", "rollmean", "rollsum", "rollapply", "frollmean", "frollsum", "accumulate"
+)
+summary_functions <- c(
+  "sum", "prod", "min", "max", "mean", "median", "range", "sd", "var", "quantile", "any", "all", "which.min", "which.max",
+  "length", "NROW", "seq_along", "rev", "head", "tail", "first", "last"
+)
+
+# What these give is a vector even if it has one element.
+sequence_makers <- c(":", "seq", "seq.int", "seq_len", "rep", "rep_len", "rep.int", "which", "numeric")
+
+reductions <- c("sum", "prod", "min", "max")
+
+# The term for a call of a package's function, or NULL if it does not look across cycles.
+compile_across <- function(name, fun, args, scope) {
+  x <- if (length(args)) args[[if (name == "Reduce" && length(args) > 1) 2 else 1]]
+  if (name %in% c(summary_functions, "scale", "rank", "weighted.mean") && is_alone(name, args)) warn_of_one_patient(name, x, scope)
+  if (isTRUE(scope$one_cycle) || !has_cycles(scope) || !is_across_call(name, x, args, scope)) {
+    return(NULL)
+  }
+  if (isTRUE(scope$frame$in_loop)) cannot_compile(scope, "a loop over the cycles")
+  if (is_node(x) && x$type != "text" && name %in% c("cumsum", "cumprod")) {
+    return(accumulated(name, x, if (name == "cumsum") running_total else running_product, scope))
+  }
+  if (is_node(x) && name != "Reduce") args[[1]] <- in_every_cycle(x, scope)
+  call_r(name, fun, args, scope, across = TRUE, pure = TRUE)
+}
+
+is_across_call <- function(name, x, args, scope) {
+  drops <- name %in% c("head", "tail") && length(args) > 1 && is_known(args[[2]]) && isTRUE(known_value(args[[2]]) < 0)
+  if (!is_node(x)) {
+    return(name %in% c("diff", "head", "tail") && is_padded(x) && reaches_past(name, x, args[-1], drops))
+  }
+  if (name %in% order_functions || drops) {
+    return(TRUE)
+  }
+  depends_on(x, by_time) && is_alone(name, args) && name %in% c(summary_functions, "Reduce")
+}
+
+# Whether the first argument has all the values that the function is to take.
+is_alone <- function(name, args) {
+  !name %in% c(reductions, "range", "any", "all") || sum(rlang::names2(args) != "na.rm") == 1
+}
+
+in_every_cycle <- function(x, scope) {
+  if (depends_on(x, by_time) || x$type != "number") x else x + 0 * model_time(scope)
+}
+
+# As c(0, x) is, or what is computed from it: one number that changes, with steady ones before or after it.
+is_padded <- function(x) {
+  if (is_derived(x)) {
+    vectors <- Filter(Negate(is_single), x$args)
+    return(!is.null(x$fun) && length(vectors) > 0 && all(vapply(vectors, is_padded, NA)))
+  }
+  changing <- if (is_vector_term(x) && length(x) > 1) which(vapply(x, changes_with_time, NA))
+  length(changing) == 1 && changing %in% c(1, length(x)) && !depends_on(x[[changing]], by_history)
+}
+
+# Whether, within one cycle, a call would only take the padding off again or run out of elements.
+reaches_past <- function(name, x, others, drops) {
+  if (name == "diff") {
+    return(length(x) == 2)
+  }
+  count <- if (length(others) && is_known(others[[1]])) known_value(others[[1]])
+  is.numeric(count) && length(count) == 1 && if (drops) length(x) + count <= 1 else isTRUE(count > length(x))
+}
+
+# `x[place]` where `x` is a lone number or is padded, or NULL if that is an ordinary index.
+index_across <- function(name, x, place, scope) {
+  if (isTRUE(scope$one_cycle) || !has_cycles(scope) || term_is_text(place) || !is_listable(place)) {
+    return(NULL)
+  }
+  if (!is_node(x)) {
+    return(if (is_padded(x) && indexes_past(x, place, scope)) call_r(name, `[`, list(x, place), scope, TRUE, TRUE))
+  }
+  if (is_node(place) && place$id == model_time(scope)$id || !depends_on(x, by_time) && is_positive(place)) {
+    return(x)
+  }
+  if (isTRUE(scope$frame$in_loop)) cannot_compile(scope, "a loop over the cycles")
+  if (is_known(place)) call_r(name, `[`, list(in_every_cycle(x, scope), place), scope, across = TRUE, pure = TRUE)
+}
+
+is_positive <- function(place) is_known(place) && is_single(place) && isTRUE(known_value(place) >= 1)
+
+indexes_past <- function(x, place, scope) {
+  if (!is_known(place)) {
+    return(is_node(place) && !isTRUE(scope$guarded) && runs_with_cycles(place, length(x), scope))
+  }
+  place <- known_value(place)
+  is.numeric(place) && (any(abs(place) > length(x), na.rm = TRUE) || length(x) == 2 && isTRUE(all(place < 0)))
+}
+
+runs_with_cycles <- function(place, size, scope) {
+  if (place$id == model_time(scope)$id) {
+    return(scope$graph$cycles > size || size == 2)
+  }
+  place$deps == by_cycle && any(evaluate_nodes(list(place))[[1]] >= size + 1, na.rm = TRUE)
+}
+
+# The vector of a number's values in all cycles, for an index that changes, as in x[model_time - 1].
+over_cycles <- function(x, scope) {
+  if (depends_on(x, by_clock + by_history)) {
+    return(NULL)
+  }
+  lanes <- if (depends_on(x, by_lane)) scope$graph$lanes else 1
+  if (lanes > 1) split_batch(scope, max(1, 2e6 %/% scope$graph$cycles))
+  if (depends_on(x, by_lane) && isTRUE(scope$batch$live)) {
+    stop_formula(scope, "A number of another cycle cannot follow an input.")
+  }
+  values <- evaluate_nodes(list(x), lanes)[[1]]
+  values <- lapply(seq_len(lanes), function(lane) {
+    with_levels(decode_values(x$graph, rep_len(values[1, , lane], x$graph$cycles), x$type), x$levels)
+  })
+  if (lanes == 1) values[[1]] else varied_term(values, scope)
+}
+
+# In a data frame `age - mean(age)` centres the ages, and in a formula it is 0.
+warn_of_one_patient <- function(name, x, scope) {
+  inputs <- scope$graph$inputs[names(scope$graph$inputs) %in% names(scope$spec$patients$columns)]
+  describes <- !name %in% c("length", "NROW", "seq_along", "any", "all", "rev", "head", "tail") && !isTRUE(scope$one_cycle)
+  if (describes && length(inputs) && is_node(x) && x$deps == by_lane && any(node_ids(inputs) %in% ancestor_ids(list(x)))) {
+    warn_once(scope, c(sprintf("`%s()` in a formula sees one patient at a time, not the whole column.", name),
+                       i = "If all patients are meant, compute it beforehand, from their data frame."))
+  }
+}
