@@ -89,8 +89,12 @@ graph_vector <- function(graph, x) {
     .Call(`_hecate_graph_vector`, graph, x)
 }
 
-graph_apply <- function(graph, name, args) {
-    .Call(`_hecate_graph_apply`, graph, name, args)
+graph_of <- function(args) {
+    .Call(`_hecate_graph_of`, args)
+}
+
+graph_apply <- function(name, list) {
+    .Call(`_hecate_graph_apply`, name, list)
 }
 
 graph_add <- function(graph, name, args, data, deps, type, shared, notes) {

@@ -26,7 +26,25 @@ compile_expr <- function(expr, scope) {
     if (!is.symbol(walked)) break
     parameter_term(as.character(walked), scope)
   }
-  if (is.null(walked)) compile_call(expr, scope) else walked[[1]]
+  if (is.null(walked)) shared_call(expr, scope) else walked[[1]]
+}
+
+# A call that only one strategy has to compile, if it reads nothing that is that strategy's own.
+shared_call <- function(call, scope) {
+  graph <- scope$graph
+  if (graph$annotated || !is.null(scope$locals) || !is.null(scope$siblings) || isTRUE(scope$in_variant)) {
+    return(compile_call(call, scope))
+  }
+  calls <- scope$shared$.calls %||% assign(".calls", hashtab("address"), scope$shared)
+  place <- list(scope$env, scope$defining, scope$guarded, scope$one_cycle)
+  known <- gethash(calls, call)
+  if (identical(known$place, place)) {
+    return(known$term)
+  }
+  reads <- graph$own_reads
+  term <- compile_call(call, scope)
+  if (graph$own_reads == reads && !is_closure(term)) sethash(calls, call, list(place = place, term = term))
+  term
 }
 
 compile_call <- function(call, scope) {

@@ -15,39 +15,15 @@ operations <- list(
 )
 logical_operations <- c("less", "less_equal", "equal", "unequal", "and", "or")
 
-graph_of <- function(args) {
-  for (arg in args) {
-    if (is.object(arg)) {
-      graph <- if (is_node(arg)) arg$graph else attr(arg, "graph")
-      if (!is.null(graph)) {
-        return(graph)
-      }
-    }
-  }
-}
-
-node_op <- function(op, ...) {
-  args <- list(...)
-  graph <- graph_of(args)
-  if (is.null(graph)) suppressWarnings(operations[[op]](...)) else graph_apply(graph, op, args)
-}
+node_op <- function(op, ...) graph_apply(op, list(...)) %||% suppressWarnings(operations[[op]](...))
 
 #' @export
 Ops.hecate_node <- function(e1, e2) {
   generic <- environment()$.Generic
-  if (missing(e2)) {
-    return(switch(generic, `-` = node_op("multiply", -1, e1), `+` = e1 + 0, `!` = node_op("equal", e1, 0)))
+  if (!missing(e2)) {
+    return(graph_apply(generic, list(e1, e2)))
   }
-  switch(generic,
-    `+` = node_op("add", e1, e2), `-` = node_op("subtract", e1, e2),
-    `*` = node_op("multiply", e1, e2), `/` = node_op("divide", e1, e2),
-    `%%` = node_op("modulo", e1, e2), `%/%` = node_op("quotient", e1, e2),
-    `^` = node_op("power", e1, e2),
-    `<` = node_op("less", e1, e2), `>` = node_op("less", e2, e1),
-    `<=` = node_op("less_equal", e1, e2), `>=` = node_op("less_equal", e2, e1),
-    `==` = node_op("equal", e1, e2), `!=` = node_op("unequal", e1, e2),
-    `&` = node_op("and", e1, e2), `|` = node_op("or", e1, e2)
-  )
+  switch(generic, `-` = -1 * e1, `+` = e1 + 0, `!` = e1 == 0)
 }
 
 #' @export
@@ -68,14 +44,13 @@ node_probability <- function(x) node_op("probability", x)
 
 node_ifelse <- function(test, yes, no) {
   args <- list(test, yes, no)
-  graph <- graph_of(args)
-  if (is.null(graph)) ifelse(rep_len(test, max(lengths(args))), yes, no) else graph_apply(graph, "ifelse", args)
+  graph_apply("ifelse", args) %||% ifelse(rep_len(test, max(lengths(args))), yes, no)
 }
 
 # The option at `place`, counted from 1, or NA.
 node_choose <- function(place, options) {
   options <- all_in_graph(unname(options), place$graph)
-  chosen <- graph_apply(place$graph, "choose", c(list(place), options))
+  chosen <- graph_apply("choose", c(list(place), options))
   if (length(options) <= 6 || chosen$op != "choose" || !all_constant(options)) {
     return(chosen)
   }

@@ -250,15 +250,24 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// graph_apply
-SEXP graph_apply(SEXP graph, const std::string& name, const Rcpp::List& args);
-RcppExport SEXP _hecate_graph_apply(SEXP graphSEXP, SEXP nameSEXP, SEXP argsSEXP) {
+// graph_of
+SEXP graph_of(SEXP args);
+RcppExport SEXP _hecate_graph_of(SEXP argsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type graph(graphSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type args(argsSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_of(args));
+    return rcpp_result_gen;
+END_RCPP
+}
+// graph_apply
+SEXP graph_apply(const std::string& name, SEXP list);
+RcppExport SEXP _hecate_graph_apply(SEXP nameSEXP, SEXP listSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type args(argsSEXP);
-    rcpp_result_gen = Rcpp::wrap(graph_apply(graph, name, args));
+    Rcpp::traits::input_parameter< SEXP >::type list(listSEXP);
+    rcpp_result_gen = Rcpp::wrap(graph_apply(name, list));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -449,7 +458,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_graph_node", (DL_FUNC) &_hecate_graph_node, 3},
     {"_hecate_graph_nodes", (DL_FUNC) &_hecate_graph_nodes, 2},
     {"_hecate_graph_vector", (DL_FUNC) &_hecate_graph_vector, 2},
-    {"_hecate_graph_apply", (DL_FUNC) &_hecate_graph_apply, 3},
+    {"_hecate_graph_of", (DL_FUNC) &_hecate_graph_of, 1},
+    {"_hecate_graph_apply", (DL_FUNC) &_hecate_graph_apply, 2},
     {"_hecate_graph_add", (DL_FUNC) &_hecate_graph_add, 8},
     {"_hecate_graph_variables", (DL_FUNC) &_hecate_graph_variables, 3},
     {"_hecate_graph_set_next", (DL_FUNC) &_hecate_graph_set_next, 3},

@@ -103,18 +103,36 @@ SEXP graph_vector(SEXP graph, SEXP x) {
   return node_vector(ids_in(RGraph::of(graph), x), graph, x);
 }
 
-// An operation without data. If some of `args` are vectors of nodes, so is the result.
+// The graph of the first node or vector of nodes among `args`, or NULL.
 // [[Rcpp::export(rng = false)]]
-SEXP graph_apply(SEXP graph, const std::string& name, const Rcpp::List& args) {
+SEXP graph_of(SEXP args) {
+  for (R_xlen_t k = 0; k < Rf_xlength(args); ++k) {
+    SEXP arg = VECTOR_ELT(args, k);
+    if (hecate::is_node(arg)) return hecate::field(arg, "graph");
+    if (is_node_vector(arg)) return Rf_getAttrib(arg, Rf_install("graph"));
+  }
+  return R_NilValue;
+}
+
+// An operation without data, by its name or R's operator; NULL if no argument is a node. If some
+// are vectors of nodes, so is the result.
+// [[Rcpp::export(rng = false)]]
+SEXP graph_apply(const std::string& name, SEXP list) {
+  SEXP graph = graph_of(list);
+  if (Rf_isNull(graph)) return graph;
   RGraph& core = RGraph::of(graph);
-  const hecate::Op op = hecate::op_named(name);
-  SEXP vector = nullptr;
-  for (SEXP arg : args) vector = vector == nullptr && is_node_vector(arg) ? arg : vector;
+  const hecate::Operator known = hecate::operator_named(name);
+  const hecate::Op op = known.exists ? known.op : hecate::op_named(name);
+  std::vector<SEXP> args(XLENGTH(list));
+  for (std::size_t k = 0; k < args.size(); ++k) args[k] = VECTOR_ELT(list, k);
+  if (known.reversed) std::reverse(args.begin(), args.end());
+  const auto found = std::find_if(args.begin(), args.end(), is_node_vector);
   std::vector<Typed> given(args.size());
-  if (vector == nullptr) {
-    for (R_xlen_t k = 0; k < args.size(); ++k) given[k] = one_node(core, args[k]);
+  if (found == args.end()) {
+    for (std::size_t k = 0; k < args.size(); ++k) given[k] = one_node(core, args[k]);
     return core.node(core.apply(op, given), graph);
   }
+  SEXP vector = *found;
   std::vector<int> made(Rf_xlength(vector));
   std::vector<std::vector<int>> columns;
   for (SEXP arg : args) {

@@ -56,6 +56,14 @@ class RGraph : public Builder {
   std::vector<int> ids_;
 };
 
+// One of R's binary operators, which may take its arguments the other way round.
+struct Operator {
+  bool exists = false;
+  Op op = kAdd;
+  bool reversed = false;
+};
+
+Operator operator_named(const std::string& name);
 Type type_named(SEXP name);
 bool is_node(SEXP x);
 // Whether a node has a factor's levels, which arithmetic here would lose.

@@ -29,21 +29,6 @@ auto find_name(Names& names, SEXP name) {
 
 Walk::Callee Walk::standard_callee(SEXP head) const {
   static const std::map<std::string, Callee> forms = {
-      {"+", {Form::kOperator, kAdd}},
-      {"-", {Form::kOperator, kSubtract}},
-      {"*", {Form::kOperator, kMultiply}},
-      {"/", {Form::kOperator, kDivide}},
-      {"^", {Form::kOperator, kPower}},
-      {"%%", {Form::kOperator, op_named("modulo")}},
-      {"%/%", {Form::kOperator, op_named("quotient")}},
-      {"<", {Form::kOperator, kLess}},
-      {"<=", {Form::kOperator, kLessEqual}},
-      {">", {Form::kReversed, kLess}},
-      {">=", {Form::kReversed, kLessEqual}},
-      {"==", {Form::kOperator, kEqual}},
-      {"!=", {Form::kOperator, kUnequal}},
-      {"&", {Form::kOperator, kAnd}},
-      {"|", {Form::kOperator, kOr}},
       {"&&", {Form::kShortCircuit, kAnd}},
       {"||", {Form::kShortCircuit, kOr}},
       {"!", {Form::kNot}},
@@ -55,6 +40,8 @@ Walk::Callee Walk::standard_callee(SEXP head) const {
       {"[", {Form::kIndex}},
       {"[[", {Form::kIndex}},
       {"$", {Form::kIndex}}};
+  const Operator known = operator_named(CHAR(PRINTNAME(head)));
+  if (known.exists) return {known.reversed ? Form::kReversed : Form::kOperator, known.op};
   const auto found = forms.find(CHAR(PRINTNAME(head)));
   return found == forms.end() ? Callee{Form::kBuiltin} : found->second;
 }

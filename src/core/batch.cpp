@@ -127,23 +127,24 @@ class Run {
     for (const Output& output : batch_.finals) copy_out(machine, output, count, 0, 1);
   }
 
+  // `sums` has a row for each bin.
   void add_sums(const Machine& machine, double* sums, int step, std::ptrdiff_t count) const {
     const double* weights = batch_.weights ? batch_.weights + machine.batch_lane(0) : nullptr;
-    for (const Output& output : batch_.sums) {
-      const Operand x = machine.value(output.node);
-      const auto weighed = [&](std::ptrdiff_t i) { return (weights ? weights[i] : 1) * x.lane(i); };
-      if (batch_.bin == kNoNode && (weights || count == 1)) {
-        for (std::ptrdiff_t i = 0; i < count; ++i) sums[step] += weighed(i);
-      } else if (batch_.bin == kNoNode) {
-        sums[step] += sum(x, count);
-      } else {
-        const Operand bins = machine.value(batch_.bin);
-        for (std::ptrdiff_t i = 0; i < count; ++i) {
-          const double bin = bins.lane(i);
-          if (bin >= 1 && bin <= batch_.bins) sums[static_cast<int>(bin) - 1] += weighed(i);
-        }
+    const auto outputs = static_cast<std::ptrdiff_t>(batch_.sums.size());
+    if (batch_.bin == kNoNode && !weights && count > 1) {
+      for (std::ptrdiff_t k = 0; k < outputs; ++k) {
+        sums[step * outputs + k] += sum(machine.value(batch_.sums[k].node), count);
       }
-      sums += batch_.bins;
+      return;
+    }
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      const double bin = batch_.bin == kNoNode ? step + 1 : machine.value(batch_.bin).lane(i);
+      if (!(bin >= 1 && bin <= batch_.bins)) continue;
+      double* row = sums + (static_cast<std::ptrdiff_t>(bin) - 1) * outputs;
+      const double weight = weights ? weights[i] : 1;
+      for (const Output& output : batch_.sums) {
+        *row++ += weight * (i == 0 ? machine.first_lane(output.node) : machine.value(output.node).lane(i));
+      }
     }
   }
 
@@ -190,9 +191,10 @@ class Run {
 
   void add_slices() const {
     for (const std::vector<double>& slice : sums_) {
-      const double* from = slice.data();
-      for (const Output& output : batch_.sums) {
-        for (int bin = 0; bin < batch_.bins; ++bin) output.values[bin] += *from++;
+      const std::size_t outputs = batch_.sums.size();
+      for (std::size_t k = 0; k < outputs; ++k) {
+        double* values = batch_.sums[k].values;
+        for (int bin = 0; bin < batch_.bins; ++bin) values[bin] += slice[bin * outputs + k];
       }
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <unordered_map>
 
 namespace hecate {
 
@@ -16,19 +17,25 @@ Machine::Machine(const Graph& graph, const Program& program, bool all_slots)
   position_.lanes.resize(program.width);
   for (int stage = 0; stage < kStages; ++stage) {
     for (const int id : program.stages[stage]) {
-      stages_[stage].push_back(
-          instruction(program.registers[id].operation->kernel, id, graph.nodes[id].args));
+      add(stages_[stage], *program.registers[id].operation, id, graph.nodes[id].args);
     }
   }
-  for (const int id : program.copied) {
-    stages_[kStages].push_back(instruction(program.copy->kernel, id, {graph.nodes[id].next}));
-  }
+  for (const int id : program.copied) add(stages_[kStages], *program.copy, id, {graph.nodes[id].next});
   prepare_swaps();
   run(stages_[kOnce], graph.slots);
 }
 
+void Machine::add(Sequence& sequence, const Operation& operation, int target,
+                  const std::vector<int>& args) {
+  const Register& place = program_.registers[target];
+  if (!place.wide && !place.by_slot && sequence.singles.add(operation, target, args)) return;
+  sequence.instructions.push_back(instruction(operation.kernel, target, args));
+  sequence.instructions.back().after = sequence.singles.size();
+}
+
 void Machine::prepare_swaps() {
-  std::map<const double*, std::size_t> swap_of;
+  if (program_.swapped.empty()) return;
+  std::unordered_map<const double*, std::size_t> swap_of;
   for (const int id : program_.swapped) {
     double *one = places_[id], *other = places_[graph_.nodes[id].next];
     swap_of[one] = swap_of[other] = swaps_.size();
@@ -42,8 +49,8 @@ void Machine::prepare_swaps() {
     if (program_.registers[id].operation == nullptr) continue;
     if (Swap* swap = find(places_[id])) swap->written.push_back(&places_[id]);
   }
-  for (std::vector<Instruction>& stage : stages_) {
-    for (Instruction& next : stage) {
+  for (Sequence& stage : stages_) {
+    for (Instruction& next : stage.instructions) {
       if (Swap* swap = find(next.call.out)) swap->written.push_back(&next.call.out);
       for (Operand& arg : next.call.args) {
         if (Swap* swap = find(arg.data)) swap->read.push_back(&arg.data);
@@ -52,14 +59,9 @@ void Machine::prepare_swaps() {
   }
 }
 
-Operand Machine::value(int node) const {
-  const Register& place = program_.registers[node];
-  return {places_[node], place.wide ? -1 : 0, place.by_slot ? place.row : 0};
-}
-
 Machine::Instruction Machine::instruction(Kernel kernel, int target, const std::vector<int>& args) {
   const Register& place = program_.registers[target];
-  Instruction made{kernel, {}, place.by_slot ? place.row : 0};
+  Instruction made{kernel, {}, place.by_slot ? place.row : 0, 0};
   Call& call = made.call;
   call.out = places_[target];
   for (const int arg : args) call.args.push_back(value(arg));
@@ -71,8 +73,11 @@ Machine::Instruction Machine::instruction(Kernel kernel, int target, const std::
   return made;
 }
 
-void Machine::run(std::vector<Instruction>& instructions, int slots) {
-  for (Instruction& next : instructions) {
+void Machine::run(Sequence& sequence, int slots) {
+  std::size_t done = 0;
+  for (Instruction& next : sequence.instructions) {
+    if (next.after > done) sequence.singles.run(done, next.after, places_.data());
+    done = next.after;
     Call& call = next.call;
     if (next.row == 0) {
       next.kernel(call);
@@ -88,13 +93,14 @@ void Machine::run(std::vector<Instruction>& instructions, int slots) {
     }
     move(-slots);
   }
+  sequence.singles.run(done, sequence.singles.size(), places_.data());
 }
 
 void Machine::set_width(std::ptrdiff_t width) {
   if (width == width_) return;
   width_ = width;
-  for (std::vector<Instruction>& stage : stages_) {
-    for (Instruction& next : stage) {
+  for (Sequence& stage : stages_) {
+    for (Instruction& next : stage.instructions) {
       if (!next.call.narrow) next.call.width = width;
     }
   }

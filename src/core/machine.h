@@ -10,6 +10,7 @@
 #include "core/graph.h"
 #include "core/operations.h"
 #include "core/program.h"
+#include "core/singles.h"
 
 namespace hecate {
 
@@ -26,7 +27,11 @@ class Machine {
   void finish();
   // Goes on with only these lanes of the block, which are in order. Needs `Program::lasting`.
   void keep_lanes(const std::vector<std::ptrdiff_t>& kept);
-  Operand value(int node) const;
+  Operand value(int node) const {
+    const Register& place = program_.registers[node];
+    return {places_[node], place.wide ? -1 : 0, place.by_slot ? place.row : 0};
+  }
+  double first_lane(int node) const { return *places_[node]; }
   std::ptrdiff_t batch_lane(std::ptrdiff_t lane) const { return position_.lanes[lane]; }
   std::ptrdiff_t width() const { return width_; }
   // The width that `lanes` need.
@@ -38,6 +43,13 @@ class Machine {
     Call call;
     // From one clock slot of the result to the next; zero if it has no slots.
     std::ptrdiff_t row = 0;
+    // Where the arithmetic on single values that comes before it ends.
+    std::size_t after = 0;
+  };
+
+  struct Sequence {
+    std::vector<Instruction> instructions;
+    Singles singles;
   };
 
   // A variable and its next value, and every pointer to the memory of either.
@@ -50,8 +62,9 @@ class Machine {
   void prepare_swaps();
   void set_width(std::ptrdiff_t width);
   Instruction instruction(Kernel kernel, int target, const std::vector<int>& args);
+  void add(Sequence& sequence, const Operation& operation, int target, const std::vector<int>& args);
   int slots_in_use() const;
-  static void run(std::vector<Instruction>& instructions, int slots);
+  void run(Sequence& sequence, int slots);
 
   const Graph& graph_;
   const Program& program_;
@@ -63,7 +76,7 @@ class Machine {
   Position position_;
   std::map<int, Tunnel> tunnels_;
   // The stages, and last the copies that follow a step.
-  std::array<std::vector<Instruction>, kStages + 1> stages_;
+  std::array<Sequence, kStages + 1> stages_;
   std::vector<Swap> swaps_;
 };
 

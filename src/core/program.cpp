@@ -64,30 +64,30 @@ std::vector<int> last_readers(const Program& program, const Graph& graph,
 }
 
 // A variable that nothing reads after its next value is known is overwritten by that value.
-std::map<int, int> share_with_variables(Program& program, const Graph& graph,
-                                        const std::vector<int>& last) {
-  std::map<int, int> variable_of;
-  std::set<int> taken;
+std::vector<int> share_with_variables(Program& program, const Graph& graph,
+                                      const std::vector<int>& last) {
+  std::vector<int> variable_of(graph.nodes.size(), kNoNode);
+  std::vector<bool> taken(graph.nodes.size());
   program.copied.clear();
   program.swapped.clear();
   for (const int id : program.stages[kStart]) {
     const int next = graph.nodes[id].next;
     const Register& source = program.registers[next];
-    if (source.stage != kEachStep || source.wide != program.registers[id].wide ||
-        !taken.insert(next).second) {
-      program.copied.push_back(id);
-    } else if (last[id] <= next && source.operation->role != Role::kLooksBack) {
+    const bool alike = source.stage == kEachStep && source.wide == program.registers[id].wide;
+    if (alike && !taken[next] && last[id] <= next && source.operation->role != Role::kLooksBack) {
       variable_of[next] = id;
     } else {
-      program.swapped.push_back(id);
+      // A single value is copied as quickly as it is swapped.
+      (alike && !taken[next] && source.wide ? program.swapped : program.copied).push_back(id);
     }
+    taken[next] = true;
   }
   return variable_of;
 }
 
 // Memory is reused as soon as its last reader has run, which keeps a step within the cache.
 void allocate(Program& program, const Graph& graph, std::vector<int> last) {
-  const std::map<int, int> variable_of = share_with_variables(program, graph, last);
+  const std::vector<int> variable_of = share_with_variables(program, graph, last);
   const auto size_of = [&](const Register& place) {
     return place.row * (place.by_slot ? graph.slots : 1);
   };
@@ -103,8 +103,8 @@ void allocate(Program& program, const Graph& graph, std::vector<int> last) {
         place.row *= static_cast<std::ptrdiff_t>(node.data[0] * node.data[0]);
       }
       std::vector<std::ptrdiff_t>& pool = unused[size_of(place)];
-      if (variable_of.count(id)) {
-        place.offset = program.registers[variable_of.at(id)].offset;
+      if (variable_of[id] != kNoNode) {
+        place.offset = program.registers[variable_of[id]].offset;
       } else if (pool.empty()) {
         place.offset = program.memory;
         program.memory += size_of(place);
@@ -187,10 +187,10 @@ Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t 
     program.stages[place.stage].push_back(id);
   }
   const std::vector<int> last = last_readers(program, graph, all_results);
-  allocate(program, graph, last);
   // Only halving, so that parts of a batch cut at multiples of kWidth have the same blocks.
-  while (program.width > kNarrow &&
-         (program.memory > memory_allowed(program.width) || program.width >= 2 * lanes)) {
+  while (program.width > kNarrow && program.width >= 2 * lanes) program.width /= 2;
+  allocate(program, graph, last);
+  while (program.width > kNarrow && program.memory > memory_allowed(program.width)) {
     program.width /= 2;
     allocate(program, graph, last);
   }

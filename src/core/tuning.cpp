@@ -127,7 +127,7 @@ void reuse_last_cycle(Graph& graph, const std::vector<int>& results) {
     const Node& node = graph.nodes[id];
     if (twinned) taken[twins[id]] = true;
     if (node.next != kNoNode) taken[node.next] = true;
-    costly[id] = twinned && (node.dependence & kLane) && is_costly(node);
+    costly[id] = twinned && is_costly(node);
     for (const int arg : node.args) {
       if (twinned && costly[arg]) costly[id] = true;
       if (!twinned) last[arg] = true;
@@ -178,13 +178,16 @@ void tabulate_shared(Graph& graph, const std::vector<int>& results, const Batch&
 
 void tune(Graph& graph, const Batch& batch, bool large) {
   if (batch.lanes > 1) narrow_inputs(graph);
-  if (!large) return;
+  // In fewer steps than this, looking for what to reuse costs more than it saves.
+  constexpr int kLongRun = 500;
+  if (!large && (batch.steps < kLongRun || batch.until != kNoNode || batch.all_slots)) return;
   std::vector<int> results;
   for (const std::vector<Output>* outputs : {&batch.finals, &batch.histories, &batch.sums}) {
     for (const Output& output : *outputs) results.push_back(output.node);
   }
   if (batch.until != kNoNode) results.push_back(batch.until);
   reuse_last_cycle(graph, results);
+  if (!large) return;
   tabulate_shared(graph, results, batch);
   fuse_operations(graph, results);
 }
