@@ -2,7 +2,7 @@
 #   make test      run the tests (FILTER=chain runs tests/testthat/test-*chain*.R alone)
 #   make demo      run the published studies and save their plots in demo-output/
 #   make bench     time hecate against other packages
-#   make lint      check the style of the R and C++ code; needs clang-format
+#   make lint      check the layers of R/ and the style of the R and C++ code; needs clang-format
 #   make types     check the C++ with g++, clang++ and clang-tidy
 #   make check     run R CMD check --as-cran
 #   make sanitize  run the C++ under the address, undefined-behaviour and thread sanitizers (Linux)
@@ -38,6 +38,7 @@ install:
 
 lint:
 	$(REQUIRE) lintr
+	Rscript tools/layers.R
 	Rscript tools/lint.R
 	clang-format --dry-run -Werror $(CPP_FILES)
 

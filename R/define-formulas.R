@@ -3,20 +3,28 @@
 # What formula_kinds() returns.
 formula_kind <- list(zero = 0L, complement = 1L, value = 2L, code = 3L)
 
-capture_formulas <- function(...) {
-  formulas <- unclass(rlang::enquos(..., .ignore_empty = "trailing"))
-  model_names <- c(unique(names(formulas)), reserved_names)
+capture_formulas <- function(...) noted_formulas(quoted_formulas(...))
+
+quoted_formulas <- function(...) unclass(rlang::enquos(..., .ignore_empty = "trailing"))
+
+# The formulas with what must be known of their outside names as they are defined.
+noted_formulas <- function(formulas) {
+  names <- names(formulas)
+  named <- unique(names[nzchar(names)])
   # Most cells of a large matrix are plain numbers.
-  for (i in which(formula_kinds(formulas) == formula_kind$code)) {
-    expr <- rlang::quo_get_expr(formulas[[i]])
+  code <- which(formula_kinds(formulas) == formula_kind$code)
+  formulas[code] <- lapply(code, function(i) {
+    formula <- formulas[[i]]
+    expr <- rlang::quo_get_expr(formula)
     if (rlang::is_missing(expr)) stop_hecate(sprintf("Argument %d is empty; look for a stray comma.", i))
     if (is.call(expr) && length(all.names(expr, max.names = limits$formula_terms + 1)) > limits$formula_terms) {
       stop_hecate(sprintf("Formula %d has more than %s terms.", i, show_number(limits$formula_terms)))
     }
     # First, as reading an argument loses where it was written.
-    attr(formulas[[i]], "passed") <- passed_arguments(formulas[[i]], names(formulas)[-i])
-    attr(formulas[[i]], "as_defined") <- values_now(formulas[[i]], model_names)
-  }
+    attr(formula, "passed") <- passed_arguments(formula, named[named != names[i]])
+    attr(formula, "as_defined") <- values_now(formula, c(named, reserved_names))
+    formula
+  })
   formulas
 }
 

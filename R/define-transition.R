@@ -31,16 +31,30 @@
 #' )
 #' @export
 define_transition <- function(..., state_names) {
-  new_transition(capture_formulas(...), if (!missing(state_names)) state_names, "hecate_transition")
+  new_transition(matrix_cells(...), if (!missing(state_names)) state_names, "hecate_transition")
 }
 
 #' @rdname define_transition
 #' @export
 define_rates <- function(..., state_names) {
-  new_transition(capture_formulas(...), if (!missing(state_names)) state_names, c("hecate_rates", "hecate_transition"))
+  new_transition(matrix_cells(...), if (!missing(state_names)) state_names, c("hecate_rates", "hecate_transition"))
 }
 
 default_state_names <- function(size) if (size <= 26) LETTERS[seq_len(size)] else paste0("S", seq_len(size))
+
+# The cells are counted before anything is done with them.
+matrix_cells <- function(...) {
+  check_state_count(sqrt(...length()))
+  cells <- quoted_formulas(...)
+  check_state_count(sqrt(length(cells)))
+  noted_formulas(cells)
+}
+
+check_state_count <- function(count) {
+  if (count > limits$states) {
+    stop_hecate(sprintf("A model may have at most %s states, not %s.", show_number(limits$states), show_number(ceiling(count))))
+  }
+}
 
 new_transition <- function(cells, states, class) {
   size <- sqrt(length(cells))
@@ -51,9 +65,6 @@ new_transition <- function(cells, states, class) {
       i = if (length(states)) sprintf("%s need %d cells.", count_of(length(states), "state"), length(states)^2),
       i = if (length(named)) sprintf("Is `%s` meant to be `state_names`?", named[1])
     ))
-  }
-  if (size > limits$states) {
-    stop_hecate(sprintf("A model may have at most %s states, not %d.", show_number(limits$states), size))
   }
   transition <- list(states = check_state_names(states, size), cells = unname(cells), named = !is.null(states))
   check_complements(new_object(transition, class))
@@ -75,7 +86,7 @@ check_state_names <- function(states, size) {
 
 check_complements <- function(transition) {
   size <- length(transition$states)
-  complements <- matrix(vapply(transition$cells, is_complement, NA), size, byrow = TRUE)
+  complements <- matrix(formula_kinds(transition$cells) == formula_kind$complement, size, byrow = TRUE)
   for (row in which(rowSums(complements) > 1)) {
     stop_hecate(sprintf("The row of \"%s\" has more than one `C`.", transition$states[row]))
   }

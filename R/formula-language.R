@@ -1,6 +1,21 @@
 #' Formulas
 #'
-#' A formula is R, about one cycle at a time. hecate compiles it, so it costs little to run many times.
+#' A formula is R, evaluated for one cycle, one strategy and one set of parameters. hecate compiles it, so it costs
+#' little to run many times.
+#'
+#' @section What a formula means:
+#' 1. Moving part of a formula into a function does not change its value. Neither does the horizon, the length of a
+#'    table, the kind of analysis or its other rows.
+#' 2. A vector stays a vector. Only where one number is needed is a vector with an element for each cycle read as running
+#'    over the cycles.
+#' 3. Code that looks across cycles on purpose has the meaning that it has in heemod. It shows by taking one number for
+#'    a series: `cumsum(p)`, `c(0, head(x, -1))`, `age - age[1]`, `max(model_time)`. Several values, as in `sum(a, b)` and
+#'    `mean(c(a, b))`, are taken within the cycle. Where both readings are likely and they differ, as for
+#'    `min(model_time, 5)`, a warning gives both numbers and how to write each.
+#' 4. A name that is a parameter means the parameter. In a curve or covariate that is made outside
+#'    [define_parameters()], a variable with another value than the parameter keeps its own.
+#' 5. A PSA warns when no formula uses what it draws, and when a distribution lies far from its parameter's base value.
+#'    Any analysis warns when it gives one value to a parameter that differs by strategy.
 #'
 #' @section Names:
 #' A formula may use parameters, the caller's variables and functions, and in a state its other values. Besides:
@@ -14,24 +29,29 @@
 #' * `visits("name")`: a patient's entries to a state so far, this one included, and `previous_state`: the state that
 #'   they last left, `""` before any move. `run_microsim()` only.
 #'
+#' @section Writing helper functions:
+#' A function that a formula calls is written for one person in one cycle, with `if`, `max()` and `sum()` as usual. Like
+#' any R function it sees its arguments and the variables where it was defined, so pass it the parameters and
+#' `model_time`. It may call [discount()] and `dispatch_strategy()`.
+#'
+#' A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
+#' formula: with `arm <- function(price) define_state(cost = price)`, `arm(2 * c_drug)` moves with `c_drug`. A variable
+#' that the function computes from the argument does not, so compute it in the formula. If the argument has a
+#' parameter's name and another value, the parameter wins, with a warning; `{{ price }}` means the argument.
+#'
 #' @section What is compiled:
-#' Arithmetic, comparisons and logic; `ifelse()`, `pmin()`, `pmax()`, `exp()`, `log()` and their kin; rounding;
-#' indexing a vector, matrix or table; `%in%`; `cumsum()` and `cumprod()`; [look_up()], [discount()] and the
-#' [probability helpers][rate_to_prob()]; the usual `p*()` and `q*()` functions; and your own functions that use only
-#' these. Your function wins over a built-in one of the same name.
+#' * Arithmetic, comparisons and logic; `if`, `ifelse()` and `switch()`; `pmin()`, `exp()`, `round()` and their kin; the
+#'   usual `p*()` and `q*()` functions.
+#' * `c()`, `list()` and indexing; `sum()`, `prod()`, `min()`, `max()`, `mean()`, `%*%`, `cumsum()` and `cumprod()`;
+#'   `sapply()`, `do.call()` and `Reduce()` over up to 100 values.
+#' * `%in%`, `match()`, `findInterval()`, `cut()`, `approx()` and `approxfun()`; `predict()` of an `lm()` or `glm()`;
+#'   dplyr's `case_when()`, `if_else()` and `between()`.
+#' * [look_up()], [discount()], survival curves and the [probability helpers][rate_to_prob()].
+#' * Your own functions of these, with local variables, inner functions, `stopifnot()`, `stop()`, early returns and `for`
+#'   loops of up to 100 turns. Your function wins over a built-in one of the same name.
 #'
-#' `if`, `ifelse()`, `&&`, `||`, `switch()`, and `sum()`, `prod()`, `min()` and `max()` of two or more values act on
-#' this cycle's values. With one argument the last four keep R's meaning: `max(model_time)` is the last cycle.
-#'
-#' @section Any other function:
-#' R calls it, and gives it each parameter with one element for each cycle, as heemod does; `x[1]` passes a single
-#' value. If it fails on those, it gets single values for what does not change, and then one cycle at a time. It never
-#' sees two draws at once, so a PSA calls it once for each draw and says so. What depends on `state_count()` or on a
-#' patient's past is given to it one value at a time.
-#'
-#' So `max(0, x)` inside a function of your own spans all cycles, and gives a warning: write `pmax()` there. Several
-#' values for each cycle are reduced within the cycle, as in `sum(c(a, b))` and `sum(table[model_time, ])`. A vector
-#' with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
+#' R calls any other function itself, with the same meaning. It never sees two draws at once, so a PSA calls it for each
+#' draw, and a message names it and what kept it from being compiled.
 #'
 #' @section What a model keeps:
 #' When it is run, a model copies the outside variables and functions that its formulas name. It cannot copy what R

@@ -47,10 +47,21 @@ std::string_view bytes_of(SEXP data) {
 }  // namespace
 
 Operator operator_named(const std::string& name) {
-  static const std::unordered_map<std::string, Op> operators = {
-      {"+", kAdd}, {"-", kSubtract}, {"*", kMultiply}, {"/", kDivide}, {"^", kPower},
-      {"%%", op_named("modulo")}, {"%/%", op_named("quotient")}, {"<", kLess}, {"<=", kLessEqual},
-      {">", kLess}, {">=", kLessEqual}, {"==", kEqual}, {"!=", kUnequal}, {"&", kAnd}, {"|", kOr}};
+  static const std::unordered_map<std::string, Op> operators = {{"+", kAdd},
+                                                                {"-", kSubtract},
+                                                                {"*", kMultiply},
+                                                                {"/", kDivide},
+                                                                {"^", kPower},
+                                                                {"%%", op_named("modulo")},
+                                                                {"%/%", op_named("quotient")},
+                                                                {"<", kLess},
+                                                                {"<=", kLessEqual},
+                                                                {">", kLess},
+                                                                {">=", kLessEqual},
+                                                                {"==", kEqual},
+                                                                {"!=", kUnequal},
+                                                                {"&", kAnd},
+                                                                {"|", kOr}};
   const auto found = operators.find(name);
   return found == operators.end() ? Operator{} : Operator{true, found->second, name[0] == '>'};
 }

@@ -28,18 +28,17 @@ auto find_name(Names& names, SEXP name) {
 }  // namespace
 
 Walk::Callee Walk::standard_callee(SEXP head) const {
-  static const std::map<std::string, Callee> forms = {
-      {"&&", {Form::kShortCircuit, kAnd}},
-      {"||", {Form::kShortCircuit, kOr}},
-      {"!", {Form::kNot}},
-      {"(", {Form::kGroup}},
-      {"if", {Form::kIf}},
-      {"ifelse", {Form::kIfElse}},
-      {"dispatch_strategy", {Form::kDispatch}},
-      {"discount", {Form::kDiscount}},
-      {"[", {Form::kIndex}},
-      {"[[", {Form::kIndex}},
-      {"$", {Form::kIndex}}};
+  static const std::map<std::string, Callee> forms = {{"&&", {Form::kShortCircuit, kAnd}},
+                                                      {"||", {Form::kShortCircuit, kOr}},
+                                                      {"!", {Form::kNot}},
+                                                      {"(", {Form::kGroup}},
+                                                      {"if", {Form::kIf}},
+                                                      {"ifelse", {Form::kIfElse}},
+                                                      {"dispatch_strategy", {Form::kDispatch}},
+                                                      {"discount", {Form::kDiscount}},
+                                                      {"[", {Form::kIndex}},
+                                                      {"[[", {Form::kIndex}},
+                                                      {"$", {Form::kIndex}}};
   const Operator known = operator_named(CHAR(PRINTNAME(head)));
   if (known.exists) return {known.reversed ? Form::kReversed : Form::kOperator, known.op};
   const auto found = forms.find(CHAR(PRINTNAME(head)));

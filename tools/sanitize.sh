@@ -26,5 +26,5 @@ run_under() {
 }
 
 runs='run-(psa|microsim|subgroups)|batch-reuse'
-run_under address,undefined libasan.so "$runs|batch-totals|build-|engine-|compile-|chain-(abs|str|rat)|accept"
+run_under address,undefined libasan.so "$runs|batch-totals|build-|engine-|compile-|define-|chain-(abs|str|rat)|accept"
 run_under thread libtsan.so "$runs|build-(events|transition|patient-cycles)"

@@ -143,7 +143,8 @@ class Run {
       double* row = sums + (static_cast<std::ptrdiff_t>(bin) - 1) * outputs;
       const double weight = weights ? weights[i] : 1;
       for (const Output& output : batch_.sums) {
-        *row++ += weight * (i == 0 ? machine.first_lane(output.node) : machine.value(output.node).lane(i));
+        *row++ += weight *
+                  (i == 0 ? machine.first_lane(output.node) : machine.value(output.node).lane(i));
       }
     }
   }

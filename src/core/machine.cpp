@@ -20,7 +20,8 @@ Machine::Machine(const Graph& graph, const Program& program, bool all_slots)
       add(stages_[stage], *program.registers[id].operation, id, graph.nodes[id].args);
     }
   }
-  for (const int id : program.copied) add(stages_[kStages], *program.copy, id, {graph.nodes[id].next});
+  for (const int id : program.copied)
+    add(stages_[kStages], *program.copy, id, {graph.nodes[id].next});
   prepare_swaps();
   run(stages_[kOnce], graph.slots);
 }

@@ -62,7 +62,8 @@ class Machine {
   void prepare_swaps();
   void set_width(std::ptrdiff_t width);
   Instruction instruction(Kernel kernel, int target, const std::vector<int>& args);
-  void add(Sequence& sequence, const Operation& operation, int target, const std::vector<int>& args);
+  void add(Sequence& sequence, const Operation& operation, int target,
+           const std::vector<int>& args);
   int slots_in_use() const;
   void run(Sequence& sequence, int slots);
 

@@ -10,12 +10,24 @@ namespace hecate {
 namespace {
 
 enum Single : int {
-  kTimes, kPlus, kMinus, kSum, kChance, kBranch, kOver, kSame, kFirst, kLarger, kBelow, kAtMost, kIs
+  kTimes,
+  kPlus,
+  kMinus,
+  kSum,
+  kChance,
+  kBranch,
+  kOver,
+  kSame,
+  kFirst,
+  kLarger,
+  kBelow,
+  kAtMost,
+  kIs
 };
 
 constexpr std::array<std::string_view, 13> kNames = {
-    "multiply", "add", "subtract", "dot", "probability", "ifelse", "divide", "copy", "variable",
-    "max", "less", "less_equal", "equal"};
+    "multiply", "add",      "subtract", "dot",  "probability", "ifelse", "divide",
+    "copy",     "variable", "max",      "less", "less_equal",  "equal"};
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
