@@ -18,7 +18,8 @@ sized_job <- function(job, lanes) {
 # The ids of the nodes to be read, in the shape of the result.
 prepare_pass <- function(strategies, plan, record) {
   graph <- plan$graph
-  parts <- lapply(strategies, function(strategy) c(node_vector(graph, strategy$sound), strategy$totals, 1 / strategy$size))
+  parts <- lapply(strategies,
+                  function(strategy) c(node_vector(graph, strategy$sound), strategy$totals, 1 / strategy$size))
   parts <- do.call(c, unname(parts))
   # Zero times each, which is NaN if one is not finite.
   fault <- node_dot(graph, nodes_at(graph, interleave(constant_node(graph, 0)$id, node_ids(parts))))
@@ -52,7 +53,15 @@ nested_ids <- function(x) {
 # `nested`, from nested_ids(), with what the engine `found` for each of `ids` in place of it.
 nested_results <- function(nested, ids, found) {
   places <- replace(integer(max(ids, 0)), ids, seq_along(ids))
-  fill <- function(x) if (is.list(x)) lapply(x, fill) else if (is.null(names(x))) found[[places[x]]] else setNames(found[places[x]], names(x))
+  fill <- function(x) {
+    if (is.list(x)) {
+      lapply(x, fill)
+    } else if (is.null(names(x))) {
+      found[[places[x]]]
+    } else {
+      setNames(found[places[x]], names(x))
+    }
+  }
   if (!is.null(nested)) fill(nested)
 }
 
@@ -93,7 +102,8 @@ run_program <- function(program, plan, request) {
   check_cells(request$bins * length(request$sums), "The tables by cycle", "Use fewer cycles or states.")
   count <- if (length(request$sums) || isTRUE(plan$graph$holds_lanes)) 1 else min(worker_count(), lanes %/% 1024)
   if (count <= 1) {
-    return(do.call(run_engine, c(list(program, lanes, weights = plan$batch$weights, progress = report_progress), request)))
+    return(do.call(run_engine,
+                   c(list(program, lanes, weights = plan$batch$weights, progress = report_progress), request)))
   }
   sizes <- block_part_sizes(lanes, count)
   parts <- Map(function(size, last) program_part(program, (last - size + 1):last), sizes, cumsum(sizes))

@@ -8,8 +8,13 @@ most_cached_plans <- 8
 # An environment with the model's `inputs`, and its `plans` by the form of their columns.
 cache_of <- function(spec) {
   known <- Position(function(entry) identical(entry$spec, spec), plan_cache$models, nomatch = 0)
-  entry <- if (known) plan_cache$models[[known]] else list2env(list(spec = spec, inputs = live_inputs(spec), plans = hashtab()))
-  plan_cache$models <- head(c(entry, plan_cache$models[setdiff(seq_along(plan_cache$models), known)]), most_cached_models)
+  entry <- if (known) {
+    plan_cache$models[[known]]
+  } else {
+    list2env(list(spec = spec, inputs = live_inputs(spec), plans = hashtab()))
+  }
+  plan_cache$models <- head(c(entry, plan_cache$models[setdiff(seq_along(plan_cache$models), known)]),
+                            most_cached_models)
   entry
 }
 

@@ -11,7 +11,8 @@ join_charges <- function(charges, graph) {
     ids <- lapply(charges, function(own) rep_len(node_ids(node_vector(graph, own[[field]])), length(own$value)))
     nodes_at(graph, as.integer(unlist(ids)))
   }
-  list(state = joined("state"), value = as.character(joined("value")), people = nodes("people"), amount = nodes("amount"))
+  list(state = joined("state"), value = as.character(joined("value")), people = nodes("people"),
+       amount = nodes("amount"))
 }
 
 state_charges <- function(cohort) {

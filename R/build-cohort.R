@@ -10,12 +10,14 @@ build_cohort <- function(strategy, scope, arrivals) {
   charges <- c(slot_charges(cohort, 1), move_charges(cohort))
   cohort <- advance_cohort(cohort)
   set_next(cohort$carried, cohort$end)
-  charges <- join_charges(c(charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy)), graph)
+  charges <- join_charges(c(charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy)),
+                          graph)
 
   states <- cohort$states
   value_names <- names(strategy$states[[1]]$values)
   sum_charges <- function(own) {
-    sums <- dots_by(charges$people[own], charges$amount[own], match(charges$value[own], value_names), length(value_names))
+    sums <- dots_by(charges$people[own], charges$amount[own], match(charges$value[own], value_names),
+                    length(value_names))
     as.list(setNames(sums, value_names))
   }
   flows <- cohort$flows
@@ -82,7 +84,8 @@ open_tunnels <- function(cohort) {
     cohort$views[[state]] <- tunnel_view(tunnel_add(cohort$tunnels[[state]], cohort$later[[state]]), cohort$dust)
   }
   for (i in if (cohort$scope$graph$explains) seq_along(cohort$states)) {
-    moves$register(i, tunnel = cohort$views[[cohort$states[i]]], only_if = if (!is.null(cohort$faded)) !cohort$faded[[i]])
+    moves$register(i, tunnel = cohort$views[[cohort$states[i]]],
+                   only_if = if (!is.null(cohort$faded)) !cohort$faded[[i]])
   }
   cohort
 }
@@ -97,9 +100,12 @@ advance_cohort <- function(cohort) {
   from <- checked$from[plain]
   flows <- list(from = from, to = checked$to[plain], people = unname(cohort$start[from]), chance = checked$p[plain])
   if (!is.null(cohort$faded)) flows$chance <- node_ifelse(cohort$faded[from], 0, flows$chance)
-  left <- lapply(clocked, function(row) leave_tunnel(cohort$views[[states[row]]], moves_row(cohort$moves, row), states[row]))
+  left <- lapply(clocked,
+                 function(row) leave_tunnel(cohort$views[[states[row]]], moves_row(cohort$moves, row), states[row]))
   if (length(left)) {
-    pairs <- lapply(seq_along(left), function(k) c(left[[k]]$moves, setNames(list(list(left[[k]]$staying, 1)), states[clocked[k]])))
+    pairs <- lapply(seq_along(left), function(k) {
+      c(left[[k]]$moves, setNames(list(list(left[[k]]$staying, 1)), states[clocked[k]]))
+    })
     all <- unlist(pairs, recursive = FALSE)
     flows <- Map(c, flows, list(rep(clocked, lengths(pairs)), match(names(all), states), unname(lapply(all, `[[`, 1)),
                                 unname(lapply(all, `[[`, 2))))
@@ -108,14 +114,16 @@ advance_cohort <- function(cohort) {
   }
   cohort$flows <- flows
   arriving <- flows$from != flows$to | !flows$to %in% clocked
-  cohort$end <- setNames(dots_by(flows$people[arriving], flows$chance[arriving], flows$to[arriving], length(states)), states)
+  cohort$end <- setNames(dots_by(flows$people[arriving], flows$chance[arriving], flows$to[arriving], length(states)),
+                         states)
   for (k in seq_along(clocked)) {
     total <- set_next(cohort$tunnels[[k]], tunnel_add(left[[k]]$staying, cohort$end[[clocked[k]]]))
     cohort$end[clocked[k]] <- total
     cohort$views[[k]] <- tunnel_view(total, cohort$dust)
   }
   weights <- rep(cohort$weights, each = length(states))
-  cohort$counted <- setNames(dots_by(c(cohort$start, cohort$end), weights, rep(seq_along(states), 2), length(states)), states)
+  cohort$counted <- setNames(dots_by(c(cohort$start, cohort$end), weights, rep(seq_along(states), 2), length(states)),
+                             states)
   cohort
 }
 

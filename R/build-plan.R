@@ -24,7 +24,8 @@ first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), s
 
 # Returns a list of
 # - `values`: a node for each value, the whole cohort's amount in this cycle; `size`: the people so far;
-# - `states`, and for each (in a list or a vector) a node in `initial`, `end`, `counted`; `absorbed`: `end` for those with no way out;
+# - `states`, and for each (in a list or a vector) a node in `initial`, `end`, `counted`;
+#   `absorbed`: `end` for those with no way out;
 # - `sound`: nodes that are NaN in the last cycle if anything was invalid;
 # - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
 # Patients may have `settled`, which holds once their totals can change no more.

@@ -82,7 +82,8 @@ compile_transition.hecate_transition <- function(transition, scope) {
   register <- function(row, ...) {
     own <- which(given & cells$from == row)
     for (i in own) add_check(with_formula(scope, cells$formulas[[i]]), "probability", p[[i]], where(i), ...)
-    add_check(with_formula(scope, sum_of_formulas(cells$formulas[own])), if (row %in% summed) "total" else "probability",
+    add_check(with_formula(scope, sum_of_formulas(cells$formulas[own])),
+              if (row %in% summed) "total" else "probability",
               total[[row]], sprintf("The sum of the probabilities from \"%s\"%s", states[row],
                                     if (row %in% summed) "" else ", before `C`,"), ...)
   }

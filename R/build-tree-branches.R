@@ -10,7 +10,9 @@ compile_tree <- function(tree, scope, drawn) {
   shape <- tree_shape(tree)
   delayedAssign("routes", fork_routes(shape))
   place <- function(i) paste("the branch", branch_route(shape, routes, i))
-  fork_place <- function(i) if (i == 1) "the first node" else paste("the node after", paste(routes[[i]], collapse = " > "))
+  fork_place <- function(i) {
+    if (i == 1) "the first node" else paste("the node after", paste(routes[[i]], collapse = " > "))
+  }
   chances <- branch_chances(shape, scope, place)
   probability <- chances$each
   for (fork in if (drawn) seq_along(shape$forks)) {
@@ -48,7 +50,8 @@ branch_chances <- function(shape, scope, place) {
   formulas <- each_field(shape$branches, "probability")
   written <- which(formula_kinds(formulas) != formula_kind$complement)
   place_of <- function(i) place(written[i])
-  given <- compile_numbers(formulas[written], scope, function(i) paste("the probability of", place_of(i)), needed_in(place_of))
+  given <- compile_numbers(formulas[written], scope, function(i) paste("the probability of", place_of(i)),
+                           needed_in(place_of))
   total <- reduce_by("add", given, shape$from[written], count)
   each <- node_probability(replace((1 - total)[shape$from], written, given))
   summed <- tabulate(shape$from[written], count) == lengths(shape$own)
@@ -142,7 +145,8 @@ branch_delays <- function(shape, cohort, live, scope, place) {
   }
   formulas <- each_field(each_field(shape$branches[joining], "then"), "delay")
   place_of <- function(i) place(joining[i])
-  whole <- round_delay(compile_numbers(formulas, scope, function(i) paste("the delay of", place_of(i)), needed_in(place_of)))
+  whole <- round_delay(compile_numbers(formulas, scope, function(i) paste("the delay of", place_of(i)),
+                                       needed_in(place_of)))
   doubtful <- which(!are_finite_constants(whole))
   for (i in if (scope$graph$explains) doubtful) {
     add_check(with_formula(scope, formulas[[i]]), "value", whole[[i]], only_if = live[[joining[i]]],

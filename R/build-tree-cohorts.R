@@ -98,7 +98,8 @@ with_cohort_totals <- function(built) {
     branch <- branch_records(tree, i)[[1]]
     key <- list(branch$cohort, branch$state, branch$delay$id)
     markov <- tree$shape$branches[[i]]$then$strategy
-    totals <- gethash(known, key) %||% sethash(known, key, joining_totals(branch, markov, built$cohorts[[branch$cohort]]))
+    totals <- gethash(known, key) %||%
+      sethash(known, key, joining_totals(branch, markov, built$cohorts[[branch$cohort]]))
     for (name in names(totals)) {
       own <- tree$values[[name]] %||% zero_values(tree$scope$graph, length(tree$cohort))
       tree$values[[name]] <- add_at(own, i, totals[[name]])

@@ -24,7 +24,11 @@ build_strategy.hecate_tree <- function(strategy, scope) {
   own <- lapply(tree$expected, function(value) node_ifelse(first_cycle, size * value[[1]], 0))
   parts <- function(name) lapply(cohorts, function(cohort) as.list(cohort[[name]]))
   summed <- function(tables) sum_by_name(tables, graph)
-  ended <- if (length(cohorts)) size * node_sum(graph, tree$reached()$reach[is.na(tree$shape$to) & is.na(tree$cohort)]) else size
+  ended <- if (length(cohorts)) {
+    size * node_sum(graph, tree$reached()$reach[is.na(tree$shape$to) & is.na(tree$cohort)])
+  } else {
+    size
+  }
   ended <- ended * (stepping$present %||% 1)
   c(stepping, list(
     scope = if (length(cohorts)) cohorts[[1]]$scope else tree$scope, states = strategy_states(strategy), size = size,

@@ -28,7 +28,11 @@ new_tunnel <- function(state, initial, scope) {
 }
 
 tunnel_add <- function(total, people) {
-  if (is_zero(people)) total else new_node(total$graph, "tunnel_add", list(total, people), deps = by_run, shared = FALSE)
+  if (is_zero(people)) {
+    total
+  } else {
+    new_node(total$graph, "tunnel_add", list(total, people), deps = by_run, shared = FALSE)
+  }
 }
 
 # `op` is tunnel_sum, tunnel_age or tunnel_check. The result is NaN if `x` is not of its `kind` where there are people.

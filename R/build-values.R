@@ -16,7 +16,8 @@ compile_state_values <- function(strategy, scope) {
 
 # Paid on arrival, when the clock is at 1.
 compile_starting_values <- function(formulas, scope, where) {
-  lapply(if (length(formulas)) compile_siblings(formulas, scope, paste("the starting values of", where)), function(value) {
+  values <- if (length(formulas)) compile_siblings(formulas, scope, paste("the starting values of", where))
+  lapply(values, function(value) {
     value$node <- at_first_slot(value$node)
     value
   })

@@ -52,7 +52,8 @@ matrix_cells <- function(...) {
 
 check_state_count <- function(count) {
   if (count > limits$states) {
-    stop_hecate(sprintf("A model may have at most %s states, not %s.", show_number(limits$states), show_number(ceiling(count))))
+    stop_hecate(sprintf("A model may have at most %s states, not %s.", show_number(limits$states),
+                        show_number(ceiling(count))))
   }
 }
 

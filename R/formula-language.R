@@ -6,11 +6,11 @@
 #' @section What a formula means:
 #' 1. Moving part of a formula into a function does not change its value. Neither does the horizon, the length of a
 #'    table, the kind of analysis or its other rows.
-#' 2. A vector stays a vector. Only where one number is needed is a vector with an element for each cycle read as running
-#'    over the cycles.
+#' 2. A vector stays a vector. Only where one number is needed is a vector with an element for each cycle read as
+#'    running over the cycles.
 #' 3. Code that looks across cycles on purpose has the meaning that it has in heemod. It shows by taking one number for
-#'    a series: `cumsum(p)`, `c(0, head(x, -1))`, `age - age[1]`, `max(model_time)`. Several values, as in `sum(a, b)` and
-#'    `mean(c(a, b))`, are taken within the cycle. Where both readings are likely and they differ, as for
+#'    a series: `cumsum(p)`, `c(0, head(x, -1))`, `age - age[1]`, `max(model_time)`. Several values, as in `sum(a, b)`
+#'    and `mean(c(a, b))`, are taken within the cycle. Where both readings are likely and they differ, as for
 #'    `min(model_time, 5)`, a warning gives both numbers and how to write each.
 #' 4. A name that is a parameter means the parameter. In a curve or covariate that is made outside
 #'    [define_parameters()], a variable with another value than the parameter keeps its own.
@@ -47,8 +47,8 @@
 #' * `%in%`, `match()`, `findInterval()`, `cut()`, `approx()` and `approxfun()`; `predict()` of an `lm()` or `glm()`;
 #'   dplyr's `case_when()`, `if_else()` and `between()`.
 #' * [look_up()], [discount()], survival curves and the [probability helpers][rate_to_prob()].
-#' * Your own functions of these, with local variables, inner functions, `stopifnot()`, `stop()`, early returns and `for`
-#'   loops of up to 100 turns. Your function wins over a built-in one of the same name.
+#' * Your own functions of these, with local variables, inner functions, `stopifnot()`, `stop()`, early returns and
+#'   `for` loops of up to 100 turns. Your function wins over a built-in one of the same name.
 #'
 #' R calls any other function itself, with the same meaning. It never sees two draws at once, so a PSA calls it for each
 #' draw, and a message names it and what kept it from being compiled.

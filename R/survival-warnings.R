@@ -45,7 +45,9 @@ warn_of_excess_hazard <- function(fit, context) {
   if (is.null(fit$background) || isTRUE(context$in_sum)) {
     return()
   }
-  used <- if (!is.null(scope)) names_reached(formulas_within(scope$spec$strategies[[scope_strategy(scope)]]), scope$spec)
+  used <- if (!is.null(scope)) {
+    names_reached(formulas_within(scope$spec$strategies[[scope_strategy(scope)]]), scope$spec)
+  }
   if (!any(c("get_mortality", "get_who_mr", "combine_probs") %in% used)) {
     warn_in_curve(scope, c(
       "The fit has a `bhazard`, so its curve is relative survival: it leaves out deaths from other causes.",
