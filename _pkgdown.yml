@@ -40,6 +40,7 @@ reference:
       - get_totals
       - get_icers
       - get_counts
+      - get_parameters
       - expand_tunnels
       - check_model
   - title: Decision trees
@@ -81,6 +82,8 @@ reference:
       - plot.hecate_dsa
       - run_grid
       - run_scenarios
+      - define_scenario
+      - summary.hecate_scenario_psas
       - find_threshold
       - plot.hecate_grid
       - calibrate_model

@@ -7,13 +7,16 @@ run_spec <- function(spec) {
     return(run_microsim_spec(spec))
   }
   tryCatch(run_cohort_spec(spec), hecate_error_invalid = function(error) {
-    # A horizon far beyond anyone's life may outrun a risk equation when no one is left for it to apply to.
-    spec$forgives_faded <- TRUE
-    model <- tryCatch(suppressWarnings(run_cohort_spec(spec)), hecate_error = function(e) stop(error))
-    warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."),
-                "hecate_formula_warning")
-    model
+    forgive_faded(error, function() run_cohort_spec(replace(spec, "forgives_faded", TRUE)))
   })
+}
+
+# A horizon far beyond anyone's life may outrun a risk equation when no one is left for it to apply to.
+forgive_faded <- function(error, run_forgiving) {
+  result <- tryCatch(suppressWarnings(run_forgiving()), hecate_error = function(e) stop(error))
+  warn_hecate(c(conditionMessage(error), i = "Fewer than 1e-100 of the cohort are left there, so the results stand."),
+              "hecate_formula_warning")
+  result
 }
 
 run_cohort_spec <- function(spec) {

@@ -71,8 +71,8 @@ find_estimates <- function(x) {
 
 # In a new formula for `name`, a parameter that is computed from `name`, such as its standard error, keeps the value
 # that it has in the model. So it becomes a local variable, in which `name` is again the definition. Parameters that are
-# `replaced` too stay as they are.
-from_base_values <- function(formula, name, spec, replaced = character()) {
+# `replaced` too stay as they are. A formula `before` stands in for the definition.
+from_base_values <- function(formula, name, spec, replaced = character(), before = NULL) {
   if (!is.language(rlang::quo_get_expr(formula))) {
     return(formula)
   }
@@ -83,6 +83,7 @@ from_base_values <- function(formula, name, spec, replaced = character()) {
     locals <- lapply(intersect(free_names(expr), followers), function(follower) {
       call("<-", as.symbol(follower), with_locals(spec$parameters[[follower]], setdiff(followers, follower)))
     })
+    if (!is.null(before) && name %in% free_names(expr)) locals <- c(locals, call("<-", as.symbol(name), before))
     if (length(locals)) rlang::quo_set_expr(formula, as.call(c(quote(`{`), locals, expr))) else formula
   }
   with_locals(formula, followers)

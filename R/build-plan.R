@@ -81,8 +81,27 @@ add_totals <- function(strategy, scope, values) {
   strategy$present <- strategy$present %||% strategy$size
   alert_if_not_absorbed(strategy)
   strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
+  if (isTRUE(scope$spec$totals_by_state)) strategy$totals <- c(strategy$totals, state_totals(strategy, scope, values))
   strategy
 }
+
+# Each state's share of each total, named by state_total_name().
+state_totals <- function(strategy, scope, values) {
+  zero <- constant_node(scope$graph, 0)
+  by_state <- strategy$by_state()
+  do.call(c, lapply(names(by_state), function(state) {
+    scope$locals <- for_each_name(values, function(value) running_total(as.list(by_state[[state]])[[value]] %||% zero))
+    outcomes <- lapply(list(.cost = scope$spec$cost, .effect = scope$spec$effect), function(formula) {
+      amount <- if (is.null(formula)) zero else compile_number(formula, scope, "an outcome")
+      # A ratio may be 0 / 0 in one state, which is no fault of the model's.
+      node_ifelse(node_is_na(amount), 0, node_ifelse(abs(amount) == Inf, 0, amount))
+    })
+    totals <- c(scope$locals, outcomes)
+    setNames(totals, state_total_name(state, names(totals)))
+  }))
+}
+
+state_total_name <- function(state, total) paste(".in", state, total, sep = "\r")
 
 # A slip in a parameter that nothing uses yet is still a slip. It is enough that one strategy can make sense of it.
 check_unused_parameters <- function(plan) {

@@ -74,6 +74,9 @@ warn_of_rescaled_rate <- function(rate, scope) {
 }
 
 discount_factor <- function(rate, first, period, linear, time = NULL, scope) {
+  if (isTRUE(scope$spec$undiscounted)) {
+    return(constant_node(scope$graph, 1))
+  }
   # With a cycle length the rate is yearly, and `period` says only how often it is applied.
   per_period <- if (scope$spec$yearly_rates) period * scope$spec$cycle_length else 1
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)

@@ -170,6 +170,7 @@ needs_context <- function(x, env, depth = 1) {
 # `call` as one that tells those functions the cycle and the strategy.
 with_context <- function(call, scope) {
   context <- list(strategy = scope_strategy(scope), years = if (scope$spec$yearly_rates) scope$spec$cycle_length)
+  context$undiscounted <- scope$spec$undiscounted
   fun <- call$fun
   call$fun <- function(..., .time) {
     before <- formula_context$now

@@ -26,6 +26,7 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
   linear <- check_flag(as.logical(unique(linear)), "linear")
   check_spans(period)
   now <- formula_context$now
+  if (isTRUE(now$undiscounted)) r <- 0 * r
   per_period <- if (is.null(now$years)) 1 else period * now$years
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
   if (!missing(time)) {

@@ -5,18 +5,25 @@
 #'
 #' @param x The result of [run_model()], [run_microsim()], [run_dsa()], [run_psa()], [update()], `run_grid()` or
 #'   `run_scenarios()`.
-#' @param ... Not used.
+#' @param ... By name only:
+#'
+#'   * `discounted = FALSE` runs the model again, with every [discount()] giving its amount in full. Discounting that a
+#'     formula does by its own arithmetic stays.
+#'   * `by_state = TRUE` gives a row for each state, named in `state_names`, as [get_values()] divides the values. The
+#'     rows add up to the totals. A `.cost` or `.effect` that is no sum of values, such as a ratio, is `NA` there.
 #' @return A data frame with `.strategy_names`, each value, `.cost` and `.effect`. `.cost` or `.effect` is left out
 #'   when the model was run without it. There is a row for each strategy and run, and these columns name the run:
 #'
 #'   * DSA: `.par_names`, `.bound`, `.par_value` and `.par_value_eval`.
 #'   * PSA: `.index` and the drawn parameters. [get_icers()] and [summary()][summary.hecate_psa] give the means.
+#'   * Scenarios: `.scenario`, and in their PSA `.index` and the drawn parameters.
 #'   * Subgroups: `.index`, the columns of `newdata` and `.weights`, which sum to 1. For the whole population use
 #'     `get_totals(x$combined_model)`.
 #' @seealso [get_icers()] compares the strategies.
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' get_totals(model)
+#' get_totals(model, discounted = FALSE, by_state = TRUE)
 #' get_totals(run_dsa(model, define_dsa(price, 500, 2000)))
 #' @export
 get_totals <- function(x, ...) {
@@ -46,9 +53,11 @@ get_totals.hecate_subgroups <- function(x, ...) {
 }
 
 # get_totals() of any result, from its table of cohort totals. The dots in the names keep users' arguments off them.
-totals_of <- function(.result, .table, ...) {
+totals_of <- function(.result, .table, ..., discounted = TRUE, by_state = FALSE) {
   check_no_dots(...)
   check_class(.result, class(.result)[1], "a result", "x")
+  check_flag(discounted)
+  if (check_flag(by_state) || !discounted) .table <- totals_again(.result, .table, discounted, by_state)
   totals <- per_person(.table, value_names(.result))
   totals[setdiff(c(".cost", ".effect"), names(outcome_names(.result)))] <- NULL
   totals

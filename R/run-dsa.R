@@ -47,7 +47,7 @@ run_dsa <- function(model, dsa) {
   table <- totals_table(totals, lanes)
   table <- table[order(match(table$.par_names, variables)), ]
   rownames(table) <- NULL
-  new_object(list(dsa = table, model = model, variables = variables), "hecate_dsa")
+  new_object(list(dsa = table, model = model, variables = variables, variants = variants), "hecate_dsa")
 }
 
 # A bound as one number, or NA if it changes with time or strategy.

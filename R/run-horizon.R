@@ -28,7 +28,7 @@ print.hecate_until_absorbed <- function(x, ...) {
 
 # Doubles the horizon until it is long enough. A model may be invalid beyond the cycle in which it would end, as when
 # its life table runs out, so a horizon that fails is narrowed down.
-settle_horizon <- function(spec) {
+settle_horizon <- function(spec, batch = new_batch(1)) {
   wanted <- spec$cycles
   if (!inherits(wanted, "hecate_until_absorbed")) {
     return(spec)
@@ -38,7 +38,7 @@ settle_horizon <- function(spec) {
   repeat {
     spec$cycles <- min(wanted$max_cycles, max(32, 2 * too_short), floor((too_short + failing) / 2))
     if (spec$cycles == too_short) stop(failure)
-    shares <- tryCatch(suppressWarnings(absorbed_shares(spec)), hecate_error = identity)
+    shares <- tryCatch(suppressWarnings(absorbed_shares(spec, batch)), hecate_error = identity)
     if (inherits(shares, "condition")) {
       failure <- shares
       failing <- spec$cycles
@@ -53,8 +53,8 @@ settle_horizon <- function(spec) {
   }
 }
 
-absorbed_shares <- function(spec) {
-  history <- run_batch(spec, new_batch(1), c("absorbed", "present"))$history
+absorbed_shares <- function(spec, batch) {
+  history <- run_batch(spec, batch, c("absorbed", "present"))$history
   for (name in names(history)) {
     if (length(strategy_states(spec$strategies[[name]])) && !length(history[[name]]$absorbed)) {
       stop_hecate(sprintf("The strategy \"%s\" has no absorbing state, so its cohort is never absorbed.", name))

@@ -31,13 +31,10 @@ run_microsim <- function(..., parameters = define_parameters(), init = NULL, cyc
                          method = c("life-table", "beginning", "end"), cost = NULL, effect = NULL,
                          state_time_limit = NULL, central_strategy = NULL, inflow = NULL, cycle_length = NULL,
                          patients = 1000, trackers = define_trackers()) {
-  check_class(trackers, "hecate_trackers", "made by `define_trackers()`")
+  check_trackers(trackers, parameters)
   patients <- check_patients(patients, trackers)
   spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
                    state_time_limit, central_strategy, inflow, cycle_length, patients = patients, trackers = trackers)
-  for (name in intersect(c(names(trackers), "current_state"), names(parameters))) {
-    stop_hecate(sprintf("`%s` cannot be a parameter here, as it is a tracker or a reserved name.", name))
-  }
   spec$seed <- floor(runif(2) * 2^32)
   run_spec(settle_horizon(spec))
 }
@@ -49,6 +46,14 @@ define_trackers <- function(...) new_object(check_formula_names(capture_formulas
 #' @export
 print.hecate_trackers <- function(x, ...) {
   print_formulas(x, paste0(count_of(length(x), "tracker"), ", with the value in the next cycle"))
+}
+
+check_trackers <- function(trackers, parameters) {
+  check_class(trackers, "hecate_trackers", "made by `define_trackers()`")
+  for (name in intersect(c(names(trackers), "current_state"), names(parameters))) {
+    stop_hecate(sprintf("`%s` cannot be a parameter here, as it is a tracker or a reserved name.", name))
+  }
+  trackers
 }
 
 # Returns `count` and `columns`.

@@ -7,7 +7,7 @@
 #' outside the 95% interval of its distribution, and when a distribution replaces a parameter that changes over time.
 #'
 #' @param model From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], which are
-#'   weighted within each draw.
+#'   weighted within each draw. Or from [run_scenarios()]: see [summary.hecate_scenario_psas()].
 #' @param psa From [define_psa()], or a data frame of draws with a column for each parameter.
 #' @param N The number of draws. For a data frame, by default all its rows.
 #' @param keep Accepted for heemod's sake. A draw's trace is not kept; rerun the model at that draw to see it.
@@ -21,6 +21,9 @@
 #' summary(run_psa(model, psa, N = 1000))
 #' @export
 run_psa <- function(model, psa, N, keep = FALSE) {
+  check_given(model)
+  scenarios <- if (inherits(model, "hecate_scenarios")) check_class(model, "hecate_scenarios", "scenarios")
+  if (!is.null(scenarios)) model <- scenarios$model
   model <- analysis_subject(model, character(), "the PSA")
   check_class(psa, c("hecate_psa_definition", "data.frame"), "made by `define_psa()`, or a data frame of draws")
   check_flag(keep)
@@ -32,12 +35,22 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   draws <- if (is.data.frame(psa)) given_draws(head(psa, N)) else draws_in_parts(psa, N, model$spec)
   check_changed_parameters(model, draws$part(1)$targets, "the PSA")
   warn_of_misplaced_draws(psa, draws$part(1), model$spec)
+  if (!is.null(scenarios)) {
+    return(run_scenario_psas(scenarios, draws$all(), N, keep))
+  }
   totals <- run_while_drawing(model, draws) %||% run_sets(model, draws_batch(draws$all(), N))
-  drawn <- draws$all()
-  shown <- drawn$columns[!startsWith(as.character(names(drawn$columns)), ".")]
+  new_psa(model, totals, draws$all()$columns, draws_batch(draws$all(), N), keep)
+}
+
+# `columns` were drawn, and `batch` was run. `sets` keeps what run_again() cannot read from the table.
+new_psa <- function(model, totals, columns, batch, keep) {
+  N <- batch$size
+  shown <- columns[!startsWith(as.character(names(columns)), ".")]
   table <- totals_table(totals, c(list(.index = seq_len(N)), shown))
   new_object(list(
     psa = table, run_model = totals_table(lapply(totals, lapply, function(x) sum(x) / N)),
-    model = model, N = N, resamp_par = tail(names(table), length(shown))
+    model = model, N = N, resamp_par = tail(names(table), length(shown)),
+    sets = list(shown = names(shown), hidden = batch$columns[!names(batch$columns) %in% names(shown)],
+                variants = batch$variants)
   ), "hecate_psa")
 }

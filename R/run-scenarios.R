@@ -5,10 +5,14 @@
 #' halves it, and in `price = price + se` an `se` that is computed from `price` comes from that definition too. A name
 #' that the model lacks is an error, unless another formula of the scenario uses it.
 #'
-#' The unchanged model comes first, as the scenario `"base"`, unless you give one of that name or an empty one.
+#' With [define_scenario()] it changes settings too, such as the horizon. The unchanged model comes first, as the
+#' scenario `"base"`, unless you give one of that name or an empty one. [run_psa()] makes the result probabilistic.
 #'
 #' @inheritParams run_grid
-#' @param ... For `run_scenarios()`, `name = define_parameters(...)`. `!!!` splices a list. Not used by `summary()`.
+#' @param ... For `run_scenarios()`, `name = define_parameters(...)` or `name = define_scenario(...)`. `!!!` splices a
+#'   list. Not used by `summary()`.
+#' @param .cumulative Whether each scenario builds on the one before it. A parameter's own name is then its formula in
+#'   that one, so two that halve a price leave a quarter of it.
 #' @param object The result of `run_scenarios()`.
 #' @inheritSection run_dsa Parameters that differ by strategy
 #' @return A `hecate_scenarios`, for [get_totals()], [get_icers()] and [plot()][plot.hecate_grid]. Its `$scenarios` has
@@ -26,48 +30,126 @@
 #' scenarios
 #' plot(scenarios, wtp = 20000)
 #' @export
-run_scenarios <- function(model, ...) {
+run_scenarios <- function(model, ..., .cumulative = FALSE) {
   scenarios <- rlang::list2(...)
   check_model_not_displaced(scenarios)
   check_names(scenarios, "scenario")
-  for (name in names(scenarios)) {
-    check_class(scenarios[[name]], "hecate_parameters", "made by `define_parameters()`", name)
-  }
+  check_flag(.cumulative)
+  scenarios <- Map(as_scenario, scenarios, names(scenarios))
   model <- analysis_subject(model, NULL, "the scenarios")
   if (!length(scenarios)) stop_hecate("Give at least one scenario, as in `cheap = define_parameters(price = 100)`.")
-  scenarios <- Map(capture_scenario, scenarios, names(scenarios), list(model))
-  if (!"base" %in% names(scenarios) && all(lengths(scenarios))) scenarios <- c(list(base = list()), scenarios)
+  empty <- vapply(scenarios, function(x) !length(x$parameters) && !length(x$settings), NA)
+  if (!"base" %in% names(scenarios) && !any(empty)) scenarios <- c(list(base = define_scenario()), scenarios)
 
-  spec <- model$spec
-  changed <- unique(unlist(lapply(scenarios, names), use.names = FALSE))
-  levelled <- Filter(length, lapply(scenarios, same_for_all_strategies, spec, together = TRUE))
-  levelled <- Filter(function(names) any(names %in% names(facts_of(spec)$by_strategy)), levelled)
-  warn_of_lost_differences(spec, unlist(levelled), paste("the scenario", enumerate(names(levelled), "\"", last = "or")))
-  warn_of_estimated_rests(spec, changed, "the scenarios")
-  variants <- lapply(setNames(nm = as.character(changed)), function(name) {
-    formulas <- lapply(unname(scenarios), function(scenario) {
-      if (name %in% names(scenario)) from_base_values(scenario[[name]], name, spec, names(scenario))
-    })
-    given <- !vapply(formulas, is.null, NA)
-    list(formulas = formulas[given], pick = cumsum(given) * given)
-  })
-  batch <- new_batch(length(scenarios), variants = variants, describe = function(lane) {
-    sprintf("In the scenario \"%s\".", names(scenarios)[lane])
-  })
-  table <- totals_table(run_sets(model, batch), list(.scenario = names(scenarios)))
-  new_object(list(scenarios = table, definitions = scenarios, model = model), "hecate_scenarios")
+  x <- list(scenarios = NULL, definitions = list(), model = model, cumulative = .cumulative, fields = list(),
+            settings = lapply(scenarios, function(scenario) show_settings(scenario$settings)))
+  for (name in names(scenarios)) x <- add_scenario(x, scenarios[[name]], name)
+  warn_of_scenarios(x$definitions, model$spec)
+  totals <- scenario_totals(x)
+  x$scenarios <- totals_table(totals, list(.scenario = names(scenarios)))
+  new_object(x, "hecate_scenarios")
 }
 
-capture_scenario <- function(scenario, name, model) {
-  formulas <- lapply(scenario, identity)
+as_scenario <- function(x, name) {
+  check_class(x, c("hecate_parameters", "hecate_scenario"), "made by `define_parameters()` or `define_scenario()`", name)
+  if (inherits(x, "hecate_scenario")) x else new_scenario(x)
+}
+
+# Adds a scenario's own `definitions`, and all the `fields` of the model's spec that are different in it.
+add_scenario <- function(x, scenario, name) {
+  fields <- if (x$cumulative && length(x$fields)) x$fields[[length(x$fields)]] else list()
+  earlier <- if (x$cumulative) unlist(lapply(x$definitions, names), use.names = FALSE)
+  x$definitions[[name]] <- capture_scenario(scenario, name, x$model, earlier)
+  own <- in_scenario(name, setting_fields(scenario$settings, with_fields(x$model, fields)$spec,
+                                          c(earlier, names(scenario$parameters))))
+  fields[names(own)] <- own
+  spec <- with_fields(x$model, fields)$spec
+  if (inherits(spec$cycles, "hecate_until_absorbed")) {
+    spec <- in_scenario(name, settle_horizon(spec, scenario_batch(scenario_changes(x, name))))
+    fields[c("cycles", "absorbed_share")] <- spec[c("cycles", "absorbed_share")]
+  }
+  x$fields[[name]] <- fields
+  x
+}
+
+# For each of the scenarios `names`, all the formulas that replace the model's. They follow those `first`.
+scenario_changes <- function(x, names = base::names(x$definitions), first = list()) {
+  step <- function(before, formulas) add_step(before, formulas, x$model$spec)
+  if (!isTRUE(x$cumulative)) {
+    return(lapply(x$definitions[names], step, before = first))
+  }
+  lapply(x$definitions, function(formulas) first <<- step(first, formulas))[names]
+}
+
+warn_of_scenarios <- function(definitions, spec) {
+  levelled <- Filter(length, lapply(definitions, same_for_all_strategies, spec, together = TRUE))
+  levelled <- Filter(function(names) any(names %in% names(facts_of(spec)$by_strategy)), levelled)
+  warn_of_lost_differences(spec, unlist(levelled), paste("the scenario", enumerate(names(levelled), "\"", last = "or")))
+  warn_of_estimated_rests(spec, unique(unlist(lapply(definitions, names), use.names = FALSE)), "the scenarios")
+}
+
+# As run_sets(), with a lane for each scenario. Those with the same settings are one batch.
+scenario_totals <- function(x, more_fields = list()) {
+  changes <- scenario_changes(x)
+  fields <- lapply(names(changes), function(name) x$fields[[name]] %||% list())
+  first_alike <- vapply(fields, function(own) Position(function(other) identical(own, other), fields), 1L)
+  groups <- unname(split(seq_along(changes), first_alike))
+  parts <- lapply(groups, function(lanes) {
+    model <- with_fields(x$model, c(fields[[lanes[1]]], more_fields))
+    if (length(fields[[lanes[1]]])) {
+      run_other_settings(model, scenario_batch(changes[lanes]), names(changes)[lanes[1]])
+    } else {
+      run_sets(model, scenario_batch(changes[lanes]))
+    }
+  })
+  join_scenario_parts(parts, order(unlist(groups)))
+}
+
+run_other_settings <- function(model, batch, name) {
+  run <- function(model) run_sets(model, batch)
+  totals <- withCallingHandlers(
+    tryCatch(run(model), hecate_error_invalid = function(error) {
+      forgive_faded(error, function() run(with_fields(model, list(forgives_faded = TRUE))))
+    }),
+    hecate_error = function(error) {
+      if (!grepl("In the scenario", conditionMessage(error), fixed = TRUE)) in_scenario(name, stop(error))
+    }
+  )
+  values <- grep("^[.]", names(totals[[1]]), value = TRUE, invert = TRUE)
+  if (!setequal(values, value_names(model))) {
+    stop_hecate(sprintf("The scenario \"%s\" has the values %s, but the model has %s.", name, enumerate(values),
+                        enumerate(value_names(model))))
+  }
+  totals
+}
+
+# A strategy that a scenario replaces may have other states, and so other totals by state.
+join_scenario_parts <- function(parts, order) {
+  for_each_name(names(parts[[1]]), function(strategy) {
+    own <- lapply(parts, .subset2, strategy)
+    for_each_name(unique(unlist(lapply(own, names))), function(name) {
+      unlist(lapply(own, function(part) part[[name]] %||% (0 * part$.n_indiv)))[order]
+    })
+  })
+}
+
+# `earlier` are the names that the scenarios before it have set.
+capture_scenario <- function(scenario, name, model, earlier) {
+  formulas <- lapply(scenario$parameters, identity)
   used <- unlist(Map(function(formula, own) setdiff(all.vars(formula), own), formulas, names(formulas)))
+  used <- c(used, earlier, mentioned_names(scenario$settings))
   known <- names(model$spec$parameters)
   check_changed_parameters(model, setdiff(names(formulas), setdiff(used, known)), sprintf("the scenario \"%s\"", name))
-  capture_outside(formulas, c(known, names(formulas)))
+  capture_outside(formulas, c(known, earlier, names(formulas)))
 }
 
 #' @export
 get_totals.hecate_scenarios <- function(x, ...) totals_of(x, x$scenarios, ...)
+
+#' @export
+run_again.hecate_scenarios <- function(x, fields) {
+  list(totals = scenario_totals(x, fields), lanes = match(x$scenarios$.scenario, names(x$definitions)))
+}
 
 #' @export
 get_icers.hecate_scenarios <- function(x, wtp = NULL, ...) {
@@ -90,19 +172,26 @@ summary.hecate_scenarios <- function(object, wtp = 30000, ...) {
 
 #' @export
 print.hecate_scenarios <- function(x, ...) {
-  cat(count_of(length(x$definitions), "scenario"), ", with totals per person\n", sep = "")
+  cat(count_scenarios(x), ", with totals per person\n", sep = "")
   totals <- get_totals(x)
   amounts <- distinct_amounts(value_names(x), outcome_names(x))
   for (name in names(x$definitions)) {
-    formulas <- x$definitions[[name]]
-    changes <- toString(sprintf("%s = %s", names(formulas), vapply(formulas, show_formula, "", 60)))
-    own <- totals[totals$.scenario == name, ]
-    columns <- with_headings(own, amounts)
-    if (length(outcome_names(x)) == 2 && nrow(own) > 1) {
-      icers <- incremental_analysis(own)
-      columns <- c(columns, icer_columns(icers[match(own$.strategy_names, icers$.strategy_names), ]))
-    }
-    print_result_table(paste0(name, ": ", if (nzchar(changes)) changes else "no change"), own$.strategy_names, columns)
+    print_scenario(scenario_title(x, name), totals[totals$.scenario == name, ], amounts)
   }
   invisible(x)
 }
+
+print_scenario <- function(title, totals, amounts) {
+  columns <- with_headings(totals, amounts)
+  if (all(c(".cost", ".effect") %in% names(totals)) && nrow(totals) > 1) {
+    icers <- incremental_analysis(totals)
+    columns <- c(columns, icer_columns(icers[match(totals$.strategy_names, icers$.strategy_names), ]))
+  }
+  print_result_table(title, totals$.strategy_names, columns)
+}
+
+count_scenarios <- function(x) {
+  paste0(count_of(length(x$definitions), "scenario"), if (isTRUE(x$cumulative)) ", each built on the one before")
+}
+
+scenario_title <- function(x, name) paste0(name, ": ", describe_changes(x$definitions[[name]], x$settings[[name]]))

@@ -4,20 +4,32 @@ new_spec <- function(strategies, parameters, init, cycles, method, cost, effect,
                      inflow, cycle_length, ...) {
   strategies <- check_strategies(strategies)
   check_class(parameters, "hecate_parameters", "made by `define_parameters()`")
-  if (!inherits(cycles, "hecate_until_absorbed")) check_number(cycles, min = 1, max = limits$cycles, whole = TRUE)
   if (!is.null(cycle_length)) check_positive(cycle_length)
-  if (!is.null(central_strategy)) check_known(check_string(central_strategy), names(strategies), "strategy")
-  inflow <- counts_formulas(inflow, "hecate_inflow", strategies, "inflow")
+  check_central_strategy(central_strategy, strategies)
   spec <- list(
-    strategies = strategies, parameters = parameters, cycles = cycles,
-    init = counts_formulas(init, "hecate_init", strategies, "init"),
-    inflow = if (!all(vapply(inflow, function(x) identical(rlang::quo_get_expr(x), 0), NA))) inflow,
-    method = match_choice(method, c("life-table", "beginning", "end")),
+    strategies = strategies, parameters = parameters, cycles = check_cycles(cycles),
+    init = counts_formulas(init, "hecate_init", strategies, "init"), inflow = inflow_formulas(inflow, strategies),
+    method = check_method(method),
     cost = outcome_formula(cost), effect = outcome_formula(effect),
     state_time_limit = limits_by_strategy(state_time_limit, strategies), central_strategy = central_strategy,
     cycle_length = cycle_length %||% 1, yearly_rates = !is.null(cycle_length), ...
   )
   tryCatch(capture_spec(spec), stackOverflowError = function(e) stop_too_deep())
+}
+
+check_cycles <- function(cycles) {
+  if (inherits(cycles, "hecate_until_absorbed")) cycles else check_number(cycles, 1, limits$cycles, whole = TRUE)
+}
+
+check_method <- function(method) match_choice(method, c("life-table", "beginning", "end"))
+
+check_central_strategy <- function(central_strategy, strategies) {
+  if (!is.null(central_strategy)) check_known(check_string(central_strategy), names(strategies), "strategy")
+}
+
+inflow_formulas <- function(inflow, strategies) {
+  inflow <- counts_formulas(inflow, "hecate_inflow", strategies, "inflow")
+  if (!all(vapply(inflow, function(x) identical(rlang::quo_get_expr(x), 0), NA))) inflow
 }
 
 capture_spec <- function(spec) {

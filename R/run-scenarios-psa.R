@@ -1,0 +1,87 @@
+#' Probabilistic scenarios
+#'
+#' Given the result of [run_scenarios()], [run_psa()] runs every scenario on the same draws, so that they differ by
+#' their changes and not by chance. A scenario's formulas see the drawn values: `price = price / 2` halves each draw.
+#' One that gives a drawn parameter a number, as in `price = 450`, fixes it there, and the printed result says so.
+#'
+#' The result is a `hecate_scenario_psas`. [get_totals()], [get_icers()], [get_ceac()] and
+#' [plot()][plot.hecate_grid] take it whole. Its `$psas` has each scenario's PSA by name, for everything that takes a
+#' PSA. In the tables, a drawn parameter has its value as drawn, before the scenario changes it.
+#'
+#' @param object The result of `run_psa()` for scenarios.
+#' @param wtp Willingness to pay for a unit of effect.
+#' @param ... Not used.
+#' @return A data frame with a row for each `.scenario`: the strategy that is `.best` on average, its mean net monetary
+#'   benefit per person, `.nmb`, and the `probability` that it is the best.
+#' @example man-roxygen/two-strategies.R
+#' @examples
+#' scenarios <- run_scenarios(model, short = define_scenario(cycles = 5), generic = define_parameters(price = price / 5))
+#' set.seed(1)
+#' result <- run_psa(scenarios, define_psa(rr ~ beta(14, 6), price ~ gamma(1000, 100)), N = 500)
+#' result
+#' summary(result, wtp = 20000)
+#' plot(result$psas$short)
+#' @export
+summary.hecate_scenario_psas <- function(object, wtp = 30000, ...) {
+  check_no_dots(...)
+  check_number(wtp, min = 0)
+  rows <- by_scenario(object, function(psa) {
+    outcomes <- psa_outcomes(psa)
+    means <- lapply(outcomes, function(x) t(colMeans(x)))
+    tally <- tally_outcomes(outcomes, wtp)
+    list2DF(list(.best = best_strategy_labels(means, wtp), .nmb = max(wtp * means$effect - means$cost),
+                 probability = sum(tally$share[tally$on_frontier])))
+  })
+  decision_table(as.list(rows), "hecate_best_strategies", wtp = wtp)
+}
+
+run_scenario_psas <- function(scenarios, drawn, N, keep) {
+  check_sets_size(scenarios$model, N * length(scenarios$definitions), length(drawn$columns), "The PSA of the scenarios")
+  # The draws are the first step, so that a scenario's formula can build on them.
+  changed <- intersect(unlist(lapply(scenarios$definitions, names)), names(drawn$columns))
+  aside <- setNames(paste(".drawn", changed), changed)[seq_along(changed)]
+  first <- c(lapply(aside, function(name) rlang::new_quosure(as.symbol(name), baseenv())), drawn$variants)
+  changes <- scenario_changes(scenarios, first = first)
+  psas <- Map(changes, names(changes), f = function(formulas, name) {
+    own <- changed[!vapply(changed, function(name) identical(formulas[[name]], first[[name]]), NA)]
+    columns <- drawn$columns
+    names(columns)[match(own, names(columns))] <- aside[own]
+    batch <- draws_batch(list(columns = columns, variants = formulas[!names(formulas) %in% setdiff(changed, own)]), N)
+    batch$describe <- function(lane) paste(scenario_place(name), sprintf("In draw %.0f.", lane))
+    model <- with_fields(scenarios$model, scenarios$fields[[name]])
+    new_psa(model, run_other_settings(model, batch, name), drawn$columns, batch, keep)
+  })
+  fixed <- lapply(changes, function(formulas) {
+    Filter(function(name) !is.language(rlang::quo_get_expr(formulas[[name]])), changed)
+  })
+  new_object(list(psas = psas, scenarios = scenarios, model = scenarios$model, N = N, fixed = fixed),
+             "hecate_scenario_psas")
+}
+
+# The tables that `read` makes of each scenario's PSA, by strategy and then by scenario.
+by_scenario <- function(x, read) {
+  stack_tables(Map(x$psas, names(x$psas), f = function(psa, name) {
+    table <- read(psa)
+    list2DF(c(list(.scenario = rep(name, nrow(table))), as.list(table)))
+  }))
+}
+
+#' @export
+get_totals.hecate_scenario_psas <- function(x, ...) {
+  table <- by_scenario(x, function(psa) get_totals(psa, ...))
+  take_rows(table[union(".strategy_names", names(table))], order(match(table$.strategy_names, result_strategies(x))))
+}
+
+#' @export
+get_icers.hecate_scenario_psas <- function(x, wtp = NULL, ...) by_scenario(x, function(psa) get_icers(psa, wtp))
+
+#' @export
+print.hecate_scenario_psas <- function(x, ...) {
+  say_result(count_scenarios(x$scenarios), ", on the same ", count_of(x$N, "draw"), ", with means per person")
+  amounts <- distinct_amounts(value_names(x), outcome_names(x))
+  for (name in names(x$psas)) {
+    print_scenario(scenario_title(x$scenarios, name), expected_totals(x$psas[[name]]), amounts)
+    if (length(x$fixed[[name]])) say_result(with_verb(x$fixed[[name]], "is", "are"), " fixed here, and not drawn.")
+  }
+  invisible(x)
+}
