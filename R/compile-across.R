@@ -7,8 +7,8 @@ order_functions <- c(
   "filter", "runmed", "rollmean", "rollsum", "rollapply", "frollmean", "frollsum", "accumulate"
 )
 summary_functions <- c(
-  "sum", "prod", "min", "max", "mean", "median", "range", "sd", "var", "quantile", "any", "all", "which.min", "which.max",
-  "length", "NROW", "seq_along", "rev", "head", "tail", "first", "last"
+  "sum", "prod", "min", "max", "mean", "median", "range", "sd", "var", "quantile", "any", "all", "which.min",
+  "which.max", "length", "NROW", "seq_along", "rev", "head", "tail", "first", "last"
 )
 
 # What these give is a vector even if it has one element.
@@ -19,17 +19,22 @@ reductions <- c("sum", "prod", "min", "max")
 # The term for a call of a package's function, or NULL if it does not look across cycles.
 compile_across <- function(name, fun, args, scope) {
   x <- if (length(args)) args[[if (name == "Reduce" && length(args) > 1) 2 else 1]]
-  if (name %in% c(summary_functions, "scale", "rank", "weighted.mean") && is_alone(name, args)) warn_of_one_patient(name, x, scope)
-  if (isTRUE(scope$one_cycle) || !has_cycles(scope) || !is_across_call(name, x, args, scope)) {
+  summarises <- name %in% c(summary_functions, "scale", "rank", "weighted.mean")
+  if (summarises && is_alone(name, args)) warn_of_one_patient(name, x, scope)
+  if (!sees_all_cycles(scope) || !is_across_call(name, x, args, scope)) {
     return(NULL)
   }
   if (isTRUE(scope$frame$in_loop)) cannot_compile(scope, "a loop over the cycles")
-  if (is_node(x) && x$type != "text" && name %in% c("cumsum", "cumprod")) {
+  if (is_accumulation(name, x)) {
     return(accumulated(name, x, if (name == "cumsum") running_total else running_product, scope))
   }
   if (is_node(x) && name != "Reduce") args[[1]] <- in_every_cycle(x, scope)
   call_r(name, fun, args, scope, across = TRUE, pure = TRUE)
 }
+
+sees_all_cycles <- function(scope) !isTRUE(scope$one_cycle) && has_cycles(scope)
+
+is_accumulation <- function(name, x) is_node(x) && x$type != "text" && name %in% c("cumsum", "cumprod")
 
 is_across_call <- function(name, x, args, scope) {
   drops <- name %in% c("head", "tail") && length(args) > 1 && is_known(args[[2]]) && isTRUE(known_value(args[[2]]) < 0)
@@ -72,17 +77,22 @@ reaches_past <- function(name, x, others, drops) {
 
 # `x[place]` where `x` is a lone number or is padded, or NULL if that is an ordinary index.
 index_across <- function(name, x, place, scope) {
-  if (isTRUE(scope$one_cycle) || !has_cycles(scope) || term_is_text(place) || !is_listable(place)) {
+  if (!sees_all_cycles(scope) || term_is_text(place) || !is_listable(place)) {
     return(NULL)
   }
   if (!is_node(x)) {
     return(if (is_padded(x) && indexes_past(x, place, scope)) call_r(name, `[`, list(x, place), scope, TRUE, TRUE))
   }
-  if (is_node(place) && place$id == model_time(scope)$id || !depends_on(x, by_time) && is_positive(place)) {
+  if (indexes_itself(x, place, scope)) {
     return(x)
   }
   if (isTRUE(scope$frame$in_loop)) cannot_compile(scope, "a loop over the cycles")
   if (is_known(place)) call_r(name, `[`, list(in_every_cycle(x, scope), place), scope, across = TRUE, pure = TRUE)
+}
+
+# Whether `x[place]` is `x`: the place is the cycle at hand, or `x` is the same in every cycle.
+indexes_itself <- function(x, place, scope) {
+  is_node(place) && place$id == model_time(scope)$id || !depends_on(x, by_time) && is_positive(place)
 }
 
 is_positive <- function(place) is_known(place) && is_single(place) && isTRUE(known_value(place) >= 1)
@@ -122,8 +132,10 @@ over_cycles <- function(x, scope) {
 # In a data frame `age - mean(age)` centres the ages, and in a formula it is 0.
 warn_of_one_patient <- function(name, x, scope) {
   inputs <- scope$graph$inputs[names(scope$graph$inputs) %in% names(scope$spec$patients$columns)]
-  describes <- !name %in% c("length", "NROW", "seq_along", "any", "all", "rev", "head", "tail") && !isTRUE(scope$one_cycle)
-  if (describes && length(inputs) && is_node(x) && x$deps == by_lane && any(node_ids(inputs) %in% ancestor_ids(list(x)))) {
+  describes <- !name %in% c("length", "NROW", "seq_along", "any", "all", "rev", "head", "tail") &&
+    !isTRUE(scope$one_cycle)
+  if (describes && length(inputs) && is_node(x) && x$deps == by_lane &&
+        any(node_ids(inputs) %in% ancestor_ids(list(x)))) {
     warn_once(scope, c(sprintf("`%s()` in a formula sees one patient at a time, not the whole column.", name),
                        i = "If all patients are meant, compute it beforehand, from their data frame."))
   }

@@ -24,7 +24,9 @@ compile_rule_findInterval <- function(x, vec, rightmost.closed = FALSE, all.insi
   last <- length(breaks)
   map_numbers(x = x, scope = .scope, name = "findInterval", function(x) {
     place <- count_breaks(x, breaks, flags[3])
-    if (flags[1]) place <- if (flags[3]) node_ifelse(x == breaks[1], 1, place) else node_ifelse(x == breaks[last], last - 1, place)
+    if (flags[1]) {
+      place <- if (flags[3]) node_ifelse(x == breaks[1], 1, place) else node_ifelse(x == breaks[last], last - 1, place)
+    }
     if (flags[2]) node_max(node_min(place, last - 1), 1) else place
   })
 }
@@ -54,7 +56,9 @@ compile_rule_match <- function(x, table, ..., .scope) {
 `compile_rule_%in%` <- function(x, table, .scope) {
   if (is_known(table) && is_plain_vector(known_value(table))) {
     table <- known_value(table)
-    among <- function(x) if (anyNA(table)) !node_is_na(node_match(x, table)) | node_is_na(x) else !node_is_na(node_match(x, table))
+    among <- function(x) {
+      if (anyNA(table)) !node_is_na(node_match(x, table)) | node_is_na(x) else !node_is_na(node_match(x, table))
+    }
     map_elements(among, list(x), .scope, "%in%")
   }
 }
@@ -80,9 +84,8 @@ compile_rule_approx <- function(x, y, xout, method = "linear", yleft = NULL, yri
                                 .scope) {
   points <- known_numbers(x)
   settings <- list(method, rule, f)
-  usable <- !missing(y) && !missing(xout) && !...length() && all_known(settings) && length(points) > 1 &&
-    !is.unsorted(points, strictly = TRUE) && is_listable(y) && term_length(y) == length(points)
-  if (!usable || is_known(y) && is.null(known_numbers(y)) || !known_value(method) %in% c("linear", "constant")) {
+  usable <- !missing(y) && !missing(xout) && !...length() && all_known(settings) && can_interpolate(points, y)
+  if (!usable || !known_value(method) %in% c("linear", "constant")) {
     return(NULL)
   }
   ends <- Map(function(given, rule, place) {
@@ -92,10 +95,15 @@ compile_rule_approx <- function(x, y, xout, method = "linear", yleft = NULL, yri
   if (!is.null(found)) list_term(list(x = xout, y = found))
 }
 
+can_interpolate <- function(points, y) {
+  rising <- length(points) > 1 && !is.unsorted(points, strictly = TRUE)
+  rising && is_listable(y) && term_length(y) == length(points) && !(is_known(y) && is.null(known_numbers(y)))
+}
+
 compile_rule_approxfun <- function(x, y, ..., .scope) {
   if (!missing(y) && all(nzchar(rlang::names2(list(...))))) {
     body <- call("$", as.call(c(approx, as_arguments(list(x, y, ...)), xout = quote(v))), quote(y))
-    compile_form_function(call("function", as.pairlist(alist(v = )), body), .scope)
+    compile_form_function(call("function", formals(function(v) NULL), body), .scope)
   }
 }
 

@@ -12,7 +12,8 @@
 new_batch <- function(size, columns = list(), variants = list(), describe = NULL, weights = NULL, live = FALSE,
                       draw = NULL, keep_patients = FALSE, by_cycle = FALSE, labeller = NULL) {
   list(size = size, columns = columns, variants = variants, describe = describe, weights = weights, live = live,
-       draw = draw, keep_patients = keep_patients, by_cycle = by_cycle, labeller = labeller, origin = NULL, alike = NULL)
+       draw = draw, keep_patients = keep_patients, by_cycle = by_cycle, labeller = labeller, origin = NULL,
+       alike = NULL)
 }
 
 describe_lane <- function(batch, lane) if (!is.null(batch$describe)) batch$describe(batch$origin[lane] %||% lane)

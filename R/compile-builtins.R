@@ -90,7 +90,9 @@ quiet_function <- function(name) {
 
 # The commonest case by far, which needs none of the care above.
 is_plain_arithmetic <- function(name, args) {
-  is_number <- function(x) if (is_node(x)) x$type != "text" else is.double(x) && length(x) == 1 && is.null(attributes(x))
+  is_number <- function(x) {
+    if (is_node(x)) x$type != "text" else is.double(x) && length(x) == 1 && is.null(attributes(x))
+  }
   length(args) == 2 && any(name == c("+", "-", "*", "/", "^")) && is_number(args[[1]]) && is_number(args[[2]])
 }
 
@@ -131,7 +133,9 @@ builtin_pattern <- function(key) {
       new_node(graph, "input", deps = by_lane, type = if (logical) "logical" else "number", shared = FALSE)
     })
     names(args) <- substring(lines[-1], 2)
-    if (engine_takes(lines[1], builtin, args)) tryCatch(in_graph(do.call(builtin, args), graph), error = function(e) NULL)
+    if (engine_takes(lines[1], builtin, args)) {
+      tryCatch(in_graph(do.call(builtin, args), graph), error = function(e) NULL)
+    }
   } else if (!is.null(builtin)) {
     TRUE
   }

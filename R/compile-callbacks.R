@@ -170,7 +170,8 @@ r_caller <- function(call, graph) {
     if (is_node(term)) {
       numbers <- call("[[", quote(.numbers), match(term$id, ids))
       plain <- term$type == "number"
-      return(if (plain) numbers else as.call(list(function(x) with_levels(decode_values(graph, x, term$type), term$levels), numbers)))
+      decode <- function(x) with_levels(decode_values(graph, x, term$type), term$levels)
+      return(if (plain) numbers else as.call(list(decode, numbers)))
     }
     if (is_varied(term)) {
       return(call("[[", unclass(term), quote(.lane)))
@@ -178,7 +179,8 @@ r_caller <- function(call, graph) {
     if (is_pending(term)) as.call(c(term$fun, lapply(term$args, code_of))) else
       as.call(c(if (is_list_term(term)) list else c, lapply(unclass(term), code_of)))
   }
-  run <- as.function(c(alist(.numbers = , .lane = ), as.call(c(call$fun, lapply(call$args, code_of)))), call$env)
+  code <- as.call(c(call$fun, lapply(call$args, code_of)))
+  run <- as.function(c(formals(function(.numbers, .lane) NULL), code), call$env)
   function(numbers, lane = 1) call_with(run, list(numbers, lane))
 }
 

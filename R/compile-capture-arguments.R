@@ -22,7 +22,9 @@ with_passed_formulas <- function(formula, model_names, copies) {
 
 is_running <- function(frame) any(vapply(sys.frames(), identical, NA, frame))
 
-has_value <- function(name, frame) !is.null(tryCatch(list(suppressWarnings(get(name, frame))), error = function(e) NULL))
+has_value <- function(name, frame) {
+  !is.null(tryCatch(list(suppressWarnings(get(name, frame))), error = function(e) NULL))
+}
 
 # Those of `names` that a passed formula uses, itself or through what it was passed in turn.
 passed_names <- function(formula, names) {
@@ -52,14 +54,14 @@ replace_variable <- function(expr, name, value) {
 warn_of_hidden_argument <- function(name, argument, formula, copies) {
   parameter <- gethash(copies, quote(.parameters))[[name]]
   key <- as.symbol(paste("hidden", name))
-  if (is.null(parameter) || identical(rlang::quo_get_env(parameter), argument$frame) || !is.null(gethash(copies, key)) ||
-        is_same_name(argument$formula, name) || identical(rlang::quo_squash(argument$formula), rlang::quo_squash(parameter))) {
+  if (is.null(parameter) || !is.null(gethash(copies, key)) || stands_for_parameter(argument, name, parameter)) {
     return()
   }
   value_of <- function(code) tryCatch(suppressWarnings(code), error = function(e) NULL)
   own <- value_of(get(name, argument$frame))
   base <- if (!length(all.vars(parameter))) value_of(rlang::eval_tidy(parameter))
-  if (is.null(own) && is.null(argument$formula) || !is.null(own) && isTRUE(all.equal(own, base, check.attributes = FALSE))) {
+  agrees <- if (is.null(own)) is.null(argument$formula) else isTRUE(all.equal(own, base, check.attributes = FALSE))
+  if (agrees) {
     return()
   }
   sethash(copies, key, TRUE)
@@ -67,8 +69,15 @@ warn_of_hidden_argument <- function(name, argument, formula, copies) {
     sprintf("`%s` in `%s` means the parameter, which is `%s`, and not the function's argument, which is `%s`.", name,
             show_formula(formula, 60), show_formula(parameter, 60),
             if (is.null(own)) show_formula(argument$formula, 60) else show_value(own)),
-    i = sprintf("To use the argument, write `{{ %s }}` or give it another name. To use the parameter, drop the argument.", name)
+    i = paste(sprintf("To use the argument, write `{{ %s }}` or give it another name.", name),
+              "To use the parameter, drop the argument.")
   ))
+}
+
+# Whether the parameter was defined beside the argument, or the argument was given as its name or its formula.
+stands_for_parameter <- function(argument, name, parameter) {
+  identical(rlang::quo_get_env(parameter), argument$frame) || is_same_name(argument$formula, name) ||
+    identical(rlang::quo_squash(argument$formula), rlang::quo_squash(parameter))
 }
 
 is_same_name <- function(formula, name) {

@@ -50,7 +50,8 @@ choose_objects <- function(place, options, scope, build) {
   if (all(vapply(options, fits_node, NA, scope))) {
     call <- list(name = "if", fun = pick, args = lapply(c(list(place), options), term_for_r, scope), env = scope$env,
                  site = list("choice"))
-    return(pending_term(call, numeric(scope$graph$cycles), function(scope) do.call(build, lapply(options, as_node, scope))))
+    return(pending_term(call, numeric(scope$graph$cycles),
+                        function(scope) do.call(build, lapply(options, as_node, scope))))
   }
   if (!depends_on(place, by_time)) {
     # Settling the choice now would freeze an input that is meant to stay live.
@@ -104,7 +105,8 @@ choose_elements <- function(test, options, scope) {
     }
     return(choose_branch(test, options, scope))
   }
-  args <- unname(c(list(test), lapply(options, function(option) if (is.null(option) || is_failure(option)) NA else option)))
+  args <- unname(c(list(test),
+                   lapply(options, function(option) if (is.null(option) || is_failure(option)) NA else option)))
   pick <- function(test, ...) do.call(node_ifelse, c(list(test), same_type(list(...), scope)))
   term <- if (!all_known(args)) map_elements(pick, args, scope, "ifelse", ifelse)
   term %||% call_r("ifelse", ifelse, args, scope, pure = TRUE)

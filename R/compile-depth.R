@@ -27,7 +27,8 @@ deferred_term <- function(expr, scope) {
     return(NULL)
   }
   note_own_read(scope)
-  key <- list("deferred", expr, scope$terms, scope$env, scope$siblings$terms, scope$where, scope$guarded, scope$in_variant)
+  key <- list("deferred", expr, scope$terms, scope$env, scope$siblings$terms, scope$where, scope$guarded,
+              scope$in_variant)
   gethash(scope$graph$cache, key) %||%
     signalCondition(structure(list(expr = expr, scope = scope, key = key), class = c("hecate_deferred", "condition")))
 }

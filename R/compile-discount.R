@@ -29,7 +29,8 @@ factor_for <- function(given, scope) {
 
 # See Walk::discount() in src/walk-calls.cpp.
 remember_for_walk <- function(call, args, given, factor, scope) {
-  if (is_node(factor) && identical(call[[2]], args[["x"]]) && all(vapply(given, is_single, NA)) && !scope$graph$annotated) {
+  if (is_node(factor) && identical(call[[2]], args[["x"]]) && all(vapply(given, is_single, NA)) &&
+        !scope$graph$annotated) {
     names <- rlang::names2(call)[-(1:2)]
     places <- as.list(match.call(discount, as.call(c(call[[1]], 0, setNames(seq_along(names), names)))))[-(1:2)]
     ids <- node_ids(node_vector(scope$graph, given[names(places)]))[order(unlist(places))]
@@ -40,7 +41,8 @@ remember_for_walk <- function(call, args, given, factor, scope) {
 # Outside a model, discount() takes a vector for payments that follow one another.
 warn_of_stream <- function(amount, written, scope) {
   several <- is_listable(amount) && term_length(amount) > 1 || is_varied(amount) && any(lengths(amount) > 1)
-  if (!several || has_cycles(scope) && (fits_node(amount, scope) || rlang::is_call(written, "c") || length(names(amount)))) {
+  if (!several ||
+        has_cycles(scope) && (fits_node(amount, scope) || rlang::is_call(written, "c") || length(names(amount)))) {
     return()
   }
   warn_once(scope, c(
@@ -68,7 +70,8 @@ warn_of_rescaled_rate <- function(rate, scope) {
     warn_once(scope, c(
       sprintf("The rate from `rescale_discount_rate()` is taken as %s%% a year, and not %s%%.",
               show_number(100 * rate$data, 3), show_number(100 * known_value(before), 3)),
-      i = "With `cycle_length`, `discount()` takes a yearly rate. Give it the rate as it was, or leave `cycle_length` out."
+      i = paste("With `cycle_length`, `discount()` takes a yearly rate.",
+                "Give it the rate as it was, or leave `cycle_length` out.")
     ), key = "rescaled rate")
   }
 }

@@ -17,7 +17,8 @@ compile_form_case_when <- function(call, scope) {
     nodes <- list(...)
     found <- nodes[[length(nodes)]]
     for (i in rev(seq_along(cases))) {
-      found <- do.call(node_ifelse, c(list(holds_for_sure(nodes[[2 * i - 1]])), same_type(list(nodes[[2 * i]], found), scope)))
+      found <- do.call(node_ifelse,
+                       c(list(holds_for_sure(nodes[[2 * i - 1]])), same_type(list(nodes[[2 * i]], found), scope)))
     }
     found
   }

@@ -21,7 +21,8 @@ applied_to_each <- function(fun, columns, more, scope) {
   # Each of several values is no lone number, though it may change by cycle.
   if (!is_node(columns[[1]])) scope$one_cycle <- is.function(fun) && !is_user_function(fun)
   scope$frame <- replace_frame(scope, in_loop = !is_node(columns[[1]]))
-  results <- tryCatch(hecate_cannot_compile = function(signal) NULL, lapply(seq_len(max(lengths(elements))), function(i) {
+  places <- seq_len(max(lengths(elements)))
+  results <- tryCatch(hecate_cannot_compile = function(signal) NULL, lapply(places, function(i) {
     compile_application(fun, c(lapply(elements, function(own) own[[(i - 1) %% length(own) + 1]]), more), scope)
   }))
   if (length(results)) setNames(results, names(elements[[1]]))

@@ -8,7 +8,8 @@ compile_function_call <- function(call, callee, scope) {
   if (quotes_its_arguments(call, callee)) {
     return(compile_in_r(call, scope))
   }
-  args <- tryCatch(compile_arguments(call, replace(scope, "allow_function", TRUE)), hecate_error_unknown_name = identity)
+  args <- tryCatch(compile_arguments(call, replace(scope, "allow_function", TRUE)),
+                   hecate_error_unknown_name = identity)
   if (inherits(args, "condition")) {
     # The function may give the name a meaning itself, as a column of its data.
     return(tryCatch(compile_in_r(call, scope), hecate_error = function(e) stop(args)))
@@ -74,7 +75,9 @@ pure_functions <- c(
 )
 
 is_pure <- function(callee, args) {
-  reaches_out <- function(arg) is.function(arg) || is_closure(arg) || is.environment(arg) && !is_derived(arg) || isS4(arg)
+  reaches_out <- function(arg) {
+    is.function(arg) || is_closure(arg) || is.environment(arg) && !is_derived(arg) || isS4(arg)
+  }
   standard <- !is.null(callee$builtin) || callee$name %in% pure_functions && home_of(callee$fun) %in% standard_packages
   standard && callee$name != "predict" && !any(vapply(args, reaches_out, NA))
 }

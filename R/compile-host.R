@@ -12,21 +12,30 @@ call_during_run <- function(call, scope) {
   # The graph must know the type and length of the result beforehand, so the function is tried once.
   sample <- attempt(rep(1, length(call$nodes)))
   one_value <- identical(call$site, list("one value"))
-  # A sequence has no one length, and nor has arithmetic on one.
-  unsized <- call$name %in% sequence_makers ||
-    !is.null(builtin_function(call$name)) && any(vapply(call$args, is_pending, NA))
-  if (!one_value && (unsized || !inherits(sample, "error") && !is.null(sample) && !is_plain_vector(sample))) {
+  if (!one_value && has_no_fixed_shape(call, sample)) {
     return(pending_term(call, sample))
   }
   picks <- makes_vector(call$name, call$args) && !one_value
-  sized <- is_plain_vector(sample) && length(sample) %in% seq_len(limits$states) && !picks && !one_value
-  if (!sized || all(is.na(sample))) sample <- if (is_plain_vector(sample) && term_is_text(sample)) sample[1] else 0
+  sample <- result_template(sample, single = picks || one_value)
   elements <- lapply(seq_along(sample), function(place) host_node(call, attempt, sample, place))
   if (picks) {
     # It is most often one element, but R is given the call itself, which may have more.
     return(structure(elements, class = "hecate_vector", call = pending_term(call, sample)))
   }
   if (length(elements) == 1) elements[[1]] else vector_term(setNames(elements, names(sample)))
+}
+
+has_no_fixed_shape <- function(call, sample) {
+  # A sequence has no one length, and nor has arithmetic on one.
+  unsized <- call$name %in% sequence_makers ||
+    !is.null(builtin_function(call$name)) && any(vapply(call$args, is_pending, NA))
+  unsized || !inherits(sample, "error") && !is.null(sample) && !is_plain_vector(sample)
+}
+
+# A vector of the type and length that the graph is to expect.
+result_template <- function(sample, single) {
+  sized <- is_plain_vector(sample) && length(sample) %in% seq_len(limits$states) && !single
+  if (sized && !all(is.na(sample))) sample else if (is_plain_vector(sample) && term_is_text(sample)) sample[1] else 0
 }
 
 host_node <- function(call, attempt, sample, place) {

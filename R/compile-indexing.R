@@ -45,7 +45,9 @@ index_term <- function(name, x, places, omits, written, scope) {
     found <- rearranged(get(name, baseenv()), x, singles[[1]])
     return(if (name == "[[" && length(found)) found[[1]] else found)
   }
-  found <- if (single) with_label(index_in_engine(x, lapply(singles, as_place, scope), name, scope), scope, "table", written)
+  found <- if (single) {
+    with_label(index_in_engine(x, lapply(singles, as_place, scope), name, scope), scope, "table", written)
+  }
   picks <- name == "[" && is_node(found) && any(vapply(places, is_vector_term, NA))
   if (picks) vector_term(list(found)) else found
 }
@@ -75,6 +77,11 @@ index_in_engine <- function(x, places, name, scope) {
     if (identical(ncol(x), 1L) && is_constant(places[[2]])) places[[2]] <- constant_node(scope$graph, 1)
   }
   if (name == "[[" && rlang::is_bare_list(x) && all(vapply(x, is_single, NA))) x <- unlist(x)
+  index_with_cause(x, places, scope)
+}
+
+# The element at `places`, which can say why it is missing.
+index_with_cause <- function(x, places, scope) {
   found <- if (length(places) == 1) index_vector(x, places[[1]], scope) else index_array(x, places)
   indexed <- if (length(places) == 1) sprintf("vector of length %d", length(x)) else "table"
   if (!is.null(found)) {

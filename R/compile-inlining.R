@@ -69,7 +69,11 @@ bind_arguments <- function(formals, args, scope) {
   }
   missing <- setdiff(names(formals), names(terms))
   defaults <- lapply(as.list(formals)[missing], function(default) {
-    if (rlang::is_missing(default)) absent_argument else structure(list2env(list(expr = default)), class = "hecate_default")
+    if (rlang::is_missing(default)) {
+      absent_argument
+    } else {
+      structure(list2env(list(expr = default)), class = "hecate_default")
+    }
   })
   list(terms = c(terms, defaults), missing = missing)
 }
@@ -104,9 +108,10 @@ compile_form_return <- function(call, scope) {
 
 # These look at the frame that calls them, or change something besides their value.
 frame_functions <- c(
-  "UseMethod", "NextMethod", "match.call", "sys.call", "sys.function", "parent.frame", "environment", "on.exit", "assign",
-  "nargs", "Recall", "get0", "mget", "ls", "rm", "deparse", "warning", "message", "print", "cat", "set.seed", "...length",
-  "...elt", "...names", "break", "next", "match.fun", "formula", "as.formula", "lm", "glm", "model.frame", "model.matrix"
+  "UseMethod", "NextMethod", "match.call", "sys.call", "sys.function", "parent.frame", "environment", "on.exit",
+  "assign", "nargs", "Recall", "get0", "mget", "ls", "rm", "deparse", "warning", "message", "print", "cat", "set.seed",
+  "...length", "...elt", "...names", "break", "next", "match.fun", "formula", "as.formula", "lm", "glm", "model.frame",
+  "model.matrix"
 )
 
 # Any other package's function may do so too, or give the names in its arguments a meaning of its own.

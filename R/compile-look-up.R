@@ -7,8 +7,9 @@ compile_form_look_up <- function(call, scope) {
   bin <- compile_known(args[["bin"]] %||% FALSE, scope, "`bin`")
   value <- compile_expr(args[["value"]] %||% "value", scope)
   keys <- lapply(args[!rlang::names2(args) %in% c("data", "bin", "value")], compile_expr, scope)
-  in_r <- function() call_r("look_up", look_up, c(list(data), keys, list(bin = bin, value = value)), scope,
-                            pure = TRUE)
+  in_r <- function() {
+    call_r("look_up", look_up, c(list(data), keys, list(bin = bin, value = value)), scope, pure = TRUE)
+  }
   value <- as_single(value, scope)
   found <- if (is_known(data) && is_single(value) && !(all_known(keys) && !all(vapply(keys, is_single, NA)))) {
     table <- list(data = data, bin = bin, value = value, written = args[["data"]])

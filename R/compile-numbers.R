@@ -49,7 +49,11 @@ walk_formulas <- function(formulas, group, scope, piece) {
   known <- scope$shared$.formulas %||% assign(".formulas", hashtab("address"), scope$shared)
   first <- 1L
   while (first <= length(formulas)) {
-    walked <- if (graph$annotated) list(ids = ids, stopped = first) else walk_numbers(formulas, group, ids, first, scope)
+    walked <- if (graph$annotated) {
+      list(ids = ids, stopped = first)
+    } else {
+      walk_numbers(formulas, group, ids, first, scope)
+    }
     ids <- walked$ids
     if (walked$stopped > length(formulas)) break
     own <- piece(walked$stopped)

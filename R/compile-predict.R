@@ -10,10 +10,14 @@ compile_form_predict <- function(call, scope) {
   person <- if (identical(class(fit), "lm") || identical(class(fit), c("glm", "lm"))) person_terms(args$newdata, scope)
   type <- as_single(compile_expr(args$type %||% if (inherits(fit, "glm")) "link" else "response", scope))
   link <- if (inherits(fit, "glm") && identical(type, "response")) fit$family$link else "identity"
-  usable <- length(person) && !all_known(person) && is.null(fit$call$offset) && !anyNA(coef(fit)) &&
-    rlang::is_string(type, c("link", "response")) && link %in% names(inverse_links)
+  usable <- length(person) && !all_known(person) && can_predict(fit, type, link)
   predictor <- if (usable) linear_predictor(fit, person, scope)
   if (is.null(predictor)) in_r() else inverse_links[[link]](predictor)
+}
+
+can_predict <- function(fit, type, link) {
+  is.null(fit$call$offset) && !anyNA(coef(fit)) && rlang::is_string(type, c("link", "response")) &&
+    link %in% names(inverse_links)
 }
 
 # R keeps a probability or a mean this far from its bounds.
@@ -109,7 +113,8 @@ term_effect <- function(fit, terms, i, own, values) {
   mine <- attr(design, "assign") == i
   slopes <- drop(design[, mine, drop = FALSE] %*% coef(fit)[mine])
   Reduce(`+`, lapply(seq_len(nrow(cells)), function(row) {
-    Reduce(`*`, Map(function(value, k) if (is.null(value$levels)) value$columns[[k]] else value$place == k, own, cells[row, ]),
+    Reduce(`*`, Map(function(value, k) if (is.null(value$levels)) value$columns[[k]] else value$place == k, own,
+                    cells[row, ]),
            unname(slopes[row]))
   }))
 }

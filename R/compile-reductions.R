@@ -87,12 +87,10 @@ accumulated <- function(name, node, running, scope) {
 
 # Returns `found`. heemod takes min(x, 70) and sum(uptake * x) over all cycles, and their author may have meant that.
 warn_of_other_reading <- function(name, args, found, scope) {
-  extreme <- name %in% c("min", "max") && length(args) > 1 && is.null(scope$frame) &&
-    any(vapply(args, changes_with_time, NA))
+  extreme <- is_extreme_over_time(name, args, scope)
   aligned <- length(args) == 1 && is_scaled_table(args[[1]], scope)
   key <- if (extreme) "extreme" else paste("two readings of", name)
-  if (!extreme && !aligned || key %in% scope$graph$warned || isTRUE(scope$one_cycle) ||
-        !depends_on(found, by_time) || depends_on(found, by_lane + by_history)) {
+  if (!extreme && !aligned || key %in% scope$graph$warned || !has_two_readings(found, scope)) {
     return(found)
   }
   each <- c(evaluate_nodes(list(found))[[1]])
@@ -102,14 +100,25 @@ warn_of_other_reading <- function(name, args, found, scope) {
     warn_once(scope, key = key, c(
       sprintf("`%s()` is taken within each cycle here, and gives %s in one where heemod, taking all cycles, gives %s.",
               name, show_number(each[differs[1]]), show_number(across)),
-      i = if (extreme) {
-        sprintf("For each cycle write `p%s()`, and this warning goes away; for all cycles, `%s(p%s(...))`.", name, name, name)
-      } else {
-        sprintf("For each cycle write `%s(c(...))`, and this warning goes away; for all cycles, `x[model_time]` for the vector.", name)
-      }
+      i = advice_on_readings(name, extreme)
     ))
   }
   found
+}
+
+is_extreme_over_time <- function(name, args, scope) {
+  name %in% c("min", "max") && length(args) > 1 && is.null(scope$frame) && any(vapply(args, changes_with_time, NA))
+}
+
+# Only what changes with time, and is known before the run, can be compared with its value over all cycles.
+has_two_readings <- function(found, scope) {
+  !isTRUE(scope$one_cycle) && depends_on(found, by_time) && !depends_on(found, by_lane + by_history)
+}
+
+advice_on_readings <- function(name, extreme) {
+  each <- sprintf(if (extreme) "`p%s()`" else "`%s(c(...))`", name)
+  across <- if (extreme) sprintf("`%s(p%s(...))`", name, name) else "`x[model_time]` for the vector"
+  sprintf("For each cycle write %s, and this warning goes away; for all cycles, %s.", each, across)
 }
 
 # Arithmetic between a vector with an element for each cycle and what changes with the cycle.

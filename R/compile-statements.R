@@ -25,10 +25,9 @@ run_statements <- function(lines, scope) {
   while (length(lines)) {
     line <- lines[[1]]
     lines <- lines[-1]
-    frame$steps$left <- frame$steps$left - 1
-    if (frame$steps$left < 0) cannot_compile(scope, "too many steps")
+    spend_step(scope)
     frame$locals <- scope$locals
-    kind <- if (is.call(line) && !is.object(line) && is.symbol(line[[1]])) as.character(line[[1]]) else ""
+    kind <- statement_kind(line)
     if (kind == "return") {
       return(if (length(line) > 1) run_statements(list(line[[2]]), scope))
     }
@@ -40,7 +39,7 @@ run_statements <- function(lines, scope) {
       lines <- c(expanded$lines, lines)
       value <- NULL
     } else if (!is.null(expanded$test)) {
-      if (!length(lines) || any(c("return", "stop") %in% all.names(line))) {
+      if (may_be_last(line, lines)) {
         return(run_both_ways(expanded$test, line, lines, scope))
       }
       scope$locals <- merged_variables(expanded$test, line, scope)
@@ -53,12 +52,27 @@ run_statements <- function(lines, scope) {
       if (is_failure(value)) {
         return(value)
       }
-      if (length(lines) && !is_known(value) && !kind %in% c("force", "")) value <- checked_for_failure(line, scope)
+      if (is_run_for_effect(kind, value, lines)) value <- checked_for_failure(line, scope)
     }
   }
   frame$locals <- scope$locals
   value
 }
+
+spend_step <- function(scope) {
+  frame <- scope$frame
+  frame$steps$left <- frame$steps$left - 1
+  if (frame$steps$left < 0) cannot_compile(scope, "too many steps")
+}
+
+statement_kind <- function(line) {
+  if (is.call(line) && !is.object(line) && is.symbol(line[[1]])) as.character(line[[1]]) else ""
+}
+
+may_be_last <- function(line, later) !length(later) || any(c("return", "stop") %in% all.names(line))
+
+# A call whose value is dropped matters only if it fails.
+is_run_for_effect <- function(kind, value, later) length(later) && !is_known(value) && !kind %in% c("force", "")
 
 # A line whose value is dropped is there for an error that it may raise, which the graph would lose.
 checked_for_failure <- function(line, scope) cannot_compile(scope, sprintf("the line `%s`", show_formula(line, 40)))
@@ -88,7 +102,9 @@ guard_line <- function(test, message) {
   call("if", call("!", as.call(list(isTRUE, as.call(list(all, test))))), call("stop", message))
 }
 
-branch_lines <- function(line, holds) if (holds) list(line[[3]]) else if (length(line) > 3) list(line[[4]]) else list(NULL)
+branch_lines <- function(line, holds) {
+  if (holds) list(line[[3]]) else if (length(line) > 3) list(line[[4]]) else list(NULL)
+}
 
 # A test of a number's length, or of all its elements, is about the number and not about its cycles.
 compile_condition <- function(expr, scope) {

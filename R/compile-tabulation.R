@@ -132,7 +132,8 @@ makes_vector <- function(name, args) {
 
 # The results of a lane's lines, each from one call.
 all_cycles <- function(grid, lane) {
-  results <- lapply(seq_len(grid$lines), function(line) attempt(grid$run, grid$at(lane, line, seq_len(grid$size)), lane))
+  results <- lapply(seq_len(grid$lines),
+                    function(line) attempt(grid$run, grid$at(lane, line, seq_len(grid$size)), lane))
   values <- values_of(results)
   fits <- vapply(values, function(value) is_plain_vector(value) && length(value) %in% c(1, grid$size), NA)
   result <- list(error = first_error(results)$error, warnings = all_warnings(results), fits = all(fits))
@@ -150,7 +151,11 @@ join_values <- function(values) {
 }
 
 joined_lines <- function(lines) {
-  if (length(lines) == 1) lines[[1]] else join_values(lines)[t(matrix(seq_len(sum(lengths(lines))), ncol = length(lines)))]
+  if (length(lines) == 1) {
+    lines[[1]]
+  } else {
+    join_values(lines)[t(matrix(seq_len(sum(lengths(lines))), ncol = length(lines)))]
+  }
 }
 
 across_term <- function(call, results, grid, scope) {
@@ -239,21 +244,27 @@ with_other_reading <- function(call, found, grid, lane, line, scope) {
   hidden <- !shows_one_cycle(call) && all(vapply(call$args, function(arg) is_node(arg) || is_known(arg), NA))
   first <- lane == 1 && line == 1
   whole <- if (no_value || hidden && first) attempt(grid$run, grid$at(lane, line, seq_len(grid$size)), lane)
-  if (length(whole$warnings) || !is_plain_vector(whole$value) || !length(whole$value) %in% c(if (no_value) 1, grid$size)) {
+  sizes <- c(if (no_value) 1, grid$size)
+  if (length(whole$warnings) || !is_plain_vector(whole$value) || !length(whole$value) %in% sizes) {
     return(found)
   }
   if (no_value && !all(is.na(whole$value))) {
     return(list(value = rep(whole$value, length.out = grid$size), lone = TRUE))
   }
+  warn_if_cycles_differ(call, found, whole, grid, lane, line, scope)
+  found
+}
+
+warn_if_cycles_differ <- function(call, found, whole, grid, lane, line, scope) {
   differs <- which(as.vector(whole$value) != as.vector(found$value))
   if (length(differs) && !is.null(elementwise_call(grid, lane, line)) && !call$name %in% c("factor", "as.factor")) {
     warn_once(scope, key = call$name, c(
       sprintf("`%s()` is given one cycle at a time, and returns %s where all cycles at once, as in heemod, give %s.",
               call$name, show_value(found$value[differs[1]]), show_value(whole$value[differs[1]])),
-      i = "For each cycle write its argument as `c(x)`, and this warning goes away; for all cycles, as `x[seq_along(x)]`."
+      i = paste("For each cycle write its argument as `c(x)`, and this warning goes away;",
+                "for all cycles, as `x[seq_along(x)]`.")
     ))
   }
-  found
 }
 
 # Code that gathers several values is about one cycle, as it would be if it were compiled.

@@ -125,7 +125,15 @@ stop_not_single <- function(x, scope) {
   if (is_pending(x)) x <- x$sample
   if (is_varied(x)) x <- x[[which(!vapply(x, fits_node, NA, scope))[1]]]
   if (is_failure(x)) stop_formula(scope, x$message)
-  x <- if (is_vector_term(x)) seq_len(length(x)) else if (is_closure(x)) identity else if (is_list_term(x)) list() else x
+  x <- if (is_vector_term(x)) {
+    seq_len(length(x))
+  } else if (is_closure(x)) {
+    identity
+  } else if (is_list_term(x)) {
+    list()
+  } else {
+    x
+  }
   cycles <- scope$graph$cycles
   stop_formula(scope, c(
     sprintf("One value%s is needed, not %s.",

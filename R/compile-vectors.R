@@ -82,7 +82,8 @@ map_elements <- function(build, args, scope, name, fun = NULL) {
     return(NULL)
   }
   element <- function(place) {
-    apply_to(lapply(args, function(arg) if (term_length(arg) == 1) as_node(arg, scope) else element_at(arg, place, scope)))
+    apply_to(lapply(args,
+                    function(arg) if (term_length(arg) == 1) as_node(arg, scope) else element_at(arg, place, scope)))
   }
   names <- Find(Negate(is.null), lapply(args[sizes == size], term_names))
   derived_vector(
