@@ -17,6 +17,7 @@ reference:
     contents:
       - hecate-package
       - define_parameters
+      - define_input
       - define_transition
       - define_state
       - define_starting_values
@@ -38,6 +39,7 @@ reference:
       - summary.hecate_model
       - plot.hecate_model
       - get_totals
+      - get_inputs
       - get_icers
       - get_counts
       - get_parameters

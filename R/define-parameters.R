@@ -4,7 +4,7 @@
 #' number, text, a logical, a table or a survival curve.
 #'
 #' @param ... Named formulas. `!!` inserts a value and `!!!` a list of them. In `age = age`, the second `age` is the
-#'   caller's variable.
+#'   caller's variable. [define_input()] gives a parameter its uncertainty, label and source.
 #' @return A `hecate_parameters` object, for [run_model()] and [modify()].
 #' @examples
 #' define_parameters(
@@ -13,13 +13,13 @@
 #' )
 #' @export
 define_parameters <- function(...) {
-  new_object(check_formula_names(capture_formulas(...), "parameter"), "hecate_parameters")
+  new_object(check_formula_names(parameter_formulas(quoted_formulas(...)), "parameter"), "hecate_parameters")
 }
 
 #' @export
 modify.hecate_parameters <- function(.OBJECT, ...) {
-  changes <- check_formula_names(capture_formulas(...), "parameter")
-  .OBJECT[names(changes)] <- changes
+  changes <- check_formula_names(parameter_formulas(quoted_formulas(...), names(.OBJECT)), "parameter")
+  .OBJECT[names(changes)] <- Map(with_description_of, changes, unclass(.OBJECT)[names(changes)])
   .OBJECT
 }
 

@@ -31,6 +31,8 @@ define_psa <- function(..., correlation) {
     stop_hecate(c("A PSA needs at least one parameter.", i = "Write one as `p_die ~ beta(2, 98)`."))
   }
   terms <- do.call(c, unname(Map(read_psa_argument, arguments, rlang::names2(arguments))))
+  own <- psa_term_names(Filter(function(term) is.null(term$is_default), terms))
+  terms <- Filter(function(term) is.null(term$is_default) || !term$names %in% own, terms)
   drawn <- psa_term_names(terms)
   if (anyDuplicated(drawn)) {
     stop_hecate(sprintf("The parameter `%s` is given two distributions.", drawn[anyDuplicated(drawn)]))
@@ -83,18 +85,22 @@ as_psa_terms.formula <- function(x) {
   if (length(x) != 3) stop_hecate(sprintf("`%s` needs a parameter on the left of `~`.", written))
   names <- psa_left_names(x[[2]], written)
   distribution <- explain_psa_error(evaluate_distribution(x[[3]], environment(x) %||% baseenv()), written)
-  size <- if (inherits(distribution, "hecate_dirichlet")) length(distribution$counts) else 1
+  size <- length(drawn_members(distribution) %||% names)
   if (length(names) != size) {
     stop_hecate(c(
       sprintf("`%s` names %d on the left and draws %d on the right.", written, length(names), size),
-      i = "`multinomial()` takes one count for each parameter; every other distribution draws one parameter."
+      i = "`multinomial()` takes one count for each parameter, and `mvnormal()` one mean.",
+      i = "Apart from `sample_rows()`, every other distribution draws one parameter."
     ))
   }
-  if (size > 1 && !is.null(distribution[["names"]])) {
-    distribution <- new_dirichlet(distribution$counts[count_places(distribution$names, names)])
+  list(explain_psa_error(distribution_term(names, distribution, x[[3]]), written))
+}
+
+distribution_term <- function(names, distribution, written) {
+  if (!inherits(distribution, c("hecate_distribution", "hecate_dirichlet", "hecate_joint"))) {
+    return(psa_term(names, distribution, show_formula(written)))
   }
-  built_in <- inherits(distribution, c("hecate_distribution", "hecate_dirichlet"))
-  list(psa_term(names, distribution, if (built_in) format(distribution) else show_formula(x[[3]])))
+  psa_term(names, for_parameters(distribution, names))
 }
 
 psa_left_names <- function(left, written) {
@@ -110,18 +116,20 @@ psa_left_names <- function(left, written) {
   c(as.character(left), names)
 }
 
-evaluate_distribution <- function(right, env) {
+# `input_value` stands for a mean that is left out.
+evaluate_distribution <- function(right, env, input_value = NULL) {
   called <- if (is.call(right) && is.symbol(right[[1]])) as.character(right[[1]]) else ""
   known <- c(names(distribution_makers), "define_distribution", "use_distribution")
   if (called %in% names(distribution_makers)) {
     # Only the outer call is ours: among the arguments, `beta` and `gamma()` keep the user's meaning.
     arguments <- lapply(as.list(right)[-1], rlang::eval_tidy, env = env)
-    return(do.call(distribution_makers[[called]], arguments, quote = TRUE))
+    return(distribution_makers[[called]](arguments, input_value))
   }
   if (nzchar(called) && !called %in% known && !exists(called, env, mode = "function")) {
     stop_unknown(called, known, "distribution")
   }
-  makers <- c(distribution_makers, define_distribution = define_distribution, use_distribution = use_distribution)
+  makers <- lapply(distribution_makers, function(maker) function(...) maker(list(...), input_value))
+  makers <- c(makers, define_distribution = define_distribution, use_distribution = use_distribution)
   value <- rlang::eval_tidy(right, makers[setdiff(known, all.vars(right))], env)
   methods <- lapply(class(value), getS3method, f = "draw_term", optional = TRUE, envir = topenv())
   if (!any(lengths(methods))) {

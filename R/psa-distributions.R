@@ -100,83 +100,32 @@ new_dirichlet <- function(counts) {
 
 # Which count belongs to each of the parameters `members`. As with a function's arguments, a count goes to the member of
 # its name, and the rest go in order.
-count_places <- function(names, members) {
+count_places <- function(names, members, distribution = "multinomial", noun = "count") {
   places <- match(members, names)
   others <- setdiff(seq_along(members), places)
   twice <- names[others][names[others] %in% members]
-  if (length(twice)) stop_hecate(sprintf("`multinomial()` has two counts named `%s`.", twice[1]))
+  if (length(twice)) stop_hecate(sprintf("`%s()` has two %ss named `%s`.", distribution, noun, twice[1]))
   places[is.na(places)] <- others
-  warn_of_crossed_counts(names[others], members[places %in% others])
+  warn_of_crossed_counts(names[others], members[places %in% others], noun)
   places
 }
 
 # A count named "dead", as by table(), is hardly meant for `p_ill` if there is a `p_dead`.
-warn_of_crossed_counts <- function(names, members) {
+warn_of_crossed_counts <- function(names, members, noun) {
   words <- function(x) strsplit(tolower(gsub("([a-z])([A-Z])", "\\1 \\2", x)), "[^[:alnum:]]+")
   member_words <- words(members)
   for (i in which(nzchar(names))) {
     fits <- vapply(member_words, function(own) all(words(names[i])[[1]] %in% own), NA)
     if (any(fits) && !fits[i]) {
       return(warn_hecate(c(
-        sprintf("The count named \"%s\" goes by its place to `%s`, not to `%s`.", names[i], members[i],
+        sprintf("The %s named \"%s\" goes by its place to `%s`, not to `%s`.", noun, names[i], members[i],
                 members[fits][1]),
-        i = "To match counts by name, name them exactly as the parameters. To match by place, use `unname()`."
+        i = sprintf("To match %ss by name, name them exactly as the parameters. To match by place, use `unname()`.",
+                    noun)
       )))
     }
   }
 }
-
-make_lognormal <- function(mean, sd, meanlog, sdlog) {
-  given <- c("mean", "sd", "meanlog", "sdlog")[!c(missing(mean), missing(sd), missing(meanlog), missing(sdlog))]
-  if (!toString(given) %in% c("mean, sd", "meanlog, sdlog", "mean, sdlog")) {
-    stop_hecate("`lognormal()` takes `mean` and `sd`, or `meanlog` and `sdlog`, or `mean` and `sdlog`.")
-  }
-  label <- do.call(label_distribution, c("lognormal", mget(given)))
-  if (missing(mean)) check_number(meanlog) else check_positive(mean)
-  if (missing(sd)) check_number(sdlog, min = 0) else sdlog <- sqrt(log1p((check_number(sd, min = 0) / mean)^2))
-  if (missing(meanlog)) meanlog <- log(mean) - sdlog^2 / 2
-  new_distribution("lognormal", list(meanlog = meanlog, sdlog = sdlog), label)
-}
-
-# What users call on the right of `~`.
-distribution_makers <- list(
-  normal = function(mean, sd) {
-    arguments <- list(mean = check_number(mean), sd = check_number(sd, min = 0))
-    new_distribution("normal", arguments, label_distribution("normal", mean = mean, sd = sd))
-  },
-  lognormal = make_lognormal,
-  gamma = function(mean, sd) {
-    if (check_number(sd, min = 0) > 0) check_positive(mean) else check_number(mean, min = 0)
-    label <- label_distribution("gamma", mean = mean, sd = sd)
-    if (sd == 0) {
-      return(new_distribution("normal", list(mean = mean, sd = 0), label))
-    }
-    new_distribution("gamma", list(shape = (mean / sd)^2, scale = sd^2 / mean), label)
-  },
-  binomial = function(prob, size) {
-    arguments <- list(prob = check_number(prob, 0, 1), size = check_number(size, min = 1, whole = TRUE))
-    new_distribution("binomial", arguments, label_distribution("binomial", prob = prob, size = size))
-  },
-  multinomial = function(...) new_dirichlet(do.call(c, lapply(list(...), drop))),
-  logitnormal = function(mu, sigma) {
-    arguments <- list(mu = check_number(mu), sigma = check_number(sigma, min = 0))
-    new_distribution("logitnormal", arguments, label_distribution("logitnormal", mu = mu, sigma = sigma))
-  },
-  beta = function(shape1, shape2) {
-    arguments <- list(shape1 = check_positive(shape1), shape2 = check_positive(shape2))
-    new_distribution("beta", arguments, label_distribution("beta", shape1 = shape1, shape2 = shape2))
-  },
-  triangle = function(lower, upper, peak = (lower + upper) / 2) {
-    check_number(lower)
-    check_number(upper, min = lower)
-    check_number(peak, lower, upper)
-    label <- label_distribution("triangle", lower = lower, upper = upper, peak = peak)
-    new_distribution("triangle", list(lower = lower, upper = upper, peak = peak), label)
-  },
-  poisson = function(mean) {
-    new_distribution("poisson", list(lambda = check_number(mean, min = 0)), label_distribution("poisson", mean = mean))
-  }
-)
 
 # How each family is drawn. `random` takes a count, `score` standard normal scores and `quantile` probabilities; the
 # first that applies is used.
@@ -202,6 +151,7 @@ distribution_families <- list(
       lower + sqrt(u * width * (peak - lower)), upper - sqrt((1 - u) * width * (upper - peak))
     )
   }),
+  uniform = list(quantile = function(u, lower, upper) lower + u * (upper - lower)),
   observed = list(quantile = function(u, points) interpolate_sorted(u, points)),
   custom = list(quantile = function(u, quantile) quantile(u))
 )

@@ -45,7 +45,7 @@ draws_in_parts <- function(psa, n, spec) {
 
 # A user's function may expect all the draws at once, and a resampled curve is one object for all of them.
 can_be_drawn_in_parts <- function(x) {
-  inherits(x, "hecate_dirichlet") || inherits(x, "hecate_distribution") && x$family != "custom"
+  inherits(x, c("hecate_dirichlet", "hecate_joint")) || inherits(x, "hecate_distribution") && x$family != "custom"
 }
 
 # As draws_in_parts(), for a table of draws.

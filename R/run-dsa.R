@@ -11,7 +11,7 @@
 #'   parameter has its base value: `price, 0.8 * price, 1.2 * price`, or `rr, rr - 1.96 * se, rr + 1.96 * se`.
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], which are
 #'   weighted within each run.
-#' @param dsa From `define_dsa()`.
+#' @param dsa From `define_dsa()`. By default, each [input][define_input] that has bounds or a distribution.
 #' @return `run_dsa()` returns a `hecate_dsa`, for `summary()`, `plot()` and [get_totals()]. Its `$dsa` has the cohort
 #'   totals of each run, low before high, with `.par_names`, `.bound`, the formula `.par_value` and, where that is one
 #'   number, `.par_value_eval`.
@@ -23,9 +23,10 @@
 #' @order 1
 #' @export
 run_dsa <- function(model, dsa) {
+  model <- analysis_subject(model, NULL, "the DSA")
+  if (missing(dsa) || is.null(dsa)) dsa <- default_dsa(model)
   check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")
   variables <- names(dsa)
-  model <- analysis_subject(model, NULL, "the DSA")
   check_changed_parameters(model, variables, "the DSA")
   spec <- model$spec
   bounds <- capture_outside(dsa, names(spec$parameters))
@@ -56,7 +57,5 @@ bound_value <- function(name, formula, spec) {
     return(as.double(rlang::quo_get_expr(formula)))
   }
   batch <- new_batch(1, variants = setNames(list(list(formulas = list(formula))), name))
-  scope <- new_scope(new_graph(spec$cycles), spec, batch, NULL)
-  term <- tryCatch(suppressWarnings(parameter_term(name, scope)), hecate_error = function(e) NULL)
-  if (is_known(term) && is_single(term) && !term_is_text(term)) as.double(known_value(term)) else NA_real_
+  single_value(name, new_scope(new_graph(spec$cycles), spec, batch, NULL))
 }

@@ -72,6 +72,14 @@ warn_of_far_distributions <- function(terms, base, columns) {
 }
 
 marginal_distribution <- function(distribution, member) {
+  if (inherits(distribution, "hecate_mvnormal")) {
+    moments <- list(mean = distribution$mean[member], sd = sqrt(sum(distribution$factor[, member]^2)))
+    return(new_distribution("normal", moments, format(distribution)))
+  }
+  # Like a table of draws, sampled rows need not lie near the base case.
+  if (inherits(distribution, "hecate_sampled_rows")) {
+    return(NULL)
+  }
   if (!inherits(distribution, "hecate_dirichlet")) {
     return(distribution)
   }
@@ -81,7 +89,7 @@ marginal_distribution <- function(distribution, member) {
 
 # A sentence named `name`, or NULL if `base` is the distribution's mean, or in or next to its 95% interval.
 describe_far_distribution <- function(name, base, distribution, draws) {
-  spread <- distribution_spread(distribution, name, draws)
+  spread <- if (!is.null(distribution)) distribution_spread(distribution, name, draws)
   if (!length(spread) || !isTRUE(abs(spread$mean - base) > 0.02 * abs(base))) {
     return(NULL)
   }
@@ -93,39 +101,4 @@ describe_far_distribution <- function(name, base, distribution, draws) {
                         shown[2], shown[3], shown[4])
     setNames(paste(c(sentence, mistake), collapse = " "), name)
   }
-}
-
-# From the distribution itself, so that a warning does not hang on the seed. A user's function is not called again.
-distribution_spread <- function(distribution, name, draws) {
-  if (!inherits(distribution, "hecate_distribution") || distribution$family == "custom") {
-    ends <- quantile(draws, c(0.025, 0.975), names = FALSE)
-    return(if (length(draws) >= 50) list(mean = mean(draws), lower = ends[1], upper = ends[2]))
-  }
-  at <- function(p) suppressWarnings(values_at_scores(distribution, qnorm(p), name))
-  given <- distribution$arguments
-  ends <- at(c(0.025, 0.975))
-  list(lower = ends[1], upper = ends[2], mean = switch(distribution$family,
-    gamma = given$shape * given$scale, beta = given$shape1 / (given$shape1 + given$shape2),
-    lognormal = exp(given$meanlog + given$sdlog^2 / 2), binomial = given$prob, poisson = given$lambda,
-    mean(at(ppoints(200)))
-  ))
-}
-
-# Arguments that would give the base value under another convention make a distribution so wide that it may cover it.
-mistaken_arguments <- function(distribution, base) {
-  if (!inherits(distribution, "hecate_distribution")) {
-    return(NULL)
-  }
-  given <- distribution$arguments
-  is_base <- function(x) any(abs(x - base) < 0.01 * abs(base))
-  switch(distribution$family,
-    beta = if (base < 1 && given$shape2 < 0.5 && is_base(given$shape1)) {
-      "`beta()` takes two shapes, not a mean and an sd."
-    },
-    gamma = if (is_base(given$shape * given$scale * (sqrt(given$shape) * given$scale)^c(-1, 1))) {
-      "`gamma()` takes a mean and an sd, not a shape and a rate or scale."
-    },
-    lognormal = if (is_base(given$meanlog)) "`meanlog` is a logarithm.",
-    logitnormal = if (is_base(given$mu) && !is_base(plogis(given$mu))) "`mu` is a logit."
-  )
 }

@@ -8,7 +8,8 @@
 #'
 #' @param model From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], which are
 #'   weighted within each draw. Or from [run_scenarios()]: see [summary.hecate_scenario_psas()].
-#' @param psa From [define_psa()], or a data frame of draws with a column for each parameter.
+#' @param psa From [define_psa()], or a data frame of draws with a column for each parameter. By default, the
+#'   distributions of the model's [inputs][define_input].
 #' @param N The number of draws. For a data frame, by default all its rows.
 #' @param keep Accepted for heemod's sake. A draw's trace is not kept; rerun the model at that draw to see it.
 #' @inheritSection run_dsa Parameters that differ by strategy
@@ -25,6 +26,7 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   scenarios <- if (inherits(model, "hecate_scenarios")) check_class(model, "hecate_scenarios", "scenarios")
   if (!is.null(scenarios)) model <- scenarios$model
   model <- analysis_subject(model, character(), "the PSA")
+  if (missing(psa) || is.null(psa)) psa <- default_psa(model)
   check_class(psa, c("hecate_psa_definition", "data.frame"), "made by `define_psa()`, or a data frame of draws")
   check_flag(keep)
   if (missing(N) && is.data.frame(psa)) N <- max(1, nrow(psa))

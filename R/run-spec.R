@@ -14,7 +14,7 @@ new_spec <- function(strategies, parameters, init, cycles, method, cost, effect,
     state_time_limit = limits_by_strategy(state_time_limit, strategies), central_strategy = central_strategy,
     cycle_length = cycle_length %||% 1, yearly_rates = !is.null(cycle_length), ...
   )
-  tryCatch(capture_spec(spec), stackOverflowError = function(e) stop_too_deep())
+  tryCatch(settle_inputs(capture_spec(spec), parameters), stackOverflowError = function(e) stop_too_deep())
 }
 
 check_cycles <- function(cycles) {

@@ -31,7 +31,7 @@ test_that("impossible arguments are refused with their formula", {
   expect_refusal(define_psa(a ~ normal(1)), "`sd` is missing")
   expect_refusal(define_psa(a ~ normal(1:2, 1)), "`mean`")
   expect_refusal(define_psa(a ~ gamma(-1, 1)), "`mean`")
-  expect_refusal(define_psa(a ~ gamma(shape = 1, rate = 1)), "shape")
+  expect_refusal(define_psa(a ~ gamma(alpha = 2, beta = 3)), "shape")
   expect_refusal(define_psa(a ~ lognormal(0, 1)), "`mean`")
   expect_refusal(define_psa(a ~ lognormal(meanlog = 0, sd = 1)), "`sdlog`")
   expect_refusal(define_psa(a ~ beta(0, 1)), "`shape1`")

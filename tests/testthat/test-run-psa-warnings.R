@@ -27,9 +27,9 @@ drawing <- function(base, distribution, n = 2) {
 }
 
 test_that("a PSA warns of a distribution far from the base value, with both numbers", {
-  expect_one_warning(drawing(2000, gamma(100, 20)), "`x` is 2,000", "the mean 100,", "not a shape")
-  expect_one_warning(drawing(0.2, beta(0.2, 0.02)), "not a mean")
-  expect_one_warning(drawing(0.8, beta(0.8, 0.05)), "not a mean")
+  expect_one_warning(drawing(2000, gamma(100, 20)), "`x` is 2,000", "the mean 100,", "unless its arguments are named `shape`")
+  expect_one_warning(drawing(0.2, beta(0.2, 0.02)), "unless its arguments are named `mean`")
+  expect_one_warning(drawing(0.8, beta(0.8, 0.05)), "unless its arguments are named `mean`")
   expect_one_warning(drawing(0.2, beta(80, 20)), "the mean 0.8,")
   expect_one_warning(drawing(0.7, lognormal(meanlog = 0.7, sdlog = 0.5)), "logarithm")
   expect_one_warning(drawing(0.7, normal(log(0.7), 0.1)), "-0.3567")

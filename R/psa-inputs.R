@@ -1,0 +1,197 @@
+# A model's described inputs: their numbers, their checks, and the DSA and PSA that they define.
+
+# Takes the descriptions off the formulas of `parameters`, which are as the user gave them, and keeps them as
+# `spec$inputs`, with numbers for their bounds and their distributions made.
+settle_inputs <- function(spec, parameters) {
+  described <- Filter(length, lapply(parameters, attr, "input"))
+  if (!length(described)) {
+    return(spec)
+  }
+  for (name in names(described)) attr(spec$parameters[[name]], "input") <- NULL
+  spec$base_parameters <- spec$parameters
+  base <- base_value_finder(spec)
+  copies <- hashtab("address")
+  spec$inputs <- Map(function(description, name) {
+    for (formula in description[intersect(names(description), input_formula_fields)]) {
+      warn_of_changed_variables(formula, names(parameters), copies)
+    }
+    c(settle_input(description, name, base, names(parameters)), list(formula = spec$parameters[[name]]))
+  }, described, names(described))
+  spec
+}
+
+# A function that gives a parameter's base value, or NA if that is not one number for all cycles and strategies.
+base_value_finder <- function(spec) {
+  if (!is.numeric(spec$cycles)) spec$cycles <- 100
+  delayedAssign("scope", new_scope(new_graph(spec$cycles), spec, new_batch(1), NULL))
+  function(name) {
+    written <- rlang::quo_get_expr(spec$parameters[[name]])
+    if (is.numeric(written) && length(written) == 1) as.double(written) else single_value(name, scope)
+  }
+}
+
+single_value <- function(name, scope) {
+  term <- tryCatch(suppressMessages(suppressWarnings(parameter_term(name, scope))), hecate_error = function(e) NULL)
+  if (is_known(term) && is_single(term) && !term_is_text(term)) as.double(known_value(term)) else NA_real_
+}
+
+settle_input <- function(description, name, base, parameters) {
+  input <- description[intersect(names(description), c("label", "unit", "source", "role", "confidential"))]
+  input$value <- base(name)
+  check_input_role(input$value, "value", input$role, name)
+  with_base_values <- function(formula) {
+    values <- for_each_name(intersect(all.vars(formula), parameters), base)
+    if (anyNA(values)) {
+      stop_hecate(sprintf("`%s` uses `%s`, whose base value is not one number.", show_formula(formula),
+                          names(values)[is.na(values)][1]))
+    }
+    rlang::new_quosure(rlang::quo_get_expr(formula), list2env(values, parent = rlang::quo_get_env(formula)))
+  }
+  # After modify(), what was written for another value may not fit this one.
+  unless_outdated <- function(code, what) {
+    if (!isTRUE(description$modified)) code else tryCatch(code, hecate_error = function(error) {
+      warn_hecate(c(sprintf("`%s` was modified, and loses its %s.", name, what), i = conditionMessage(error),
+                    i = "Give `modify()` a whole `define_input()`."))
+      NULL
+    })
+  }
+  if (!is.null(description$psa)) {
+    input$term <- unless_outdated(input_term(description$psa, name, input$value, with_base_values), "distribution")
+  }
+  quantiles <- input_quantiles(input$term$distribution, name)
+  given <- description[intersect(c("low", "high"), names(description))]
+  bounds <- unless_outdated(input_bounds(given, quantiles, input, name, with_base_values), "bounds")
+  c(input, as.list(bounds %||% quantiles))
+}
+
+input_term <- function(formula, name, value, with_base_values) {
+  distribution <- naming_input(name, {
+    formula <- with_base_values(formula)
+    evaluate_distribution(rlang::quo_get_expr(formula), rlang::quo_get_env(formula), value)
+  })
+  if (length(drawn_members(distribution)) > 1) {
+    stop_hecate(c(sprintf("The distribution of the input `%s` draws several parameters at once.", name),
+                  i = "Add it to the inputs' own: `define_psa(model, a + b ~ multinomial(30, 70))`."))
+  }
+  if (inherits(distribution, "hecate_distribution") && !is.na(value)) check_within_distribution(value, distribution, name)
+  distribution_term(name, distribution, rlang::quo_get_expr(formula))
+}
+
+input_quantiles <- function(distribution, name) {
+  if (inherits(distribution, "hecate_distribution")) {
+    setNames(values_at_scores(distribution, qnorm(c(0.025, 0.975)), name), c("low", "high"))
+  }
+}
+
+input_bounds <- function(given, quantiles, input, name, with_base_values) {
+  bounds <- quantiles
+  for (end in names(given)) {
+    bounds[end] <- naming_input(name, check_number(rlang::eval_tidy(with_base_values(given[[end]])), name = end))
+    check_input_role(bounds[[end]], paste(end, "bound"), input$role, name)
+  }
+  if (length(bounds) == 1) {
+    stop_hecate(c(sprintf("The input `%s` has a %s bound only.", name, names(bounds)),
+                  i = "Give the other too, which may be the value itself, or a distribution to take it from."))
+  }
+  if (!length(given)) {
+    return(bounds)
+  }
+  shown <- show_number(bounds[c("low", "high")])
+  if (bounds[["low"]] > bounds[["high"]]) {
+    stop_hecate(sprintf("The input `%s` has a low bound of %s, above its high bound of %s.", name, shown[1], shown[2]))
+  }
+  beyond <- c(low = bounds[["low"]] - input$value, high = input$value - bounds[["high"]]) > 1e-12 * abs(input$value)
+  if (isTRUE(any(beyond[names(given)]))) {
+    stop_hecate(sprintf("The input `%s` is %s, outside its bounds of %s and %s.", name, show_number(input$value),
+                        shown[1], shown[2]))
+  }
+  bounds[c("low", "high")]
+}
+
+breaks_role <- function(x, role) !is.null(role) && isTRUE(any(x < input_roles[[role]][1] | x > input_roles[[role]][2]))
+
+describe_role <- function(role) {
+  sprintf("a %s is a number%s", role, describe_range(input_roles[[role]][1], input_roles[[role]][2]))
+}
+
+check_input_role <- function(x, what, role, name) {
+  if (breaks_role(x, role)) {
+    stop_hecate(c(
+      sprintf("The %s of the input `%s` is %s, but %s.", what, name, show_number(x), describe_role(role)),
+      i = if (input_roles[[role]][2] == 1 && x > 1 && x <= 100) {
+        sprintf("If it is a percentage, write %s.", show_number(x / 100))
+      }
+    ))
+  }
+}
+
+# A value that is merely outside the 95% interval is left to the PSA's warning.
+check_within_distribution <- function(value, distribution, name) {
+  bounded <- distribution$family %in% c("uniform", "triangle", "observed")
+  ends <- values_at_scores(distribution, if (bounded) c(-Inf, Inf) else qnorm(c(0.0005, 0.9995)), name)
+  slack <- 1e-9 * abs(value)
+  outside <- value < ends[1] - slack || value > ends[2] + slack
+  if (outside && !isTRUE(abs(distribution_spread(distribution, name, NULL)$mean - value) <= slack)) {
+    stop_hecate(c(
+      sprintf("The input `%s` is %s, outside its distribution %s.", name, show_number(value), format(distribution)),
+      i = sprintf("%s of its draws lie from %s to %s.", if (bounded) "All" else "99.9%", show_number(ends[1], 4),
+                  show_number(ends[2], 4)),
+      i = mistaken_arguments(distribution, value)
+    ))
+  }
+}
+
+# The inputs of a spec. One whose formula has been replaced since, as by a calibration, keeps only what it is.
+current_inputs <- function(spec) {
+  inputs <- spec[["inputs"]]
+  inputs <- inputs[names(inputs) %in% names(spec$parameters)]
+  Map(function(input, name) {
+    if (identical(rlang::quo_get_expr(input$formula), rlang::quo_get_expr(spec$parameters[[name]]))) {
+      return(input)
+    }
+    input[intersect(names(input), c("label", "unit", "role", "confidential"))]
+  }, inputs, names(inputs))
+}
+
+# The inputs that have `field`, for an analysis with no definition.
+inputs_to_vary <- function(model, field, analysis, needs, argument) {
+  inputs <- Filter(function(input) !is.null(input[[field]]), current_inputs(model$spec))
+  own <- intersect(names(inputs), names(model[["subgroups"]]$newdata))
+  if (length(own) == length(inputs)) {
+    stop_hecate(c(
+      sprintf("`%s` is missing, and the model has no input with %s to vary.", argument, needs),
+      i = sprintf("Give `%s = define_%s(...)`, or describe parameters with `define_input()`.", argument, argument)
+    ))
+  }
+  if (length(own)) inform_hecate(sprintf("The %s leaves out %s, which each subgroup sets.", analysis, enumerate(own)))
+  inputs <- inputs[!names(inputs) %in% own]
+  for (name in names(inputs)) {
+    input <- inputs[[name]]
+    ends <- if (field == "term") input_quantiles(input$term$distribution, name) else c(input$low, input$high)
+    if (breaks_role(ends, input$role)) {
+      warn_hecate(class = "hecate_analysis_warning", c(
+        sprintf("95%% of the distribution of `%s` lies from %s to %s, but %s.", name, show_number(ends[1], 4),
+                show_number(ends[2], 4), describe_role(input$role)),
+        i = "Choose a distribution that stays in that range, such as `beta()` or `gamma()`."
+      ))
+    }
+  }
+  inputs
+}
+
+default_psa <- function(model) {
+  terms <- lapply(unname(inputs_to_vary(model, "term", "PSA", "a distribution", "psa")), `[[`, "term")
+  new_object(list(terms = terms, correlation = NULL), "hecate_psa_definition")
+}
+
+default_dsa <- function(model) {
+  inputs <- inputs_to_vary(model, "low", "DSA", "bounds or a distribution", "dsa")
+  new_object(lapply(inputs, function(input) lapply(input[c("low", "high")], rlang::new_quosure, baseenv())),
+             "hecate_dsa_definition")
+}
+
+#' @export
+as_psa_terms.hecate_model <- function(x) lapply(default_psa(x)$terms, c, list(is_default = TRUE))
+
+#' @export
+as_psa_terms.hecate_subgroups <- function(x) as_psa_terms.hecate_model(x[["combined_model"]])
