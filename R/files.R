@@ -10,8 +10,21 @@ check_writable <- function(path, overwrite) {
   }
   folder <- dirname(path)
   if (!dir.exists(folder)) stop_hecate(sprintf("The folder \"%s\" does not exist.", folder))
-  if (file.access(folder, 2) != 0) stop_hecate(sprintf("The folder \"%s\" cannot be written to.", folder))
+  if (!can_write_in(folder)) stop_hecate(sprintf("The folder \"%s\" cannot be written to.", folder))
   invisible(path)
+}
+
+# These two try it, because file.access() says no on some network drives that allow it.
+can_write_in <- function(folder) {
+  trial <- tempfile(".hecate-", path.expand(folder))
+  on.exit(unlink(trial, expand = FALSE))
+  file.create(trial, showWarnings = FALSE)
+}
+
+can_read <- function(path) {
+  connection <- file(normalizePath(path, mustWork = FALSE), raw = TRUE)
+  on.exit(close(connection))
+  !inherits(try(suppressWarnings(open(connection, "rb")), silent = TRUE), "try-error")
 }
 
 # `write(file)` fills a neighbour of `path` with the same extension, which takes its place only once it is whole.
@@ -71,19 +84,44 @@ as_spreadsheet_text <- function(x) {
 
 # A PDF or a PNG, by the extension. Sizes are in inches.
 save_plot_file <- function(plot, file, height = 5) {
-  width <- 8
   previous <- grDevices::dev.cur()
-  # The devices take a % in the name for a page number.
-  name <- gsub("%", "%%", file, fixed = TRUE)
-  if (endsWith(file, ".pdf")) {
-    device <- if (capabilities("cairo")) grDevices::cairo_pdf else grDevices::pdf
-    device(name, width, height)
-  } else {
-    grDevices::png(name, width, height, units = "in", res = 150)
-  }
+  device <- open_first_device(plot_devices(file, width = 8, height))
   on.exit({
-    grDevices::dev.off()
+    grDevices::dev.off(device)
     if (previous > 1) grDevices::dev.set(previous)
   })
   print(plot)
+}
+
+# Functions that open a device on `file`, the best first. pdf() is the last resort, as it draws few alphabets.
+plot_devices <- function(file, width, height) {
+  # The devices take a % in the name for a page number.
+  name <- gsub("%", "%%", file, fixed = TRUE)
+  png <- function(...) function() grDevices::png(name, width, height, units = "in", res = 150, ...)
+  if (!endsWith(file, ".pdf")) {
+    return(c(png(), if (capabilities("aqua")) png(type = "quartz"), if (capabilities("cairo")) png(type = "cairo")))
+  }
+  c(
+    if (capabilities("cairo")) function() grDevices::cairo_pdf(name, width, height),
+    if (capabilities("aqua")) function() grDevices::quartz(width = width, height = height, type = "pdf", file = name),
+    function() grDevices::pdf(name, width, height)
+  )
+}
+
+# The number of the first device that opens. A Mac without XQuartz claims to have cairo, and then only warns.
+open_first_device <- function(devices) {
+  before <- grDevices::dev.list()
+  reasons <- character()
+  note <- function(condition) {
+    reasons <<- c(reasons, conditionMessage(condition))
+    if (inherits(condition, "warning")) tryInvokeRestart("muffleWarning")
+  }
+  for (open_device in devices) {
+    tryCatch(withCallingHandlers(open_device(), warning = note), error = note)
+    opened <- setdiff(grDevices::dev.list(), before)
+    if (length(opened)) {
+      return(opened)
+    }
+  }
+  stop("R could not open a graphics device: ", paste(unique(reasons), collapse = "; "), call. = FALSE)
 }

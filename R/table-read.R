@@ -41,7 +41,7 @@ check_table_file <- function(path) {
   origin <- list(file = path)
   if (!file.exists(path)) stop_table(origin, "The file does not exist.")
   if (dir.exists(path)) stop_table(origin, "This is a folder, not a file.")
-  if (file.access(path, 4) != 0) stop_table(origin, "The file may not be read.")
+  if (!can_read(path)) stop_table(origin, "The file may not be read.")
   if (file.size(path) == 0) stop_table(origin, "The file is empty.")
   if (file.size(path) > limits$table_bytes) {
     sizes <- show_megabytes(c(file.size(path), limits$table_bytes))

@@ -1,5 +1,6 @@
 # Runs the bipolar disorder and hip replacement studies, each with a DSA and a PSA. Prints the results and saves the
 # plots. Usage: Rscript tools/demo.R [folder, by default demo-output]
+source("tools/project.R")
 library(hecate)
 
 folder <- c(commandArgs(trailingOnly = TRUE), "demo-output")[1]

@@ -23,8 +23,7 @@ repositories <- function() {
 }
 
 install <- function(packages) {
-  index <- available.packages(repos = repositories())
-  offered <- intersect(packages, rownames(index))
+  offered <- intersect(packages, rownames(available.packages(repos = repositories())))
   if (!length(offered)) {
     return(invisible())
   }
@@ -34,9 +33,10 @@ install <- function(packages) {
   unlink(Sys.glob(file.path(project_library, "00LOCK*")), recursive = TRUE)
   # testthat needs fs, which would otherwise ask for libuv's headers, and so for root.
   Sys.setenv(MAKEFLAGS = paste0("-j", cores), USE_BUNDLED_LIBUV = "1")
+  # Not `available =`: given that index of sources, R on Windows and macOS looks for binaries in the source folder.
   install.packages(
     offered, project_library,
-    repos = repositories(), available = index, Ncpus = max(2, cores), quiet = TRUE, keep_outputs = logs
+    repos = repositories(), Ncpus = max(2, cores), quiet = TRUE, keep_outputs = logs
   )
 }
 

@@ -1,4 +1,6 @@
 # Tests the installed package, and ends with a line that counts the expectations.
+source("tools/project.R")
+
 filter <- commandArgs(trailingOnly = TRUE)
 results <- testthat::test_dir(
   "tests/testthat",

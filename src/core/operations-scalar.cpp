@@ -1,11 +1,13 @@
 // Kernels that go lane by lane: leaves, tables, random numbers and the rarer arithmetic.
-#include <threefry.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <type_traits>
+
+// After <type_traits>, which it uses and does not include.
+#include <threefry.h>
 
 #include "core/operations.h"
 

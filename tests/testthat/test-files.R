@@ -51,3 +51,29 @@ test_that("a CSV file is marked as UTF-8 only when that matters", {
   expect_equal(start("s\u00e9v\u00e8re"), as.raw(c(0xef, 0xbb, 0xbf)))
   expect_equal(start("severe"), charToRaw("\"a\""))
 })
+
+test_that("reading and writing are tried, and the trial leaves nothing", {
+  folder <- withr::local_tempdir()
+  expect_true(can_write_in(folder))
+  expect_length(files_in(folder), 0)
+  expect_false(expect_silent(can_write_in(file.path(folder, "absent"))))
+  expect_true(can_read(write_text_file("x", file.path(folder, "x.txt"))))
+  expect_false(expect_silent(can_read(file.path(folder, "absent"))))
+})
+
+test_that("a device that does not open is passed over, and the user's own stays open", {
+  withr::local_pdf(NULL)
+  own <- grDevices::dev.cur()
+  broken <- list(function() warning("failed to load cairo DLL"), function() stop("no X11"))
+  expect_error(open_first_device(broken), "failed to load cairo DLL; no X11")
+  opened <- expect_silent(open_first_device(c(broken, function() grDevices::pdf(NULL))))
+  expect_false(opened == own)
+  grDevices::dev.off(opened)
+  grDevices::dev.set(own)
+  for (kind in c("pdf", "png")) {
+    file <- withr::local_tempfile(fileext = paste0(".", kind))
+    save_plot_file(ggplot2::ggplot(), file)
+    expect_equal(rawToChar(readBin(file, "raw", 4)[2:4]), toupper(kind))
+    expect_equal(grDevices::dev.cur(), own)
+  }
+})
