@@ -175,10 +175,18 @@ check_sheet_size <- function(areas, name, book) {
   }
 }
 
-check_formula_length <- function(formulas, area) {
-  if (max(nchar(formulas, "bytes")) > 8191) {
+check_formula_size <- function(formulas, area) {
+  sizes <- nchar(formulas, "bytes")
+  # A level takes at least four characters, and the formulas of an area differ little but in their addresses.
+  deep <- formulas[sizes > 4 * 64 & !duplicated(sizes)]
+  fault <- if (max(sizes) > 8191) {
+    "be longer than the 8,192 characters"
+  } else if (any(vapply(deep, function_depth, 1) > 64)) {
+    "nest functions deeper than the 64 levels"
+  }
+  if (!is.null(fault)) {
     stop_hecate(c(
-      sprintf("The formula for \"%s\" would be longer than the 8,192 characters that Excel allows.", area$title),
+      sprintf("The formula for \"%s\" would %s that Excel allows.", area$title, fault),
       i = "Split it into several parameters, or put its choices in a table for `look_up()`."
     ))
   }

@@ -10,6 +10,9 @@
 excel_infinity <- 1e100
 as_good_as_infinite <- 1e50
 
+# The largest number that Excel reads. R's own largest would round up, at 15 digits, to no number at all.
+excel_largest <- 9.99999999999999e307
+
 # Excel's unary minus binds more tightly than its ^, so it is given the rank of a sum, which gets it brackets.
 excel_ranks <- c(`==` = 1, `!=` = 1, `<` = 1, `<=` = 1, `>` = 1, `>=` = 1, `+` = 2, `-` = 2, `*` = 3, `/` = 3, `^` = 4)
 excel_conditions <- c("AND", "OR", "NOT", "ISERROR", "ISNUMBER", "EXACT")
@@ -36,7 +39,10 @@ excel_number <- function(x, exact = FALSE) {
   replace(text, inexact, sprintf("%.17G", x[inexact]))
 }
 
-finite_for_excel <- function(x) replace(x, is.infinite(x), sign(x[is.infinite(x)]) * excel_infinity)
+finite_for_excel <- function(x) {
+  beyond <- which(abs(x) > excel_largest)
+  replace(x, beyond, sign(x[beyond]) * ifelse(is.infinite(x[beyond]), excel_infinity, excel_largest))
+}
 
 piece <- function(text, rank = 9, condition = FALSE) list(text = text, rank = rank, condition = condition)
 
@@ -177,6 +183,18 @@ area_address <- function(area, at) {
     fix_column = !by_slot && (!is.null(at$slot) || area$shape == "single" && !is.null(at$row))
   )
   paste0(sheet_prefix(area$sheet, at$sheet), address)
+}
+
+# How many functions deep the text of a formula goes. Brackets that only group do not count.
+function_depth <- function(formula) {
+  bare <- gsub("\"[^\"]*\"|'[^']*'", "", formula)
+  depth <- 0
+  deepest <- 0
+  for (bracket in regmatches(bare, gregexpr("[A-Z0-9]?[(]|[)]", bare, perl = TRUE))[[1]]) {
+    depth <- if (bracket == ")") depth[-1] else c(depth[1] + (bracket != "("), depth)
+    deepest <- max(deepest, depth[1])
+  }
+  deepest
 }
 
 # The nodes in an expression, once for each time that they are written.

@@ -173,7 +173,7 @@ area_blocks <- function(area, book) {
     if (count) rep_len(formula_text(part$expr, at, book), count)
   })
   formulas <- unlist(formulas)
-  check_formula_length(formulas, area)
+  check_formula_size(formulas, area)
   c(
     list(cell_block(rows, area$column + slots - 1, values, area$style %||% formula_style(area), formulas)),
     first_row_blocks(area, book)

@@ -222,15 +222,18 @@ guarded_input <- function(args, node, book) {
   if (holds && is_number_operand(args[[3]], NaN) && is_operation(x, "input")) home_area(x, book)
 }
 
-# CHOOSE() takes 254 options in Excel and 30 in LibreOffice.
+# CHOOSE() takes 254 options in Excel and 30 in LibreOffice. More are split in halves, which keeps the formula shallow.
 spell_choose <- function(args, node, book) {
   choose_among <- function(options, skipped) {
     place <- if (skipped > 0) call("-", args[[1]], skipped) else args[[1]]
-    first <- as.call(c(quote(CHOOSE), list(place), head(options, 29)))
     if (length(options) <= 29) {
-      return(first)
+      return(as.call(c(quote(CHOOSE), list(place), options)))
     }
-    call("IF", call("<", args[[1]], skipped + 30), first, choose_among(options[-(1:29)], skipped + 29))
+    half <- 29 * ceiling(length(options) / 58)
+    call(
+      "IF", call("<", args[[1]], skipped + half + 1),
+      choose_among(head(options, half), skipped), choose_among(options[-seq_len(half)], skipped + half)
+    )
   }
   choose_among(args[-1], 0)
 }
