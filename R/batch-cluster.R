@@ -31,14 +31,14 @@ use_cluster <- function(num_cores, cluster = NULL, close = TRUE) {
   } else {
     check_class(cluster, "cluster", "a cluster, as from `parallel::makeCluster()`")
   }
-  check_suggested("future", "to run on a cluster")
+  for (package in c("future", "parallelly")) check_suggested(package, "to run on a cluster")
   others <- Filter(function(open) !identical(open, cluster), cluster_state$open)
   if (close) {
     cluster_state$open <- others
     close_cluster()
     others <- NULL
   }
-  cluster <- cluster %||% future::makeClusterPSOCK(num_cores, rscript_libs = .libPaths())
+  cluster <- cluster %||% parallelly::makeClusterPSOCK(num_cores, rscript_libs = .libPaths())
   cluster_state$open <- c(others, list(cluster))
   tryCatch(future::plan(future::cluster, workers = cluster), error = function(error) {
     future::plan(future::sequential)

@@ -5,8 +5,7 @@ engine_threads <- function() {
   if (!is.null(threads)) {
     return(check_number(threads, min = 1, max = 1024, whole = TRUE, name = "options(hecate.threads)"))
   }
-  checking <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  max(1, if (checking) min(2, engine_cores()) else engine_cores())
+  usable_cores()
 }
 
 engine_instruction_set <- function() {

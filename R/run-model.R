@@ -3,7 +3,7 @@
 #' Runs each strategy for a cohort and totals its values.
 #'
 #' `options(hecate.threads = )` sets the number of threads for sensitivity analyses; by default there is one for each
-#' core. Results do not depend on it.
+#' core that the process may use. Results do not depend on it.
 #'
 #' @param ... Strategies from [define_strategy()] or `define_tree()`, named. Unnamed ones are called I, II and so on.
 #' @param parameters From [define_parameters()].

@@ -75,7 +75,7 @@ run_model_tabular <- function(location, reference = "REFERENCE.csv", run_dsa = T
   )
   outputs <- if (save) plan_tabular_outputs(tables$output(), analyses, overwrite)
   if (!is.null(settings$num_cores) && is.null(getOption("hecate.threads"))) {
-    rlang::local_options(hecate.threads = min(settings$num_cores, parallel::detectCores(), na.rm = TRUE))
+    rlang::local_options(hecate.threads = min(settings$num_cores, usable_cores()))
   }
   result <- locating_faults(model, run_tabular_analyses(model, settings, analyses))
   if (save) save_tabular_outputs(result, outputs, overwrite)

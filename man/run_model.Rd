@@ -53,7 +53,7 @@ Runs each strategy for a cohort and totals its values.
 }
 \details{
 \code{options(hecate.threads = )} sets the number of threads for sensitivity analyses; by default there is one for each
-core. Results do not depend on it.
+core that the process may use. Results do not depend on it.
 }
 \examples{
 care <- define_strategy(

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "core/batch.h"
+#include "core/cores.h"
 #include "core/operations.h"
 #include "core/program.h"
 #include "core/tuning.h"
@@ -126,4 +126,4 @@ std::vector<std::string> engine_tuned_operations(const Rcpp::List& program,
 std::vector<std::string> engine_instruction_sets() { return hecate::instruction_sets(); }
 
 // [[Rcpp::export(rng = false)]]
-int engine_cores() { return static_cast<int>(std::thread::hardware_concurrency()); }
+int engine_cores() { return hecate::allowed_cores(); }
