@@ -32,6 +32,8 @@ reference:
       - look_up
       - rate_to_prob
       - get_mortality
+      - utility_norm
+      - doses_given
   - title: Run a model and read its results
     contents:
       - run_model

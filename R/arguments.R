@@ -42,6 +42,17 @@ check_numbers <- function(x, min = -Inf, max = Inf, allow_na = FALSE, name = dep
   invisible(x)
 }
 
+# `args` is a named list of the arguments that go element by element.
+check_recycled <- function(args) {
+  if (!all(lengths(args) %in% c(0, 1, max(lengths(args))))) {
+    stop_hecate(sprintf("%s need one value, or as many as the others.", enumerate(names(args))))
+  }
+}
+
+check_short <- function(x, most, name = deparse(substitute(x))) {
+  if (length(x) > most) stop_hecate(sprintf("`%s` has more than %s values.", name, show_number(most)))
+}
+
 check_flag <- function(x, name = deparse(substitute(x))) {
   if (!rlang::is_bool(x)) stop_argument(name, "TRUE or FALSE", x)
   invisible(x)

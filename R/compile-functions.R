@@ -159,14 +159,15 @@ code_for_r <- function(expr, scope) {
        fun = function(...) eval(expr, list2env(list(...), parent = env)))
 }
 
-# Whether running `x`, code or a function, may come to discount() or dispatch_strategy(), under any name.
+# Whether running `x`, code or a function, may come to discount(), dispatch_strategy() or doses_given(), under any name.
 needs_context <- function(x, env, depth = 1) {
   if (is.function(x)) {
     own <- identical(x, discount) || identical(x, dispatch_strategy)
     return(own || depth < 6 && is_user_function(x) && needs_context(body(x), environment(x), depth + 1))
   }
   names <- if (is.language(x)) all.names(x, unique = TRUE)
-  any(c("discount", "dispatch_strategy") %in% c(names, if ("do.call" %in% names) unlist(strsplit(deparse(x), "\"")))) ||
+  quoted <- if ("do.call" %in% names) unlist(strsplit(deparse(x), "\""))
+  any(c("discount", "dispatch_strategy", "doses_given") %in% c(names, quoted)) ||
     any(vapply(names, function(name) needs_context(get0(name, env, mode = "function"), env, depth), NA))
 }
 

@@ -48,6 +48,9 @@ vector_elements <- function(x) {
   if (is.factor(x)) as.list(as.character(x)) else setNames(lapply(seq_along(x), function(i) .subset2(x, i)), names(x))
 }
 
+# A node for each element, or NULL if only R can take `x` apart.
+listed_nodes <- function(x, scope) if (is_listable(x)) lapply(vector_elements(x), as_node, scope)
+
 # The element at `place`, a node or a number, or NA.
 element_at <- function(x, place, scope) {
   if (is_derived(x)) {

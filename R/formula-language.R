@@ -46,7 +46,8 @@
 #'   `sapply()`, `do.call()` and `Reduce()` over up to 100 values.
 #' * `%in%`, `match()`, `findInterval()`, `cut()`, `approx()` and `approxfun()`; `predict()` of an `lm()` or `glm()`;
 #'   dplyr's `case_when()`, `if_else()` and `between()`.
-#' * [look_up()], [discount()], survival curves and the [probability helpers][rate_to_prob()].
+#' * [look_up()], [discount()], survival curves, the [probability helpers][rate_to_prob()],
+#'   [doses and vials][doses_given()] and [population norms][utility_norm()].
 #' * Your own functions of these, with local variables, inner functions, `stopifnot()`, `stop()`, early returns and
 #'   `for` loops of up to 100 turns. Your function wins over a built-in one of the same name.
 #'

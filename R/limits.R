@@ -14,6 +14,11 @@ limits <- list(
   # A survival curve: its layers, and the curves, people or steps of waning in one layer.
   curve_depth = 50,
   curve_parts = 5000,
+  # The amounts that sets of vials can hold, up to the largest dose.
+  vial_steps = 2e4,
+  vial_sizes = 20,
+  dosing_days = 1000,
+  severity_levels = 100,
   formula_depth = 500,
   formula_terms = 1e5,
   # A tree: nodes on one path, branches with a shared subtree counted once, and a list of its paths and their branches.

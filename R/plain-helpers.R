@@ -20,6 +20,10 @@ plain_helpers <- function(run) {
       if (missing(.strategy)) .strategy <- run$strategy
       ...elt(match(check_known(.strategy[1], ...names(), "strategy"), ...names()))
     },
+    doses_given = function(days, every, limit = Inf, time = moment_time(run$now$moment),
+                           cycle_length = run$spec$cycle_length) {
+      doses_given(days, every, limit, time, cycle_length)
+    },
     state_count = function(state) {
       moment <- run$now$moment
       moment$asked_time <- TRUE

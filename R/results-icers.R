@@ -17,6 +17,8 @@
 #'   `effect`). Cohort totals with a column `.n_indiv`, such as `model$run_model`, are divided by it.
 #' @param wtp Willingness to pay for one unit of effect. With several values the rows are repeated for each.
 #' @param ... Not used.
+#' @param severity A weight for the effect gained, as from [qaly_shortfall()]. It enters `.deffect`, `.icer`, `.nmb` and
+#'   `.nhb`, and is noted in a column `.severity`. `.effect` and `.acer` stay unweighted.
 #' @return A data frame with a row for each strategy, from the cheapest to the dearest. Amounts are per person.
 #'
 #'   | column | meaning |
@@ -37,11 +39,26 @@
 #' get_icers(options)
 #' get_icers(options, wtp = 20000)
 #' @export
-get_icers <- function(x, wtp = NULL, ...) {
+get_icers <- function(x, wtp = NULL, ..., severity = 1) {
   check_given(x)
   if (!is.null(wtp)) check_numbers(wtp, min = 0)
   check_no_dots(...)
+  if (check_number(severity, min = 1) != 1) {
+    return(weigh_by_severity(get_icers(x, wtp), severity))
+  }
   UseMethod("get_icers")
+}
+
+# One weight for all strategies leaves the frontier as it is.
+weigh_by_severity <- function(icers, severity) {
+  icers$.deffect <- severity * icers$.deffect
+  icers$.icer <- icers$.icer / severity
+  if (".wtp" %in% names(icers)) {
+    icers$.nmb <- icers$.wtp * severity * icers$.effect - icers$.cost
+    icers$.nhb <- ifelse(icers$.wtp == 0, NA_real_, icers$.nmb / icers$.wtp)
+  }
+  icers$.severity <- severity
+  icers
 }
 
 #' @export

@@ -5,6 +5,7 @@ argument_rules <- list(
   positive = list(words = "a number above 0", holds = function(x) x > 0 & x < Inf),
   amount = list(words = "a number of at least 0", holds = function(x) x >= 0 & x < Inf),
   time = list(words = "a time of at least 0", holds = function(x) x >= 0),
+  bound = list(words = "a number of at least 0, or Inf", holds = function(x) x >= 0),
   share = list(words = "a number from 0 to 1", holds = function(x) x >= 0 & x <= 1)
 )
 

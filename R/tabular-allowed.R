@@ -1,4 +1,5 @@
-# What a cell from someone else's model may call. No function here takes another function, or its name, or a path.
+# What a cell from someone else's model may call. No function here takes a path or a function's name, and only
+# population_qalys() takes a function, which can be no other than one of these.
 
 allowed_base_functions <- c(
   "(", "+", "-", "*", "/", "^", "%%", "%/%", "==", "!=", "<", "<=", ">", ">=", "!", "&", "|", "&&", "||", "xor",
@@ -23,6 +24,7 @@ allowed_hecate_functions <- c(
   "discount", "look_up", "dispatch_strategy", "combine_probs", "state_count", "until_absorbed",
   "rate_to_prob", "prob_to_rate", "prob_to_prob", "median_to_prob", "or_to_prob", "rr_to_prob", "rescale_prob",
   "rescale_discount_rate", "prob_positive", "prob_if_positive", "prob_if_negative",
+  "doses_given", "vial_cost", "utility_norm", "population_qalys", "qaly_shortfall",
   "define_surv_dist", "define_surv_spline", "compute_surv", "join", "mix", "add_hazards", "apply_hr", "apply_af",
   "apply_or", "apply_shift", "apply_cure", "apply_waning", "get_mortality", "get_who_mr"
 )

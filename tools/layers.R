@@ -1,6 +1,6 @@
 # Checks that each area of R/, which is a file's prefix, uses only the areas before it. docs/architecture.md has them.
 floors <- c(
-  "base", "table", "engine", "formula", "define", "compile", "survival", "build", "plain", "batch", "psa", "results",
+  "base", "table", "engine", "formula", "define", "compile", "survival", "dosing", "build", "plain", "batch", "psa", "results",
   "decision", "run", "chain", "plot", "check", "tabular", "workbook", "report"
 )
 
