@@ -9,16 +9,20 @@ diagnose_lane <- function(spec, batch) {
   for (name in names(plan$strategies)) {
     strategy <- plan$strategies[[name]]
     checks <- Filter(function(check) identical(check$scope$strategy, name), plan$graph$checks)
-    step <- first_faulty_step(strategy, spec)
+    step <- first_faulty_step(strategy)
+    if (has_closing_step(plan) && isTRUE(step > spec$cycles)) {
+      values <- Filter(function(check) check$kind == "value", checks)
+      with_place(stop_at_step(values, strategy, step, plan), function() closing_step_note(spec), "%s")
+    }
     if (!is.na(step)) stop_at_step(checks, strategy, step, plan)
   }
   stop_hecate(c("The model gave a result that is not a number.", i = describe_lane(batch, 1)))
 }
 
-first_faulty_step <- function(strategy, spec) {
+first_faulty_step <- function(strategy) {
   graph <- strategy$size$graph
   nodes <- c(as.list(strategy$sound), strategy$values)
-  found <- run_engine(as_program(graph, graph$longest_tunnel), 1, strategy$steps %||% spec$cycles,
+  found <- run_engine(as_program(graph, graph$longest_tunnel), 1, strategy$steps %||% graph$cycles,
                       finals = node_ids(c(strategy$totals, list(1 / strategy$size))), histories = node_ids(nodes),
                       until = strategy$until$id %||% 0L)
   step <- which(!is.finite(Reduce(`+`, found$histories, 0)))[1]

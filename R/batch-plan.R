@@ -29,12 +29,12 @@ prepare_pass <- function(strategies, plan, record) {
   until <- strategies[[1]]$until %||% if (is.null(record) && all(lengths(settled))) Reduce(`&`, settled)
   pass <- list(
     totals = nested_ids(lapply(strategies, .subset2, "totals")), fault = fault$id,
-    tables = if (!is.null(record)) nested_ids(lapply(strategies, record_nodes, record)),
+    tables = if (!is.null(record)) nested_ids(lapply(strategies, record_steps, record)),
     by_events = !is.null(strategies[[1]]$until), alerts = alerts, alert_counts = node_ids(lapply(alerts, times_raised))
   )
   pass$request <- list(
-    steps = strategies[[1]]$steps %||% plan$spec$cycles, until = until$id %||% 0L,
-    bin = strategies[[1]]$bin$id %||% 0L, bins = plan$spec$cycles,
+    steps = strategies[[1]]$steps %||% graph$cycles, until = until$id %||% 0L,
+    bin = strategies[[1]]$bin$id %||% 0L, bins = graph$cycles,
     finals = unique(c(unlist(pass$totals, use.names = FALSE), pass$fault, pass$alert_counts)),
     sums = as.integer(unique(unlist(pass$tables, use.names = FALSE)))
   )
@@ -91,9 +91,10 @@ read_pass <- function(pass, found, plan) {
   final <- function(id) found$finals[[match(id, request$finals)]]
   refuse_faults(final(pass$fault), plan)
   raise_alerts(pass$alerts, lapply(pass$alert_counts, final), plan$batch)
+  history <- nested_results(pass$tables, request$sums, found$sums)
   list(
     totals = nested_results(pass$totals, request$finals, found$finals),
-    history = nested_results(pass$tables, request$sums, found$sums)
+    history = if (!is.null(history) && has_closing_step(plan)) lapply(history, close_tables) else history
   )
 }
 

@@ -18,7 +18,8 @@ join_charges <- function(charges, graph) {
 state_charges <- function(cohort) {
   values <- cohort$values
   own <- which(!depend_on(values$nodes, by_clock) & !are_zero(values$nodes))
-  charges(values$group[own], values$name[own], cohort$counted[values$group[own]], checked_values(values, own))
+  people <- if (is.null(cohort$rule)) cohort$counted else cohort$start
+  charges(values$group[own], values$name[own], people[values$group[own]], checked_values(values, own))
 }
 
 # Values that depend on the clock, for those counted at the start (`moment` 1) or the end (2) of the cycle.
@@ -65,10 +66,11 @@ arrival_charges <- function(cohort, strategy) {
     amounts <- lapply(everyone, function(value) node_ifelse(pays, checked_value(value, only_if = pays), 0))
     charges(i, names(everyone), newcomers(i), amounts)
   })
+  weights <- if (is.null(cohort$rule)) cohort$weights else c(0, 1)
   on_entering <- lapply(paying, function(i) {
     just_entered <- variable_node(graph, 0)
     entering <- set_next(just_entered, entrants(cohort, cohort$states[i]))
-    payers <- node_dot(graph, list(newcomers(i), 1, just_entered, cohort$weights[1], entering, cohort$weights[2]))
+    payers <- node_dot(graph, list(newcomers(i), 1, just_entered, weights[1], entering, weights[2]))
     charges(i, names(entry[[i]]), payers, lapply(entry[[i]], checked_value))
   })
   do.call(c, c(on_joining, on_entering))

@@ -7,27 +7,32 @@ build_cohort <- function(strategy, scope, arrivals) {
   graph <- scope$graph
   cohort <- open_tunnels(new_cohort(strategy, scope, arrivals))
   opening <- cohort$views
-  charges <- c(slot_charges(cohort, 1), move_charges(cohort))
+  recurring <- slot_charges(cohort, 1)
+  one_off <- move_charges(cohort)
   cohort <- advance_cohort(cohort)
   set_next(cohort$carried, cohort$end)
-  charges <- join_charges(c(charges, slot_charges(cohort, 2), state_charges(cohort), arrival_charges(cohort, strategy)),
-                          graph)
+  closing <- c(slot_charges(cohort, 2), state_charges(cohort))
+  arriving <- arrival_charges(cohort, strategy)
+  ruled <- if (!is.null(cohort$rule)) charges_by_rule(cohort, c(recurring, closing), c(one_off, arriving))
+  charges <- ruled$all %||% join_charges(c(recurring, one_off, closing, arriving), graph)
 
   states <- cohort$states
   value_names <- names(strategy$states[[1]]$values)
-  sum_charges <- function(own) {
+  sum_charges <- function(charges, own = seq_along(charges$value)) {
     sums <- dots_by(charges$people[own], charges$amount[own], match(charges$value[own], value_names),
                     length(value_names))
     as.list(setNames(sums, value_names))
   }
+  by_state <- function(charges) each_state(function(i) sum_charges(charges, which(charges$state == i)))
   flows <- cohort$flows
   each_state <- function(make) lapply(setNames(seq_along(states), states), make)
   list(
-    scope = cohort$scope, states = states, size = cohort$size, values = sum_charges(seq_along(charges$value)),
+    scope = cohort$scope, states = states, size = cohort$size, values = sum_charges(charges),
     initial = cohort$initial, start = cohort$start, end = cohort$end, counted = cohort$counted,
-    clocked = names(cohort$tunnels), sound = c(cohort$end, cohort$guards),
+    clocked = names(cohort$tunnels), sound = until_closing(c(cohort$end, cohort$guards), cohort$rule),
     absorbed = cohort$end[!seq_along(states) %in% flows$from[flows$from != flows$to]],
-    by_state = function() each_state(function(i) sum_charges(which(charges$state == i))),
+    by_state = function() by_state(charges),
+    earlier = function(table) (if (table == "values") sum_charges else by_state)(ruled$earlier()),
     flows = function() {
       moving <- setNames(flows$people * flows$chance, states[flows$to])
       each_state(function(i) moving[flows$from == i])
@@ -46,9 +51,11 @@ new_cohort <- function(strategy, scope, arrivals) {
   carried <- variable_node(graph, initial)
   later <- setNames(node_vector(graph, numeric(length(states))), states)
   size <- node_sum(graph, initial)
+  rule <- counting_rule(scope)
   if (!is.null(arrivals$later)) {
     # A birth rate may depend on the counts, which are then those before the newcomers arrive.
     later <- node_vector(graph, arrivals$later(with_leaves(scope, counts = carried))[states])
+    if (!is.null(rule)) later[!are_zero(later)] <- node_ifelse(rule$closing, 0, later[!are_zero(later)])
     size <- size + running_total(node_sum(graph, later))
   }
   start <- carried + later
@@ -57,7 +64,8 @@ new_cohort <- function(strategy, scope, arrivals) {
   values <- state_value_table(strategy, scope)
   list(
     scope = scope, states = states, initial = initial, carried = carried, later = later, start = start, size = size,
-    weights = counting_weights(scope$spec$method), dust = size * 1e-14, moves = moves, values = values,
+    rule = rule, weights = if (is.null(rule)) counting_weights(scope$spec$method) else c(1, 0),
+    dust = size * 1e-14, moves = moves, values = values,
     paid = lapply(strategy$transition_values, function(paid) {
       table <- compile_groups(list(paid$values), scope, function(i) describe_move(paid))
       c(table, list(moves = which(pays_on(paid, states[moves$from], states[moves$to]))))
@@ -121,7 +129,9 @@ advance_cohort <- function(cohort) {
     cohort$end[clocked[k]] <- total
     cohort$views[[k]] <- tunnel_view(total, cohort$dust)
   }
-  weights <- rep(cohort$weights, each = length(states))
+  ends <- cohort$rule$ends
+  weights <- rep(if (is.null(ends)) cohort$weights else node_ids(ends), each = length(states))
+  if (!is.null(ends)) weights <- nodes_at(graph, weights)
   cohort$counted <- setNames(dots_by(c(cohort$start, cohort$end), weights, rep(seq_along(states), 2), length(states)),
                              states)
   cohort

@@ -16,7 +16,7 @@ patient_arrivals <- function(states, scope) {
   flow <- Reduce(`+`, inflow)
   ahead <- drawn[[1]] * (drawn[[2]] + colSums(flow)) - drawn[[2]]
   arrival <- 0
-  for (cycle in seq_len(graph$cycles)) {
+  for (cycle in seq_len(scope$spec$cycles)) {
     arrival <- arrival + (ahead > 0)
     ahead <- ahead - flow[cycle, ]
   }
@@ -42,6 +42,7 @@ inflow_by_cycle <- function(states, scope) {
   if (lanes > 1) split_batch(scope, max(1, 2^22 %/% (graph$cycles * length(nodes))))
   Map(function(state, values) {
     values <- matrix(values, dim(values)[2])
+    values <- values[seq_len(min(nrow(values), scope$spec$cycles)), , drop = FALSE]
     for (place in head(which(is.na(values)), 1)) {
       place <- arrayInd(place, dim(values))
       scope$formula <- scope$spec$inflow[[state]]
@@ -49,6 +50,6 @@ inflow_by_cycle <- function(states, scope) {
       stop_formula(scope, c(sprintf("The inflow of \"%s\" is negative, infinite or NA in cycle %d.", state, place[1]),
                             i = if (ncol(values) > 1) describe_lane(scope$batch, place[2])))
     }
-    values[rep_len(seq_len(nrow(values)), graph$cycles), rep_len(seq_len(ncol(values)), lanes), drop = FALSE]
+    values[rep_len(seq_len(nrow(values)), scope$spec$cycles), rep_len(seq_len(ncol(values)), lanes), drop = FALSE]
   }, names(nodes), evaluate_nodes(nodes, lanes))
 }

@@ -14,33 +14,39 @@ step_one_cycle <- function(patient, strategy, scope) {
     sample_state(chance, in_model_order(checked[[i]]$cells, scope), states)
   }))
   state <- if_here(patient, state, patient$state)
+  rule <- counting_rule(scope)
+  if (!is.null(rule)) state <- node_ifelse(rule$closing, patient$state, state)
   after <- move_patient(patient, state, state != patient$state, ticks = patient$here)
   advance_trackers(patient, now, TRUE)
 
   destinations <- lapply(rows, function(row) names(row$cells))
-  weights <- counting_weights(scope$spec$method)
+  weights <- if (is.null(rule)) counting_weights(scope$spec$method) else c(0, 1)
   counted <- function(who, scope, weight, entered) {
     if (weight > 0) {
-      list(who = who, weight = weight, entered = entered, values = compile_state_values(strategy, scope),
-           on_entry = compile_entry_values(strategy, scope))
+      list(who = who, weight = weight, entered = entered, on_entry = compile_entry_values(strategy, scope),
+           values = if (is.null(rule)) compile_state_values(strategy, scope))
     }
   }
   moments <- Filter(length, list(
     counted(patient, now, weights[1], patient$clock == 1 & patient$previous > 0),
     counted(after, patient_scope(after, scope), weights[2], after$moved)
   ))
+  values <- if (!is.null(rule)) compile_state_values(strategy, now)
+  ends <- rule$ends %||% weights
+  goes_on <- if (is.null(rule)) TRUE else !rule$closing
   paid_moves <- compile_move_values(strategy, now, destinations)
   list(
     scope = now, after = after, destinations = destinations, ends_cycle = TRUE, counts_flows = TRUE,
-    counted = function(i) weights[1] * (patient$state == i) + weights[2] * (state == i),
+    counted = function(i) ends[[1]] * (patient$state == i) + ends[[2]] * (state == i),
     moves = list(moved = after$moved, from = patient$state, to = state, time = cycle_node(scope$graph)),
-    engine = list(settled = is_settled(after, rows, moments, paid_moves)),
+    engine = list(settled = is_settled(after, rows, c(moments, list(list(values = values))), paid_moves)),
     payments = c(
-      starting_payments(strategy, patient, now),
+      starting_payments(strategy, replace(patient, "arriving", list(patient$arriving & goes_on)), now),
+      if (!is.null(rule)) payments_by_rule(values, patient, rule),
       unlist(lapply(moments, function(at) {
-        c(payment(at$values, at$who, at$weight), payment(at$on_entry, at$who, at$weight, at$entered))
+        c(if (is.null(rule)) payment(at$values, at$who, at$weight), payment(at$on_entry, at$who, at$weight, at$entered))
       }), recursive = FALSE),
-      move_payments(paid_moves, patient, after)
+      move_payments(paid_moves, patient, after, goes_on)
     )
   )
 }

@@ -12,13 +12,19 @@ build_patients <- function(strategy, scope, arrivals) {
   graph <- scope$graph
   states <- patient$states
   value_names <- for_each_name(names(strategy$states[[1]]$values), identity)
-  sum_payments <- function(amount_of) {
+  sum_payments <- function(amount_of, weight = "weight") {
     lapply(value_names, function(name) {
-      node_dot(graph, unlist(lapply(step$payments, function(paid) list(paid$weight, amount_of(paid, name))), FALSE))
+      terms <- lapply(step$payments, function(paid) list(paid[[weight]] %||% 0, amount_of(paid, name)))
+      node_dot(graph, unlist(terms, FALSE))
     })
   }
   amount_of <- function(paid, name) paid$amounts[[name]] %||% 0
   each_state <- function(make) Map(function(state, place) make(place), setNames(nm = states), seq_along(states))
+  by_state <- function(weight = "weight") {
+    each_state(function(i) {
+      sum_payments(function(paid, name) node_ifelse(paid$state == i, amount_of(paid, name), 0), weight)
+    })
+  }
   ends_cycle <- if_here(step$after, step$ends_cycle)
   at_end <- function() each_state(function(i) ends_cycle & step$after$state == i)
   if (!is.null(scope$spec$inflow)) step$engine$present <- in_graph(ends_cycle, graph)
@@ -28,9 +34,8 @@ build_patients <- function(strategy, scope, arrivals) {
     initial = function() each_state(function(i) cycle_node(graph) == 1 & patient$arrival == 0 & patient$state == i),
     end = at_end, absorbed = function() at_end()[lengths(Map(setdiff, step$destinations, states)) == 0],
     counted = function() each_state(function(i) if_here(step$after, step$counted(i))),
-    by_state = function() {
-      each_state(function(i) sum_payments(function(paid, name) node_ifelse(paid$state == i, amount_of(paid, name), 0)))
-    },
+    by_state = by_state,
+    earlier = function(table) if (table == "values") sum_payments(amount_of, "earlier") else by_state("earlier"),
     flows = function() {
       Map(function(ends, from) {
         for_each_name(ends, function(to) makes_move(patient, step$after, from, to) & step$counts_flows)

@@ -3,7 +3,7 @@
 compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec), explains = FALSE) {
   before <- options(expressions = max(getOption("expressions"), 2e4))
   on.exit(options(before))
-  graph <- new_graph(spec$cycles, slots, batch$size, explains, explains || !is.null(batch$labeller))
+  graph <- new_graph(count_steps(spec), slots, batch$size, explains, explains || !is.null(batch$labeller))
   graph$warned <- spec$warned
   common <- new_common(spec, batch)
   tryCatch(
@@ -27,7 +27,8 @@ first_slots <- function(spec) min(max(unlist(spec$state_time_limit) %||% Inf), s
 # - `states`, and for each (in a list or a vector) a node in `initial`, `end`, `counted`;
 #   `absorbed`: `end` for those with no way out;
 # - `sound`: nodes that are NaN in the last cycle if anything was invalid;
-# - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`.
+# - `by_state()` and `flows()`: functions that add the nodes for those tables; `scope`;
+# - `earlier(table)`: under a counting rule, the part of `values` or `by_state` that belongs to the cycle before.
 # Patients may have `settled`, which holds once their totals can change no more.
 # In continuous time a step is not a cycle, and `steps`, `until`, `bin` and `present` relate the two.
 build_strategy <- function(strategy, scope) UseMethod("build_strategy")
@@ -117,4 +118,11 @@ check_unused_parameters <- function(plan) {
 # `record` names the tables wanted, each a (nested) list of nodes.
 record_nodes <- function(strategy, record) {
   for_each_name(record, function(name) if (is.function(strategy[[name]])) strategy[[name]]() else strategy[[name]])
+}
+
+# As record_nodes(), with what close_tables() needs.
+record_steps <- function(strategy, record) {
+  tables <- record_nodes(strategy, record)
+  shifted <- if (has_closing_step(strategy$scope)) intersect(record, c("values", "by_state"))
+  c(tables, if (length(shifted)) list(.earlier = for_each_name(shifted, strategy$earlier)))
 }

@@ -37,6 +37,7 @@ build_strategy.hecate_tree <- function(strategy, scope) {
     sound = c(list(tree$sound), unlist(parts("sound"), recursive = FALSE)),
     clocked = unique(unlist(parts("clocked"))),
     by_state = function() summed(c(list(list(`(tree)` = own)), lapply(cohorts, function(cohort) cohort$by_state()))),
+    earlier = function(table) summed(lapply(cohorts, function(cohort) cohort$earlier(table))),
     flows = function() summed(lapply(cohorts, function(cohort) cohort$flows())),
     tree = tree, cohorts = cohorts
   ))

@@ -1,7 +1,5 @@
 # A strategy's values as nodes: all at once for a cohort, and one by one, as from compile_siblings(), for patients.
 
-counting_weights <- function(method) switch(method, beginning = c(1, 0), end = c(0, 1), `life-table` = c(0.5, 0.5))
-
 state_words <- function(state) sprintf("the state \"%s\"", state)
 
 # As compile_groups(), with a group for each state.

@@ -75,7 +75,7 @@ is_due_later <- function(amount, facts) {
   counts <- trace$count[trace$.strategy_names == amount$strategy & trace$state_names == amount$state]
   present <- if (amount$kind == "entry") diff(counts) > 0 else counts[-1] > 0
   # Whoever is there at the end of a cycle is counted in the next one too, unless the method is "end".
-  present <- c(FALSE, present[-1] | (facts$model$spec$method != "end" & head(present, -1)))
+  present <- c(FALSE, present[-1] | (!identical(facts$model$spec$method, "end") & head(present, -1)))
   if (amount$continuous) present[] <- TRUE
   if (!any(present) || depends_on(amount$plain, by_history + by_lane + by_clock) || amount$continuous) {
     return(any(present))

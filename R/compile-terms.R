@@ -139,6 +139,7 @@ stop_not_single <- function(x, scope) {
     sprintf("One value%s is needed, not %s.",
             if (cycles > 1) sprintf(", or one for each of %d cycles,", cycles) else "", show_value(x)),
     i = if (is.atomic(x) && length(x) > 1) "To take one element in each cycle, write `x[model_time]`.",
+    i = if (cycles > scope$spec$cycles) closing_step_note(scope$spec),
     i = if (is.data.frame(x)) "To take a column out of a table, write `x$name` or `x[[\"name\"]]`."
   ))
 }
@@ -174,4 +175,9 @@ split_batch <- function(scope, size, by = NULL) {
   if (scope$graph$lanes > size && (is.null(by) || any(by != by[1]))) {
     signalCondition(structure(list(size = size, by = by), class = c("hecate_split", "condition")))
   }
+}
+
+closing_step_note <- function(spec) {
+  sprintf("By this `method`, those there at the end of cycle %s take their values from cycle %s.",
+          show_number(spec$cycles), show_number(spec$cycles + 1))
 }

@@ -5,8 +5,8 @@ plain_cohort <- function(strategy, run, init, inflow) {
   cycles <- run$spec$cycles
   states <- names(strategy$states)
   by_state <- function(x) vapply(states, function(state) sum(x[names(x) == state]), 1)
-  weights <- list(beginning = c(1, 0), end = c(0, 1), `life-table` = c(0.5, 0.5))[[run$spec$method]] %||%
-    stop_not_covered(sprintf("the method \"%s\"", run$spec$method))
+  rule <- run$spec$rule
+  weights <- if (is.null(rule)) cycle_end_weights[[run$spec$method]] else c(0, 1)
   chances_from <- plain_transition(strategy$transition, run)
   values <- zero_columns(cycles, names(strategy$states[[1]]$values))
   trace <- zero_columns(cycles + 1, states)
@@ -16,7 +16,9 @@ plain_cohort <- function(strategy, run, init, inflow) {
   moved_in <- by_state(NULL)
 
   for (time in seq_len(cycles)) {
-    arriving <- by_state(inflow(time, rowSums(people)))
+    closing <- !is.null(rule) && time == cycles
+    carried <- people
+    arriving <- by_state(if (!closing) inflow(time, rowSums(people)))
     size <- size + sum(arriving)
     people[, 1] <- people[, 1] + arriving
     newcomers <- arriving + (time == 1) * by_state(init)
@@ -26,11 +28,16 @@ plain_cohort <- function(strategy, run, init, inflow) {
       limit <- plain_clock_limit(run, state)
       by_clock_time(present, function(clock) new_moment(run, time, counts, min(clock, limit)), evaluate)
     }
-    pay <- function(present, state, formulas) {
+    pay <- function(present, state, formulas, cycle = time) {
       if (!length(formulas) || all(present == 0)) return()
       amounts <- for_those(present, state, function(moment) plain_values(formulas, moment))
-      values[time, names(formulas)] <<- values[time, names(formulas)] + colSums(present * amounts)
+      values[cycle, names(formulas)] <<- values[cycle, names(formulas)] + colSums(present * amounts)
     }
+    for (state in if (!is.null(rule)) states) {
+      pay(rule$before[time] * carried[state, ], state, strategy$states[[state]]$values, time - 1)
+      pay(rule$after[time] * people[state, ], state, strategy$states[[state]]$values)
+    }
+    if (closing) break
 
     after <- 0 * people
     for (from in states[counts != 0]) {
@@ -44,7 +51,7 @@ plain_cohort <- function(strategy, run, init, inflow) {
     }
     for (state in states) {
       own <- strategy$states[[state]]
-      pay(weights[1] * people[state, ] + weights[2] * after[state, ], state, own$values)
+      if (is.null(rule)) pay(weights[1] * people[state, ] + weights[2] * after[state, ], state, own$values)
       pay(newcomers[[state]] + sum(weights * c(moved_in[[state]], after[state, 1])), state, own$starting_values)
       pay(newcomers[[state]], state, strategy$starting_values)
     }
@@ -53,6 +60,18 @@ plain_cohort <- function(strategy, run, init, inflow) {
     trace[time + 1, ] <- rowSums(people)
   }
   list(size = size, values = values, trace = trace)
+}
+
+# For the times 0 to `cycles`, the weights that fall in the cycle `before` and `after`. NULL if `method` is no rule.
+plain_rule <- function(method, cycles) {
+  if (!is_counting_rule(method)) {
+    return(NULL)
+  }
+  weights <- rule_weights(method, cycles)
+  after <- weights[1]
+  for (weight in weights[-1]) after <- c(after, weight - min(weight, max(0, 1 - after[length(after)])))
+  after[cycles + 1] <- 0
+  list(before = weights - after, after = after)
 }
 
 # Formulas that never asked for `state_time` are the same at any time in the state, and are evaluated once.

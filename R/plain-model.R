@@ -18,6 +18,9 @@ plain_model <- function(model, row = list()) {
 plain_spec <- function(spec, row = list(), across = TRUE) {
   if (is.data.frame(row)) row <- lapply(row, `[[`, 1)
   check_known(names(row), names(spec$parameters), "parameter")
+  cycles <- spec$cycles
+  if (length(all_states(spec$strategies))) spec$rule <- plain_rule(spec$method, cycles)
+  spec$cycles <- max(cycles, length(spec$rule$before))
   runs <- lapply(setNames(nm = names(spec$strategies)), new_plain_run, spec = spec, row = row, across = across)
   results <- lapply(runs, function(run) with_plain_errors(run, plain_strategy(run)))
   value_names <- unique(unlist(lapply(results, function(result) colnames(result$values))))
@@ -30,8 +33,8 @@ plain_spec <- function(spec, row = list(), across = TRUE) {
     list2DF(c(sums, .n_indiv = result$size, .strategy_names = run$strategy, .cost = outcome(spec$cost),
               .effect = outcome(spec$effect)))
   }, runs, results)
-  list(totals = do.call(rbind, unname(totals)), trace = lapply(results, `[[`, "trace"),
-       values = lapply(results, `[[`, "values"))
+  list(totals = do.call(rbind, unname(totals)), trace = lapply(results, function(x) head(x$trace, cycles + 1)),
+       values = lapply(results, function(x) head(x$values, cycles)))
 }
 
 stop_not_covered <- function(what, ..., class = NULL) {

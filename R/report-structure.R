@@ -39,10 +39,11 @@ report_structure <- function(model, show) {
 report_settings <- function(spec, show) {
   is_continuous <- function(strategy) inherits(strategy$transition, "hecate_event_times")
   named <- function(x, as_text) if (length(x)) toString(paste(names(x), "=", as_text(x)))
+  method <- if (is.numeric(spec$method)) paste("weights", toString(show_number(spec$method, 4))) else spec$method
   settings <- c(
     Cycles = show_number(spec$cycles),
     `Cycle length, in years` = if (isTRUE(spec$yearly_rates)) show_number(spec$cycle_length, 4),
-    `Counting method` = if (!all(vapply(spec$strategies, is_continuous, NA))) spec$method,
+    `Counting method` = if (!all(vapply(spec$strategies, is_continuous, NA))) method,
     `People at the start` = named(spec$init, show),
     `Inflow in each cycle` = named(spec$inflow, show),
     `Limits of state_time` = named(unlist(spec$state_time_limit), show_number),

@@ -43,7 +43,7 @@ parameters_by_strategy <- function(spec, batch, state_time) {
   lapply(names(spec$strategies), function(strategy) {
     # Only a cohort's own scope has its counts.
     scope <- scopes[[strategy]]
-    if (is.null(scope) || !has_cycles(scope)) scope <- new_scope(new_graph(spec$cycles), spec, batch, strategy)
+    if (is.null(scope) || !has_cycles(scope)) scope <- new_scope(new_graph(count_steps(spec)), spec, batch, strategy)
     clock <- if (is.null(state_time)) model_time(scope) else constant_node(scope$graph, state_time)
     scope <- with_leaves(scope, state_time = clock)
     terms <- for_each_name(names, function(name) tryCatch(parameter_term(name, scope), hecate_error = function(e) NULL))

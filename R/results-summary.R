@@ -101,14 +101,8 @@ describe_run <- function(spec) {
   if (all(vapply(spec$strategies, function(x) inherits(x[["transition"]], "hecate_event_times"), TRUE))) {
     return(sprintf("%s run in continuous time, for %s.", strategies, count_of(spec$cycles * spec$cycle_length, "year")))
   }
-  counted <- c(
-    "life-table" = "with the half-cycle correction", beginning = "at the beginning of each cycle",
-    end = "at the end of each cycle"
-  )
-  sprintf(
-    "%s run for %s, counted %s (method \"%s\").",
-    strategies, count_of(spec$cycles, "cycle"), counted[[spec$method]], spec$method
-  )
+  named <- if (is.character(spec$method)) sprintf(" (method \"%s\")", spec$method) else ""
+  sprintf("%s run for %s, counted %s%s.", strategies, count_of(spec$cycles, "cycle"), describe_counting(spec$method), named)
 }
 
 is_tree_only <- function(spec) !length(all_states(spec$strategies))

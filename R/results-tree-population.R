@@ -29,7 +29,7 @@ read_strategy <- function(plan, name, read) {
   evaluate <- function(nodes) {
     ids <- node_ids(nodes)
     program <- as_program(plan$graph, plan$graph$longest_tunnel)
-    steps <- built$steps %||% plan$spec$cycles
+    steps <- built$steps %||% plan$graph$cycles
     found <- run_engine(program, lanes, steps, finals = unique(ids), until = built$until$id %||% 0L)$finals
     matrix(unlist(lapply(found, rep_len, lanes)[match(ids, unique(ids))]), length(ids), byrow = TRUE)
   }

@@ -33,6 +33,7 @@ settle_horizon <- function(spec, batch = new_batch(1)) {
   if (!inherits(wanted, "hecate_until_absorbed")) {
     return(spec)
   }
+  if (is.numeric(spec$method)) stop_hecate("Weights as `method` need a number of `cycles`, not `until_absorbed()`.")
   too_short <- 0
   failing <- Inf
   repeat {
@@ -54,6 +55,7 @@ settle_horizon <- function(spec, batch = new_batch(1)) {
 }
 
 absorbed_shares <- function(spec, batch) {
+  if (is_counting_rule(spec$method)) spec$method <- "beginning"
   history <- run_batch(spec, batch, c("absorbed", "present"))$history
   for (name in names(history)) {
     if (length(strategy_states(spec$strategies[[name]])) && !length(history[[name]]$absorbed)) {

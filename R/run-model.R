@@ -5,13 +5,28 @@
 #' `options(hecate.threads = )` sets the number of threads for sensitivity analyses; by default there is one for each
 #' core that the process may use. Results do not depend on it.
 #'
+#' @section Counting by a rule:
+#' With `method = "trapezoid"`, `"simpson"`, or a weight for each of the times 0 to `cycles`, a total is the sum over
+#' those times of the people at time t, times their values in cycle t + 1, discounting included, times the weight.
+#'
+#' | `method` | weights |
+#' |---|---|
+#' | `"trapezoid"` | 1/2, 1, ..., 1, 1/2 |
+#' | `"simpson"` | 1, 4, 2, ..., 4, 1, over 3; of an odd number of cycles the last three take 3, 9, 9, 3, over 8 |
+#'
+#' So formulas run for one more cycle, in which no one moves: a vector by cycle needs `cycles + 1` elements, and that is
+#' also `max(model_time)`. Starting values and the values of transitions are not weighted, and are paid in the cycle of
+#' the move; a one-off amount written as a state's value is weighted like any other. Tables by cycle split each weight
+#' between the cycles on either side of its time, and people who arrive at a time get only the later part.
+#'
 #' @param ... Strategies from [define_strategy()] or `define_tree()`, named. Unnamed ones are called I, II and so on.
 #' @param parameters From [define_parameters()].
 #' @param init The number of people in each state at the start: numbers, or [define_init()]. By default 1000 people
 #'   start in the first strategy's first state.
 #' @param cycles The number of cycles, or [until_absorbed()].
 #' @param method When people are counted: at the `"beginning"` of each cycle, at its `"end"`, or the mean of the two,
-#'   `"life-table"`, which is the half-cycle correction.
+#'   `"life-table"`, which is the half-cycle correction. Or `"trapezoid"`, `"simpson"` or weights: see "Counting by a
+#'   rule" in [run_model()].
 #' @param cost,effect The values to compare strategies by, or formulas of their totals. One that is left out is 0 in
 #'   the results and is not shown.
 #' @param state_time_limit With a limit of L, `state_time` stops at L + 1. One number, numbers named by state, or a list

@@ -21,7 +21,14 @@ check_cycles <- function(cycles) {
   if (inherits(cycles, "hecate_until_absorbed")) cycles else check_number(cycles, 1, limits$cycles, whole = TRUE)
 }
 
-check_method <- function(method) match_choice(method, c("life-table", "beginning", "end"))
+check_method <- function(method) {
+  if (is.numeric(method)) {
+    return(as.double(check_numbers(method, min = 0)))
+  }
+  # The default, and heemod's.
+  if (identical(method, head(counting_methods, 3))) method <- method[1]
+  match_choice(method, counting_methods)
+}
 
 check_central_strategy <- function(central_strategy, strategies) {
   if (!is.null(central_strategy)) check_known(check_string(central_strategy), names(strategies), "strategy")

@@ -187,7 +187,7 @@ in_base_case <- function(scope, make) {
   }
   spec <- scope$spec
   spec$parameters <- spec$base_parameters %||% spec$parameters
-  base <- new_scope(new_graph(spec$cycles), spec, new_batch(1), scope_strategy(scope))
+  base <- new_scope(new_graph(scope$graph$cycles), spec, new_batch(1), scope_strategy(scope))
   place <- c("active", "formula", "where", "env")
   base[place] <- lapply(place, function(field) scope[[field]])
   tryCatch(suppressMessages(suppressWarnings(make(base))), hecate_error = function(e) NULL)

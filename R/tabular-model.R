@@ -147,8 +147,7 @@ tabular_settings <- function(model) {
     init = counts("init", define_init),
     inflow = counts("inflow", define_inflow),
     cycles = setting("cycles", function(x) if (is.object(x)) x else whole("cycles", limits$cycles)) %||% 1,
-    method = setting("method", function(x) match_choice(x, c("life-table", "beginning", "end"), "method")) %||%
-      "life-table",
+    method = setting("method", check_method) %||% "life-table",
     cycle_length = setting("cycle_length", function(x) check_positive(x, "cycle_length")),
     state_time_limit = setting("state_time_limit", function(x) check_numbers(x, 1, name = "state_time_limit")),
     base = setting("base", function(x) check_known(x, names(model$transitions), "strategy")),

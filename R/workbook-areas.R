@@ -7,7 +7,7 @@
 new_book <- function(plan) {
   book <- new.env(parent = emptyenv())
   book$plan <- plan
-  book$cycles <- plan$spec$cycles
+  book$cycles <- plan$graph$cycles
   book$slots <- plan$graph$longest_tunnel
   # Areas by number, which unlike a list grows without being copied.
   book$areas <- new.env(parent = emptyenv())

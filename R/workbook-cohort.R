@@ -44,7 +44,7 @@ place_trace <- function(built, sheets, book) {
     place_column(built$cohort$later[[state]], book, sheets, state, "People who arrive", style = "people")
     place_column(built$start[[state]], book, sheets, state, "People at the start of the cycle", style = "people")
   }
-  if (book$plan$spec$method == "life-table") {
+  if (identical(book$plan$spec$method, "life-table")) {
     for (state in states) place_column(built$counted[[state]], book, sheets, state, "People counted", style = "people")
   }
   trace

@@ -105,10 +105,14 @@ incremental_sheet <- function(book) {
 
 about_sheet <- function(book, frozen) {
   spec <- book$plan$spec
-  counted <- switch(spec$method,
-    beginning = "at the beginning of each cycle", end = "at the end of each cycle",
+  counted <- if (identical(spec$method, "life-table")) {
     "as the mean of the beginning and the end of each cycle (half-cycle correction)"
-  )
+  } else {
+    describe_counting(spec$method)
+  }
+  if (has_closing_step(book$plan)) {
+    counted <- paste0(counted, ". A row weights those at its start, so one more row counts those left at the end.")
+  }
   facts <- c(
     `Written by` = paste("hecate", packageVersion("hecate")),
     Cycles = show_number(spec$cycles),

@@ -104,3 +104,12 @@ test_that("a state that hundreds lead to is summed in parts", {
   model <- run_model(care = care, parameters = define_parameters(p = 0.1), init = 1:count, cycles = 2, method = "end")
   expect_live_workbooks(list(wide = list(model, list(p = 0.3))))
 })
+
+test_that("counting rules follow their inputs", {
+  skip_without_spreadsheet()
+  changes <- list(r_relapse = 0.45, admission = 100, births = 30, early_rate = 0.1)
+  expect_live_workbooks(list(
+    simpson = list(relapsing(method = "simpson", inflow = define_inflow(well = births)), changes),
+    weights = list(relapsing(method = 8:1 / 4), changes)
+  ))
+})
