@@ -30,7 +30,7 @@ get_ceac <- function(psa, wtp = seq(0, 1e5, by = 500)) {
   decision_table(list(
     .strategy_names = rep(strategies, each = length(wtp)), wtp = rep(wtp, length(strategies)),
     probability = as.vector(tally$share), on_frontier = as.vector(tally$on_frontier)
-  ), "hecate_ceac")
+  ), "hecate_ceac", of = psa)
 }
 
 #' Expected value of perfect information
@@ -68,7 +68,7 @@ get_evpi <- function(psa, wtp = seq(0, 1e5, by = 500), population = NULL, horizo
   if (inherits(psa$model, "hecate_microsim")) warn_of_patient_noise(psa$model, outcomes, wtp[which.max(tally$loss)])
   draws <- nrow(outcomes$cost)
   se <- if (draws > 1) sqrt(pmax(tally$squared_loss - tally$loss^2, 0) / (draws - 1)) else NA_real_ * wtp
-  information_table(list(wtp = wtp, evpi = tally$loss, se = se), "evpi", people)
+  information_table(list(wtp = wtp, evpi = tally$loss, se = se), "evpi", people, psa)
 }
 
 # Each draw has its own patients, and their noise passes for uncertainty that research could remove.
@@ -113,9 +113,9 @@ discounted_population <- function(population, horizon, discount) {
   population * (years + (horizon - whole) / (1 + discount)^whole)
 }
 
-information_table <- function(columns, measure, people) {
+information_table <- function(columns, measure, people, psa = NULL) {
   if (!is.null(people)) columns[[paste0("population_", measure)]] <- people * columns[[measure]]
-  decision_table(columns, paste0("hecate_", measure))
+  decision_table(columns, paste0("hecate_", measure), of = psa)
 }
 
 #' @export

@@ -15,7 +15,7 @@
 #' @inheritParams get_evpi
 #' @param parameters A list with one element for each estimate: a parameter's name, or the names of a group to be
 #'   learnt together. Names of the list become labels. A character vector is one group. By default each drawn parameter
-#'   is taken alone.
+#'   is taken alone. A [resampled curve][resample_surv]'s name stands for all its coefficients, and `os.shape` for one.
 #' @return A data frame of class `hecate_evppi`, by group and then threshold, with `parameters`, `wtp`, `evppi`, its
 #'   standard error `se`, and with a `population`, `population_evppi`. It has a [plot][plot.hecate_ceac] method.
 #' @examplesIf requireNamespace("mgcv", quietly = TRUE)
@@ -32,7 +32,7 @@
 get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 1, discount = 0) {
   outcomes <- psa_outcomes(psa)
   check_drawn_parameters(psa, "EVPPI")
-  groups <- parameter_groups(parameters, psa$resamp_par)
+  groups <- parameter_groups(parameters, psa$resamp_par, lapply(resampled_curves(psa), names))
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
   inputs <- psa_inputs(psa, outcomes)
@@ -40,7 +40,7 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
     value_of_learning(inputs[groups[[i]]], outcomes, wtp)
   })
   information_table(c(list(parameters = rep(names(groups), each = length(wtp))), stack_values(values, "evppi")),
-    "evppi", people
+    "evppi", people, psa
   )
 }
 
@@ -51,9 +51,9 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
 #' [get_evppi()]. Use `set.seed()` for a repeatable result.
 #'
 #' @inheritParams get_evpi
-#' @param study A `function(draws, n)`. `draws` is a data frame of the drawn parameters and `n` is one sample size. It
-#'   returns a data frame, matrix or vector with a row for each draw, holding a few summaries of the simulated data,
-#'   such as the number of events in each arm.
+#' @param study A `function(draws, n)`. `draws` is a data frame of the drawn parameters and of the coefficients of
+#'   [resampled curves][resample_surv], and `n` is one sample size. It returns a data frame, matrix or vector with a row
+#'   for each draw, holding a few summaries of the simulated data, such as the number of events in each arm.
 #' @param n Sample sizes: one or many.
 #' @return A data frame of class `hecate_evsi`, by sample size and then threshold, with `n`, `wtp`, `evsi`, its standard
 #'   error `se`, and with a `population`, `population_evsi`. It has a [plot][plot.hecate_ceac] method.
@@ -83,19 +83,26 @@ get_evsi <- function(psa, study, n, wtp, population = NULL, horizon = 1, discoun
   values <- lapply(cli::cli_progress_along(n, "Fitting regressions"), function(i) {
     value_of_learning(simulate_study(study, inputs, n[[i]]), outcomes, wtp)
   })
-  information_table(c(list(n = rep(unname(n), each = length(wtp))), stack_values(values, "evsi")), "evsi", people)
+  information_table(c(list(n = rep(unname(n), each = length(wtp))), stack_values(values, "evsi")), "evsi", people,
+                    psa)
 }
 
-parameter_groups <- function(parameters, drawn) {
-  groups <- if (is.character(parameters)) list(parameters) else parameters %||% as.list(drawn)
+parameter_groups <- function(parameters, drawn, curves = list()) {
+  groups <- if (is.character(parameters)) list(parameters) else parameters %||% as.list(c(drawn, names(curves)))
   valid <- function(group) is.character(group) && length(group) && !anyNA(group)
   if (!is.list(groups) || !length(groups) || !all(vapply(groups, valid, NA))) {
     stop_argument("parameters", "a list of names of drawn parameters", parameters)
   }
-  check_known(unlist(groups), drawn, "drawn parameter")
+  check_known(unlist(groups), c(drawn, names(curves), unlist(curves)), "drawn parameter")
   groups <- lapply(groups, unique)
   labels <- rlang::names2(groups)
-  setNames(groups, ifelse(nzchar(labels), labels, vapply(groups, toString, "")))
+  columns <- lapply(groups, function(group) unique(unlist(lapply(group, function(name) curves[[name]] %||% name))))
+  setNames(columns, ifelse(nzchar(labels), labels, vapply(groups, toString, "")))
+}
+
+# A group without a name of its own is called by its members.
+group_labels <- function(x) {
+  vapply(strsplit(x$parameters, ", ", fixed = TRUE), function(names) toString(drawn_labels(x, names)), "")
 }
 
 simulate_study <- function(study, inputs, n) {
@@ -140,7 +147,10 @@ value_of_learning <- function(known, outcomes, wtp) {
 
 #' @export
 print.hecate_evppi <- function(x, ...) {
-  print_decision_table(x, "Expected value of partial perfect information, per person", "wtp", most = 100)
+  shown <- x
+  if (is.character(x[["parameters"]])) shown$parameters <- group_labels(x)
+  print_decision_table(shown, "Expected value of partial perfect information, per person", "wtp", most = 100)
+  invisible(x)
 }
 
 #' @export

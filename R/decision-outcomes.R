@@ -23,16 +23,29 @@ psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
 }
 
 check_drawn_parameters <- function(psa, purpose) {
-  if (!length(psa$resamp_par)) {
-    stop_hecate(c(
-      sprintf("%s needs drawn parameters, and this PSA has none.", purpose),
-      i = "The draws of `resample_surv()` are not kept as parameters."
-    ))
+  if (!length(psa$resamp_par) && !length(resampled_curves(psa))) {
+    stop_hecate(sprintf("%s needs drawn parameters, and this PSA has none.", purpose))
   }
 }
 
-psa_inputs <- function(psa, outcomes) {
-  list2DF(lapply(psa$psa[psa$resamp_par], `[`, seq_len(nrow(outcomes$cost))), nrow(outcomes$cost))
+# For each resampled curve, its coefficients in every draw that was made.
+resampled_curves <- function(psa) {
+  lapply(curve_coefficients(psa$sets$hidden), function(columns) {
+    setNames(columns, tail(make.unique(c(psa$resamp_par, names(columns)), "_"), length(columns)))
+  })
+}
+
+# The drawn parameters and the curves' coefficients, in those `rows` of the PSA's table.
+psa_inputs <- function(psa, outcomes, rows = seq_len(nrow(outcomes$cost))) {
+  coefficients <- lapply(do.call(c, unname(resampled_curves(psa))), `[`, psa$psa$.index[rows])
+  list2DF(c(lapply(psa$psa[psa$resamp_par], `[`, rows), coefficients), length(rows))
+}
+
+# The labels of drawn inputs. A parameter that shares its name with a value has a suffix in a PSA's table.
+drawn_labels <- function(x, names, unit = FALSE) {
+  own <- sub("[.]parameter$", "", names)
+  labels <- label_of(x, own, unit)
+  ifelse(labels == own, names, labels)
 }
 
 row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
@@ -55,10 +68,11 @@ check_wtp_values <- function(wtp) {
   as.double(wtp)
 }
 
-decision_table <- function(columns, class, ...) {
+# `of` is the analysis whose labels and currency the table shows.
+decision_table <- function(columns, class, ..., of = NULL) {
   table <- new_object(list2DF(columns), c(class, "data.frame"))
   attributes(table) <- c(attributes(table), list(...))
-  table
+  with_labels_of(table, of)
 }
 
 # A long table is shown at a few evenly spaced values of the column `along`.
@@ -79,6 +93,7 @@ print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40
     notes <- c(sprintf("Showing %d of %s rows.", nrow(shown), show_number(nrow(x))), notes)
   }
   if (length(notes)) cat("", strwrap(notes), sep = "\n")
+  say_key(x, names(x))
   invisible(x)
 }
 

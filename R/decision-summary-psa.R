@@ -55,7 +55,7 @@ print.hecate_psa <- function(x, ...) {
 print.hecate_psa_summary <- function(x, ...) {
   say_result("A probabilistic sensitivity analysis of ", count_of(x$N, "draw"), ".")
   say_result(x$heading)
-  say_outcomes(x$outcomes)
+  say_outcomes(x$outcomes, x[["currency"]])
   totals <- x$intervals[x$intervals$value_names %in% distinct_amounts(summary_values(x), x$outcomes), ]
   rows <- grouped_rows(totals$.strategy_names, amount_headings(totals$value_names))
   print_intervals("Totals per person:", totals, rows)

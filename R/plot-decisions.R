@@ -39,7 +39,7 @@ plot.hecate_ceac <- function(x, bw = FALSE, ...) {
     scale_x_hecate() +
     scale_y_hecate(limits = c(0, 1)) +
     ggplot2::labs(
-      x = "Willingness to pay", y = y_title("Probability of being the most cost-effective"),
+      x = with_currency("Willingness to pay", x), y = y_title("Probability of being the most cost-effective"),
       caption = "The band marks the frontier: the strategy with the highest mean net benefit."
     ) +
     theme_hecate()
@@ -50,16 +50,17 @@ plot.hecate_ceac <- function(x, bw = FALSE, ...) {
 plot.hecate_evpi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evpi", NULL, bw, ...)
   data$group <- "EVPI"
-  plot_information(data, "wtp", "Willingness to pay", NULL, bw) + ggplot2::theme(legend.position = "none")
+  plot_information(data, "wtp", with_currency("Willingness to pay", x), NULL, bw) +
+    ggplot2::theme(legend.position = "none")
 }
 
 #' @rdname plot.hecate_ceac
 #' @export
 plot.hecate_evppi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evppi", "parameters", bw, ...)
-  data$group <- in_order(wrap_label(data$parameters, 35))
+  data$group <- in_order(wrap_label(group_labels(x), 35))
   if (length(unique(data$wtp)) > 1) {
-    return(plot_information(data, "wtp", "Willingness to pay", "Parameters", bw))
+    return(plot_information(data, "wtp", with_currency("Willingness to pay", x), "Parameters", bw))
   }
   ggplot2::ggplot(data, ggplot2::aes(.data$value, reorder(.data$group, .data$value))) +
     ggplot2::geom_col(fill = if (bw) "grey60" else hecate_colours(1), width = 0.7, position = "identity") +
@@ -75,10 +76,10 @@ plot.hecate_evsi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evsi", "n", bw, ...)
   if (length(unique(data$n)) >= length(unique(data$wtp))) {
     data$group <- in_order(show_number(data$wtp))
-    plot_information(data, "n", "Sample size", "Willingness to pay", bw)
+    plot_information(data, "n", "Sample size", with_currency("Willingness to pay", x), bw)
   } else {
     data$group <- in_order(show_number(data$n))
-    plot_information(data, "wtp", "Willingness to pay", "Sample size", bw)
+    plot_information(data, "wtp", with_currency("Willingness to pay", x), "Sample size", bw)
   }
 }
 
@@ -99,7 +100,8 @@ information_plot_data <- function(x, measure, columns, bw, ...) {
   margin[is.na(margin)] <- 0
   data$low <- pmax(data$value - margin, 0)
   data$high <- data$value + margin
-  structure(data, axis = paste(toupper(measure), if (is.null(total)) "per person" else "for the population"))
+  axis <- paste(toupper(measure), if (is.null(total)) "per person" else "for the population")
+  structure(data, axis = with_currency(axis, x))
 }
 
 plot_information <- function(data, along, axis, legend, bw) {

@@ -40,6 +40,7 @@ plot.hecate_dsa <- function(x, type = c("simple", "difference"), result = c("cos
   for (flag in flags) check_flag(get(flag), flag)
   bars <- tornado_bars(x, view)
   bars$.input <- bound_labels(bars, resolve_labels, shorten_labels)
+  bars$.par_label <- label_of(x, bars$.par_names, unit = TRUE)
   if (remove_ns) {
     bars <- bars[rep(by_parameter(bars$.value != bars$.base | bars$.crosses, any), each = 2), ]
     if (!nrow(bars)) stop_hecate("No parameter changes this result, so `remove_ns = TRUE` leaves nothing to plot.")
@@ -100,8 +101,9 @@ place_bars <- function(bars, widest_on_top) {
 
 draw_tornado <- function(bars, limits_by_bars, bw) {
   low <- bars$.bound == "low"
-  names <- bars$.par_names[low]
+  names <- bars$.par_label[low]
   if (!limits_by_bars) names <- sprintf("%s (%s to %s)", names, bars$.input[low], bars$.input[!low])
+  names <- ifelse(bars$.par_label[low] == bars$.par_names[low], names, wrap_label(names, 45))
   bars$.label <- if (limits_by_bars) bars$.input else ""
   crossing <- bars$.crosses
   bars$.label[crossing] <- sprintf(" %s (%s) ", bars$.label[crossing], bars$.quadrant[crossing])

@@ -35,13 +35,14 @@ plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
   }
   points <- grid_points(x)
   labels <- lapply(panels, function(name) {
-    paste(name, "=", vapply(x$values[[name]], show_value, ""))[match(points[[name]], x$values[[name]])]
+    paste(label_of(x, name), "=", vapply(x$values[[name]], show_value, ""))[match(points[[name]], x$values[[name]])]
   })
   panel <- in_order(if (length(panels)) do.call(paste, c(labels, sep = ", ")) else rep("", grid_size(x)))
   plot <- if (result == "best") {
     plot_best_map(x, points, panel, wtp, bw)
   } else {
-    plot_set_curves(points[[1]], names(points)[1], set_amounts(x, x$grid, grid_size(x), result, wtp), panel, bw)
+    shown <- set_amounts(x, x$grid, grid_size(x), result, wtp)
+    plot_set_curves(points[[1]], label_of(x, names(points)[1], unit = TRUE), shown, panel, bw)
   }
   plot + if (length(panels)) ggplot2::facet_wrap("panel")
 }
@@ -72,10 +73,10 @@ plot.hecate_threshold <- function(x, bw = FALSE, ...) {
   if (is.null(scan) || nrow(unique(data[c("parameter", "wtp")])) > 1) {
     stop_hecate("Only the result of one `find_threshold()` can be plotted.")
   }
-  shown <- relative_benefit(scan$benefit, data$wtp[1])
+  shown <- relative_benefit(scan$benefit, data$wtp[1], x)
   switches <- enumerate(show_number(data$value, 5), "")
   shown$caption <- c(shown$caption, sprintf("The best strategy changes at %s.", switches))
-  plot_set_curves(scan$values, data$parameter[1], shown, "", bw) +
+  plot_set_curves(scan$values, label_of(x, data$parameter[1], unit = TRUE), shown, "", bw) +
     ggplot2::geom_vline(xintercept = data$value, colour = "grey40", linetype = "dotted")
 }
 
@@ -108,20 +109,20 @@ choose_set_result <- function(x, result, can_map) {
 set_amounts <- function(x, table, sets, result, wtp) {
   if (result == "net_benefit") {
     outcomes <- outcome_matrices(table, sets)
-    return(relative_benefit(wtp * outcomes$effect - outcomes$cost, wtp))
+    return(relative_benefit(wtp * outcomes$effect - outcomes$cost, wtp, x))
   }
   column <- c(intersect(paste0(".", result), names(outcome_names(x))), result)[1]
   list(
     amounts = matrix(table[[column]] / table$.n_indiv, sets, dimnames = list(NULL, result_strategies(x))),
-    axis = paste(amount_headings(column), "per person")
+    axis = with_unit(paste(amount_headings(column), "per person"), if (column == ".cost") currency_of(x))
   )
 }
 
-relative_benefit <- function(benefit, wtp) {
+relative_benefit <- function(benefit, wtp, x) {
   alone <- ncol(benefit) == 1
   list(
     amounts = if (alone) benefit else benefit - benefit[, 1],
-    axis = paste0("Net benefit per person", if (!alone) paste(", against", colnames(benefit)[1])),
+    axis = paste0(with_currency("Net benefit per person", x), if (!alone) paste(", against", colnames(benefit)[1])),
     caption = wtp_note(wtp)
   )
 }
@@ -159,6 +160,7 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
   across <- map_axis(points[[1]], x$values[[1]], ggplot2::scale_x_continuous)
   up <- map_axis(points[[2]], x$values[[2]], ggplot2::scale_y_continuous)
   best <- best_strategy_labels(outcome_matrices(x$grid, grid_size(x)), wtp)
+  axes <- label_of(x, names(points), unit = TRUE)
   # Every strategy keeps the colour that it has in other plots, whether or not it wins anywhere.
   levels <- union(result_strategies(x), best)
   colours <- setNames(hecate_colours(length(levels), bw), levels)
@@ -177,7 +179,7 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
     ggplot2::scale_fill_manual(values = colours, aesthetics = c("fill", "colour"), name = "Best strategy") +
     across$scale +
     up$scale +
-    ggplot2::labs(x = names(points)[1], y = y_title(names(points)[2]), caption = wtp_note(wtp)) +
+    ggplot2::labs(x = axes[1], y = y_title(axes[2]), caption = wtp_note(wtp)) +
     theme_hecate() +
     ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }

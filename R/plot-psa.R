@@ -59,8 +59,9 @@ with_wtp_scale <- function(figure, log_scale) {
     return(figure)
   }
   labels <- function(breaks) vapply(breaks, axis_numbers, "")
+  title <- sub("[)] [(]log scale", ", log scale", paste(figure$labels$x, "(log scale)"))
   # ggplot2 announces that a scale is replaced.
-  suppressMessages(figure + ggplot2::scale_x_log10("Willingness to pay (log scale)", labels = labels, n.breaks = 6))
+  suppressMessages(figure + ggplot2::scale_x_log10(title, labels = labels, n.breaks = 6))
 }
 
 plot_variance_shares <- function(psa, diff, wtp, bw) {
@@ -76,6 +77,7 @@ plot_variance_shares <- function(psa, diff, wtp, bw) {
     ggplot2::geom_col(fill = hecate_colours(1, bw), width = 0.7, orientation = "y") +
     ggplot2::facet_grid(ggplot2::vars(.data$.strategy_names), ggplot2::vars(.data$.result)) +
     ggplot2::scale_x_continuous(labels = function(percent) axis_percents(percent / 100), n.breaks = 4) +
+    ggplot2::scale_y_discrete(labels = function(names) wrap_label(drawn_labels(psa, names), 40)) +
     ggplot2::labs(x = "Variance explained", y = NULL, caption = plot_caption(notes)) +
     theme_hecate()
 }
@@ -87,7 +89,7 @@ variance_shares <- function(psa, diff, wtp, most = 20000) {
   check_drawn_parameters(psa, "Explaining variance")
   draws <- get_totals(psa)
   kept <- evenly_spaced(psa$N, most)
-  inputs <- take_rows(psa$psa[psa$resamp_par], kept)
+  inputs <- psa_inputs(psa, rows = kept)
   draws <- take_rows(draws, unlist(lapply(strategy_rows(draws), `[`, kept), use.names = FALSE))
   table <- result_panels(draws, result_strategies(psa), if (diff) chosen_pairs(psa), wtp)
   results <- c(.cost = "Cost", .effect = "Effect")

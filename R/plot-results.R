@@ -3,19 +3,21 @@
 outcome_labels <- function(x, wtp = default_wtp) {
   outcomes <- outcome_names(x)
   # "Cost (cost)" would say nothing.
-  named <- function(outcome) {
+  named <- function(outcome, unit = NULL) {
     given <- unname(outcomes[outcome])
-    if (is.na(given) || tolower(given) == substring(outcome, 2)) "" else sprintf(" (%s)", given)
+    words <- c(if (!is.na(given) && tolower(given) != substring(outcome, 2)) given, unit)
+    if (length(words)) sprintf(" (%s)", toString(words)) else ""
   }
-  at_wtp <- sprintf(" per person, at %s per unit of effect", show_number(wtp))
+  money <- currency_of(x)
+  at_wtp <- sprintf(" per person, at %s per unit of effect", paste(c(show_number(wtp), money), collapse = " "))
   c(
-    .cost = paste0("Cost per person", named(".cost")),
+    .cost = paste0("Cost per person", named(".cost", money)),
     .effect = paste0("Effect per person", named(".effect")),
     .nmb = paste0("Net monetary benefit", at_wtp),
-    .dcost = paste0("Incremental cost per person", named(".cost")),
+    .dcost = paste0("Incremental cost per person", named(".cost", money)),
     .deffect = paste0("Incremental effect per person", named(".effect")),
     .dnmb = paste0("Incremental net benefit", at_wtp),
-    .icer = paste0("ICER: cost per unit of effect", named(".effect"))
+    .icer = paste0("ICER: ", money %||% "cost", " per unit of effect", named(".effect"))
   )
 }
 

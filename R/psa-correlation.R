@@ -76,7 +76,7 @@ correlation_of_terms <- function(correlation, terms) {
   if (length(joint)) {
     stop_hecate(c(
       sprintf("`%s` cannot be correlated with another parameter.", joint[1]),
-      i = "It is drawn as part of a multinomial or a fitted model, which sets its own correlations."
+      i = "It is drawn as part of a joint distribution or a fitted model, which sets its own correlations."
     ))
   }
   if (length(linked)) check_positive_definite(correlation[linked, linked])

@@ -23,7 +23,12 @@ draw_term.hecate_resampling <- function(term, n, name, spec = NULL, ...) {
   if (!is.null(spec)) warn_of_direct_reading(names(sources)[fitted], name, isTRUE(held$is_fit), spec)
   remade <- isTRUE(held$may_change) || any(vapply(sources, function(curve) isTRUE(curve$made_by_r), NA))
   variants <- if (remade && !is.null(held)) wrapped_parameter(name, "as_in_base_case", held$owner)
-  list(columns = do.call(c, unname(columns)), targets = character(), variants = as.list(variants))
+  drawn <- lapply(sources[fitted | !is.null(term$n)], function(curve) {
+    if (curve$kind != "fit") curve$id <- owned_id(curve, held$owner)
+    curve
+  })
+  list(columns = do.call(c, unname(columns)), targets = character(), variants = as.list(variants),
+       curves = setNames(list(drawn), name))
 }
 
 # Whether the parameter `is_fit` and `may_change` with others. It is the `owner` of the curves that R makes for it,

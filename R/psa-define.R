@@ -11,8 +11,8 @@
 #' but not the model's parameters.
 #'
 #' @param ... Formulas, `parameter ~ distribution`, or `a + b + c ~ multinomial(...)` for probabilities that sum to
-#'   one. See [distributions]. A result of `estimate_transitions()` may stand in place of a formula. `!!` and `!!!`
-#'   work.
+#'   one. See [distributions]. A result of `estimate_transitions()` may stand in place of a formula. So may a model,
+#'   for the distributions of those of its [inputs][define_input] that no formula names. `!!` and `!!!` work.
 #' @param correlation The result of [define_correlation()], or a correlation matrix. A matrix with row or column names
 #'   needs to cover only the correlated parameters. One without names must cover all parameters, in their order.
 #' @return A `hecate_psa_definition`.
@@ -32,7 +32,7 @@ define_psa <- function(..., correlation) {
   }
   terms <- do.call(c, unname(Map(read_psa_argument, arguments, rlang::names2(arguments))))
   own <- psa_term_names(Filter(function(term) is.null(term$is_default), terms))
-  terms <- Filter(function(term) is.null(term$is_default) || !term$names %in% own, terms)
+  terms <- Filter(function(term) is.null(term$is_default) || !any(term$names %in% own), terms)
   drawn <- psa_term_names(terms)
   if (anyDuplicated(drawn)) {
     stop_hecate(sprintf("The parameter `%s` is given two distributions.", drawn[anyDuplicated(drawn)]))

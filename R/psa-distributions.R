@@ -6,22 +6,28 @@
 #' | Distribution | Draws |
 #' |---|---|
 #' | `normal(mean, sd)` | A normal number. |
-#' | `lognormal(mean, sd, meanlog, sdlog)` | A positive number: give `mean` and `sd`, or those of its logarithm. |
-#' | `gamma(mean, sd)` | A positive number. The arguments are not shape and rate. |
-#' | `beta(shape1, shape2)` | A probability, for instance from the numbers with and without an event. |
+#' | `lognormal(mean, sd)` | A positive number. Also `meanlog` or `mean`, with `sdlog`. |
+#' | `gamma(mean, sd)` | A positive number. Also `shape`, with `rate`, `scale` or `mean`. |
+#' | `beta(shape1, shape2)` | A probability, as from the numbers with and without an event. Also `mean` with `sd`. |
+#' | `uniform(lower, upper)` | Any number between two bounds. |
 #' | `binomial(prob, size)` | A proportion: a binomial count divided by `size`. |
 #' | `multinomial(...)` | Probabilities that sum to one: a Dirichlet of these counts. A count of 0 always gives 0. |
 #' | `logitnormal(mu, sigma)` | A probability whose logit is normal. |
 #' | `triangle(lower, upper, peak = (lower + upper) / 2)` | A number between two bounds. |
 #' | `poisson(mean)` | A count. |
+#' | `mvnormal(mean, covariance)` | Correlated normal numbers, such as a regression's coefficients. |
+#' | `sample_rows(data)` | Whole rows of a table, with replacement: each parameter gets the column of its name. |
 #'
-#' A count of `multinomial()` that is named as one of the parameters goes to that parameter; the rest go in order.
-#' `lognormal()` also takes `mean` with `sdlog`. A standard deviation of 0 holds a parameter fixed.
+#' Arguments without names are those in the first column; the others must be named. `normal()` and `lognormal()` also
+#' take a 95% interval, as `lower` and `upper`. In [define_input()] a mean that is left out is the input's value. A
+#' standard deviation of 0 holds a parameter fixed.
+#'
+#' `multinomial()`, `mvnormal()` and `sample_rows()` draw several parameters: `a + b ~ mvnormal(means, covariance)`. A
+#' count or a mean that is named as one of the parameters goes to that parameter; the rest go in order.
 #'
 #' `use_distribution()` interpolates linearly between the sorted observations. Smoothing adds normal noise with the
 #' bandwidth of [stats::density()], which widens the distribution a little; it warns if that takes costs or
-#' probabilities below 0 or above 1. To keep several columns of a posterior sample together, give the data frame to
-#' [run_psa()] instead.
+#' probabilities below 0 or above 1. To keep several columns of a posterior sample together, use `sample_rows()`.
 #'
 #' @param x A quantile function: given a vector of probabilities, it returns as many values.
 #' @param distribution Observations, such as a posterior sample of one parameter.
@@ -32,10 +38,11 @@
 #' define_psa(
 #'   delay ~ waiting,
 #'   stay ~ use_distribution(c(2, 3, 3, 4, 7, 12), smooth = FALSE),
-#'   risk_ratio ~ lognormal(meanlog = log(0.5), sdlog = 0.17)
+#'   risk_ratio ~ lognormal(lower = 0.36, upper = 0.7),
+#'   utility ~ beta(mean = 0.8, sd = 0.05)
 #' )
 #' @name distributions
-#' @aliases normal lognormal multinomial logitnormal triangle
+#' @aliases normal lognormal multinomial logitnormal triangle uniform mvnormal sample_rows
 NULL
 
 #' @rdname distributions

@@ -17,8 +17,12 @@ draw_inputs <- function(psa, n, spec = NULL) {
     drawn_columns(list(values_at_scores(term$distribution, scores[, column], term$names)), term$names)
   })
   gather <- function(field) do.call(c, lapply(parts, `[[`, field))
+  columns <- gather("columns") %||% list()
+  # Only now, as two curves that are built on one fit share the first of their draws.
+  curves <- gather("curves")
+  coefficients <- do.call(c, unname(Map(coefficient_columns, names(curves), curves, list(columns))))
   list(
-    columns = gather("columns") %||% list(), targets = unique(as.character(gather("targets"))),
+    columns = c(columns, coefficients), targets = unique(as.character(gather("targets"))),
     variants = gather("variants") %||% list()
   )
 }

@@ -92,7 +92,7 @@ make_distribution <- function(name, arguments, value = NULL) {
   names(arguments) <- distribution_argument_names(name, rlang::names2(arguments), forms)
   form_of <- function(given) Position(function(form) setequal(form, given), forms)
   centre <- if (name == "binomial") "prob" else "mean"
-  if (!is.null(value) && is.na(form_of(names(arguments))) && !is.na(form_of(c(centre, names(arguments))))) {
+  if (is.na(form_of(names(arguments))) && !is.na(form_of(c(centre, names(arguments)))) && !is.null(value)) {
     if (is.na(value)) stop_hecate(sprintf("`%s()` needs its `%s`, as the value is not one number.", name, centre))
     arguments[[centre]] <- value
   }

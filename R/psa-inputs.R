@@ -36,7 +36,7 @@ single_value <- function(name, scope) {
 }
 
 settle_input <- function(description, name, base, parameters) {
-  input <- description[intersect(names(description), c("label", "unit", "source", "role", "confidential"))]
+  input <- description[intersect(names(description), c("label", "unit", "source", "role", "confidential", "note"))]
   input$value <- base(name)
   check_input_role(input$value, "value", input$role, name)
   with_base_values <- function(formula) {
@@ -73,8 +73,16 @@ input_term <- function(formula, name, value, with_base_values) {
     stop_hecate(c(sprintf("The distribution of the input `%s` draws several parameters at once.", name),
                   i = "Add it to the inputs' own: `define_psa(model, a + b ~ multinomial(30, 70))`."))
   }
-  if (inherits(distribution, "hecate_distribution") && !is.na(value)) check_within_distribution(value, distribution, name)
-  distribution_term(name, distribution, rlang::quo_get_expr(formula))
+  if (inherits(distribution, "hecate_distribution") && !is.na(value)) {
+    check_within_distribution(value, distribution, name)
+  }
+  own_term(naming_input(name, distribution_term(name, distribution, rlang::quo_get_expr(formula))))
+}
+
+# A model holds nothing of the session that made it.
+own_term <- function(term) {
+  if (inherits(term$distribution, "hecate_resampling")) term$distribution$env <- baseenv()
+  if (!is.null(term)) capture_outside(term)
 }
 
 input_quantiles <- function(distribution, name) {
@@ -87,21 +95,23 @@ input_bounds <- function(given, quantiles, input, name, with_base_values) {
   bounds <- quantiles
   for (end in names(given)) {
     bounds[end] <- naming_input(name, check_number(rlang::eval_tidy(with_base_values(given[[end]])), name = end))
-    check_input_role(bounds[[end]], paste(end, "bound"), input$role, name)
   }
+  if (length(given)) check_input_bounds(bounds, names(given), input, name) else bounds
+}
+
+# `given` names the bounds that the user wrote; any other is a quantile.
+check_input_bounds <- function(bounds, given, input, name) {
+  for (end in given) check_input_role(bounds[[end]], paste(end, "bound"), input$role, name)
   if (length(bounds) == 1) {
     stop_hecate(c(sprintf("The input `%s` has a %s bound only.", name, names(bounds)),
                   i = "Give the other too, which may be the value itself, or a distribution to take it from."))
-  }
-  if (!length(given)) {
-    return(bounds)
   }
   shown <- show_number(bounds[c("low", "high")])
   if (bounds[["low"]] > bounds[["high"]]) {
     stop_hecate(sprintf("The input `%s` has a low bound of %s, above its high bound of %s.", name, shown[1], shown[2]))
   }
   beyond <- c(low = bounds[["low"]] - input$value, high = input$value - bounds[["high"]]) > 1e-12 * abs(input$value)
-  if (isTRUE(any(beyond[names(given)]))) {
+  if (isTRUE(any(beyond[given]))) {
     stop_hecate(sprintf("The input `%s` is %s, outside its bounds of %s and %s.", name, show_number(input$value),
                         shown[1], shown[2]))
   }
@@ -170,8 +180,8 @@ inputs_to_vary <- function(model, field, analysis, needs, argument) {
     ends <- if (field == "term") input_quantiles(input$term$distribution, name) else c(input$low, input$high)
     if (breaks_role(ends, input$role)) {
       warn_hecate(class = "hecate_analysis_warning", c(
-        sprintf("95%% of the distribution of `%s` lies from %s to %s, but %s.", name, show_number(ends[1], 4),
-                show_number(ends[2], 4), describe_role(input$role)),
+        sprintf("The %s takes `%s` from %s to %s%s, but %s.", analysis, name, show_number(ends[1], 4),
+                show_number(ends[2], 4), if (field == "term") " in 95% of draws" else "", describe_role(input$role)),
         i = "Choose a distribution that stays in that range, such as `beta()` or `gamma()`."
       ))
     }
@@ -181,13 +191,17 @@ inputs_to_vary <- function(model, field, analysis, needs, argument) {
 
 default_psa <- function(model) {
   terms <- lapply(unname(inputs_to_vary(model, "term", "PSA", "a distribution", "psa")), `[[`, "term")
+  terms <- terms[!duplicated(lapply(terms, `[[`, "names"))]
   new_object(list(terms = terms, correlation = NULL), "hecate_psa_definition")
 }
 
 default_dsa <- function(model) {
   inputs <- inputs_to_vary(model, "low", "DSA", "bounds or a distribution", "dsa")
-  new_object(lapply(inputs, function(input) lapply(input[c("low", "high")], rlang::new_quosure, baseenv())),
-             "hecate_dsa_definition")
+  # A model table's `bounds` are formulas, which may change with time or strategy.
+  bounds <- lapply(inputs, function(input) {
+    input[["bounds"]] %||% lapply(input[c("low", "high")], rlang::new_quosure, baseenv())
+  })
+  new_object(bounds, "hecate_dsa_definition")
 }
 
 #' @export

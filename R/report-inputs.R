@@ -12,9 +12,12 @@ report_inputs <- function(model, show) {
   parts <- list(
     if (length(parameters)) {
       values <- if (is.null(model$subgroups)) parameter_values(spec)
-      columns <- list(Parameter = names(parameters), Formula = show(parameters), Value = values)
+      described <- input_columns(spec, names(parameters))
+      columns <- c(list(Parameter = names(parameters)), described[names(described) == "Label"],
+                   list(Formula = show(parameters), Value = values), described[names(described) != "Label"])
       html_table(columns, "Parameters", code = "Formula")
     },
+    if (length(spec$notes)) html_table(list(About = names(spec$notes), Note = unname(spec$notes)), "Notes"),
     if (any(short)) {
       values <- vapply(others[short], function(x) paste(deparse(x, 500), collapse = ""), "")
       html_table(list(Variable = names(values), Value = values), "Variables taken from R", code = "Value")

@@ -79,7 +79,8 @@ report_dsa <- function(dsa, wtp) {
   totals <- get_totals(dsa)
   first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
   runs <- list(
-    Parameter = c("Base case", first$.par_names), Bound = c(NA, first$.bound), Input = c(NA, first$.par_value)
+    Parameter = c("Base case", label_of(dsa, first$.par_names, unit = TRUE)), Bound = c(NA, first$.bound),
+    Input = c(NA, bound_labels(first))
   )
   totals <- stack_tables(list(base, totals[names(base)]))
   pairs <- comparison_pairs(dsa)[-1, ]
@@ -131,7 +132,8 @@ report_psa <- function(psa, wtp) {
     },
     if (compared) report_uncertain_decision(psa, summary, wtp),
     if (length(draws)) {
-      report_intervals(list(Parameter = names(draws)), stack_tables(lapply(draws, describe_draws)), "The drawn inputs")
+      labels <- drawn_labels(psa, names(draws), unit = TRUE)
+      report_intervals(list(Parameter = labels), stack_tables(lapply(draws, describe_draws)), "The drawn inputs")
     }
   )
 }

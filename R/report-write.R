@@ -74,6 +74,7 @@ report_lead <- function(model, found) {
     if (!is.null(model$subgroups)) "The weighted population of several subgroups.",
     describe_run(model$spec),
     sprintf("The %s is taken from \"%s\".", substring(names(outcomes), 2), outcomes),
+    currency_note(model),
     if (warnings) sprintf("The checks give %s.", count_of(warnings, "warning"))
   )))
 }

@@ -97,10 +97,16 @@ with_headings <- function(table, columns) {
 # The values, and the cost or effect where it is not simply one of them.
 distinct_amounts <- function(values, outcomes) c(values, names(outcomes)[!outcomes %in% values])
 
-say_outcomes <- function(outcomes) {
-  if (length(outcomes)) {
-    say_result(paste(sprintf("%s is `%s`.", amount_headings(names(outcomes)), outcomes), collapse = " "))
-  }
+say_outcomes <- function(outcomes, currency = NULL) {
+  said <- c(sprintf("%s is `%s`.", amount_headings(names(outcomes)), outcomes), sprintf("Money is in %s.", currency))
+  if (length(said)) say_result(paste(said, collapse = " "))
+}
+
+# Beneath a table that has the parameters `names` in it.
+say_key <- function(x, names, currency = TRUE) {
+  key <- c(input_key(x, names), if (currency) currency_note(x))
+  if (length(key)) cat("\n")
+  for (sentence in key) say_result(sentence)
 }
 
 # The bounds of a DSA, in rows of low then high, as text.

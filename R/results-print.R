@@ -7,7 +7,7 @@ print.hecate_model <- function(x, ...) {
 #' @export
 print.hecate_summary <- function(x, ...) {
   say_result(x$heading)
-  say_outcomes(x$outcomes)
+  say_outcomes(x$outcomes, x[["currency"]])
   print_cohort_totals(x)
   print_comparison(x)
   print_net_benefit(x)
@@ -17,7 +17,7 @@ print.hecate_summary <- function(x, ...) {
 #' @export
 print.hecate_microsim_summary <- function(x, ...) {
   say_result(x$heading)
-  say_outcomes(x$outcomes)
+  say_outcomes(x$outcomes, x[["currency"]])
   amounts <- distinct_amounts(summary_values(x), x$outcomes)
   print_result_table(
     "Means per person (Monte Carlo standard error):", x$totals$.strategy_names,

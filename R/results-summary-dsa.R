@@ -44,11 +44,11 @@ print.hecate_dsa_summary <- function(x, ...) {
   dsa <- x$object
   outcomes <- outcome_names(dsa)
   say_result("A deterministic sensitivity analysis of ", count_of(length(unique(dsa$dsa$.par_names)), "parameter"), ".")
-  say_outcomes(outcomes)
+  say_outcomes(outcomes, currency_of(dsa))
   base <- expected_totals(dsa)
   totals <- get_totals(dsa)
   first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
-  rows <- grouped_rows(c("(base case)", first$.par_names), c("", first$.bound))
+  rows <- grouped_rows(c("(base case)", label_of(dsa, first$.par_names, unit = TRUE)), c("", first$.bound))
   print_runs(dsa, rows, list(Input = c(NA, bound_labels(first))), stack_tables(list(base, totals[names(base)])))
   invisible(x)
 }

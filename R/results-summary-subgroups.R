@@ -85,6 +85,7 @@ print.hecate_subgroups_summary <- function(x, ...) {
     rows <- grouped_rows(table$Model, table$Value)
     print_result_table("Weighted distribution over the subgroups, per person:", rows, asplit(shown, 1))
   }
+  say_key(groups, names(groups$newdata), currency = FALSE)
   cat("\nThe whole population:\n")
   print(x$sum_comb)
   invisible(x)

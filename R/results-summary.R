@@ -68,6 +68,7 @@ summary_parts <- function(x, threshold) {
     totals = totals,
     threshold = threshold,
     outcomes = outcomes,
+    currency = currency_of(x),
     heading = paste0(if (!is.null(spec$patients)) describe_patients(spec), describe_run(spec))
   )
 }

@@ -59,7 +59,7 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   best <- searches[[which.min(columns$value)]]
   fit <- data.frame(target = as.double(target_values), fitted = best$fitted)
   rownames(fit) <- if (rlang::is_named(target_values)) make.unique(names(target_values))
-  decision_table(columns, "hecate_calibration", fit = fit)
+  decision_table(columns, "hecate_calibration", fit = fit, of = model)
 }
 
 calibration_settings <- function(names, given) {
@@ -203,6 +203,7 @@ report_searches <- function(searches, names, targets) {
 print.hecate_calibration <- function(x, ...) {
   cat("Calibrated parameters, a row for each start\n\n")
   print(as.data.frame(x))
+  say_key(x, names(x), currency = FALSE)
   if (any(x[["convcode"]] != 0)) cat("\nRows whose convcode is not 0 did not converge.\n")
   fit <- attr(x, "fit")
   if (!is.null(fit)) print_result_table("The best fit", rownames(fit), list(Target = fit$target, Model = fit$fitted))

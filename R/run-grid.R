@@ -79,7 +79,7 @@ summary.hecate_grid <- function(object, wtp = 30000, ...) {
   outcomes <- outcome_matrices(object$grid, grid_size(object))
   decision_table(c(grid_points(object), list(
     .best = best_strategy_labels(outcomes, wtp), .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost)
-  )), "hecate_best_strategies", wtp = wtp)
+  )), "hecate_best_strategies", wtp = wtp, of = object)
 }
 
 #' @export
@@ -103,9 +103,10 @@ print.hecate_grid <- function(x, ...) {
   points <- unique(round(seq(1, grid_size(x), length.out = min(grid_size(x), 12))))
   rows <- as.vector(outer(grid_size(x) * (seq_along(strategies) - 1), points, `+`))
   totals <- per_person(take_rows(x$grid, rows), value_names(x))
+  columns <- c(names(x$values), ".strategy_names", distinct_amounts(value_names(x), outcome_names(x)))
   cat("\n")
   print_decision_table(
-    totals[c(names(x$values), ".strategy_names", distinct_amounts(value_names(x), outcome_names(x)))],
+    with_labels_of(totals[columns], x),
     "Totals per person",
     notes = if (length(points) < grid_size(x)) "These are a few of the points; `get_totals()` has them all.", most = Inf
   )

@@ -30,11 +30,12 @@
 run_microsim <- function(..., parameters = define_parameters(), init = NULL, cycles = 1,
                          method = c("life-table", "beginning", "end"), cost = NULL, effect = NULL,
                          state_time_limit = NULL, central_strategy = NULL, inflow = NULL, cycle_length = NULL,
-                         patients = 1000, trackers = define_trackers()) {
+                         patients = 1000, trackers = define_trackers(), currency = NULL) {
   check_trackers(trackers, parameters)
   patients <- check_patients(patients, trackers)
   spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
-                   state_time_limit, central_strategy, inflow, cycle_length, patients = patients, trackers = trackers)
+                   state_time_limit, central_strategy, inflow, cycle_length, patients = patients, trackers = trackers,
+                   currency = currency)
   spec$seed <- floor(runif(2) * 2^32)
   run_spec(settle_horizon(spec))
 }

@@ -34,6 +34,7 @@
 #' @param central_strategy The strategy at the origin of the cost-effectiveness plane.
 #' @param inflow The number who arrive in each state at the start of each cycle: numbers, or [define_inflow()].
 #' @param cycle_length The length of a cycle in years. If it is given, the rates in [discount()] are yearly.
+#' @param currency What costs are counted in, such as `"GBP"`, for tables, plots, workbooks and reports to say.
 #' @return A `hecate_model`, for `summary()`, `plot()`, [get_totals()], [get_icers()], [get_counts()], [run_dsa()] and
 #'   [run_psa()]. Its `$run_model` has a row of cohort totals for each strategy. It holds its own copy of what its
 #'   [formulas] use, so it can be saved with [saveRDS()].
@@ -55,9 +56,9 @@
 #' @export
 run_model <- function(..., parameters = define_parameters(), init = NULL, cycles = 1,
                       method = c("life-table", "beginning", "end"), cost = NULL, effect = NULL, state_time_limit = NULL,
-                      central_strategy = NULL, inflow = NULL, cycle_length = NULL) {
+                      central_strategy = NULL, inflow = NULL, cycle_length = NULL, currency = NULL) {
   spec <- new_spec(rlang::list2(...), parameters, init, cycles, method, rlang::enquo(cost), rlang::enquo(effect),
-                   state_time_limit, central_strategy, inflow, cycle_length)
+                   state_time_limit, central_strategy, inflow, cycle_length, currency = currency)
   model <- run_spec(settle_horizon(spec))
   warn_of_overridden_rests(model$spec)
   model

@@ -43,7 +43,7 @@ new_scenario <- function(parameters, settings = list()) {
   new_object(list(parameters = parameters, settings = settings), "hecate_scenario")
 }
 
-scenario_settings <- function() setdiff(names(formals(run_microsim)), c("...", "parameters"))
+scenario_settings <- function() setdiff(names(formals(run_microsim)), c("...", "parameters", "currency"))
 
 is_any_strategy <- function(x) inherits(x, c("hecate_strategy", "hecate_tree"))
 

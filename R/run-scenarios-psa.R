@@ -32,7 +32,7 @@ summary.hecate_scenario_psas <- function(object, wtp = 30000, ...) {
     list2DF(list(.best = best_strategy_labels(means, wtp), .nmb = max(wtp * means$effect - means$cost),
                  probability = sum(tally$share[tally$on_frontier])))
   })
-  decision_table(as.list(rows), "hecate_best_strategies", wtp = wtp)
+  decision_table(as.list(rows), "hecate_best_strategies", wtp = wtp, of = object)
 }
 
 run_scenario_psas <- function(scenarios, drawn, N, keep) {
@@ -83,5 +83,6 @@ print.hecate_scenario_psas <- function(x, ...) {
     print_scenario(scenario_title(x$scenarios, name), expected_totals(x$psas[[name]]), amounts)
     if (length(x$fixed[[name]])) say_result(with_verb(x$fixed[[name]], "is", "are"), " fixed here, and not drawn.")
   }
+  say_key(x, unlist(lapply(x$scenarios$definitions, names)))
   invisible(x)
 }

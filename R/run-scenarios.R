@@ -167,7 +167,7 @@ summary.hecate_scenarios <- function(object, wtp = 30000, ...) {
   decision_table(list(
     .scenario = names(object$definitions), .best = best_strategy_labels(outcomes, wtp),
     .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost)
-  ), "hecate_best_strategies", wtp = wtp)
+  ), "hecate_best_strategies", wtp = wtp, of = object)
 }
 
 #' @export
@@ -178,6 +178,7 @@ print.hecate_scenarios <- function(x, ...) {
   for (name in names(x$definitions)) {
     print_scenario(scenario_title(x, name), totals[totals$.scenario == name, ], amounts)
   }
+  say_key(x, unlist(lapply(x$definitions, names)))
   invisible(x)
 }
 

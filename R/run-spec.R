@@ -1,7 +1,7 @@
 # The arguments of run_model() and run_microsim(), checked and made into a model's own definition.
 
 new_spec <- function(strategies, parameters, init, cycles, method, cost, effect, state_time_limit, central_strategy,
-                     inflow, cycle_length, ...) {
+                     inflow, cycle_length, ..., currency = NULL) {
   strategies <- check_strategies(strategies)
   check_class(parameters, "hecate_parameters", "made by `define_parameters()`")
   if (!is.null(cycle_length)) check_positive(cycle_length)
@@ -14,6 +14,7 @@ new_spec <- function(strategies, parameters, init, cycles, method, cost, effect,
     state_time_limit = limits_by_strategy(state_time_limit, strategies), central_strategy = central_strategy,
     cycle_length = cycle_length %||% 1, yearly_rates = !is.null(cycle_length), ...
   )
+  if (!is.null(currency)) spec$currency <- check_string(currency)
   tryCatch(settle_inputs(capture_spec(spec), parameters), stackOverflowError = function(e) stop_too_deep())
 }
 

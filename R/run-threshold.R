@@ -63,7 +63,7 @@ find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
       best_below = strategies[found$below], best_above = strategies[found$above]
     ),
     "hecate_threshold",
-    scan = scan[c("values", "benefit")]
+    scan = scan[c("values", "benefit")], of = model
   )
 }
 
@@ -151,5 +151,6 @@ print.hecate_threshold <- function(x, ...) {
   shown <- as.data.frame(x)
   shown[c("wtp", "value")] <- lapply(shown[c("wtp", "value")], show_number)
   print(shown, row.names = FALSE)
+  say_key(x, x$parameter)
   invisible(x)
 }

@@ -19,6 +19,11 @@
 #' * A distribution, spline or table has no data, so it is drawn only if `n` is given. It then has the uncertainty that
 #'   a fit to `n` uncensored times would have.
 #'
+#' [get_evppi()] and [get_evsi()] see the coefficients of a curve `os` as `os.shape`, `os.scale` and so on: a fit's on
+#' the scales on which they were estimated (a logarithm for what must be positive), and a distribution's as you wrote
+#' them. A curve of steps is represented by its survival at four times, as `os.survival_12`, so its value of information
+#' is a little understated.
+#'
 #' @param n The number of people whose times the curve is thought to rest on. Fits do not use it.
 #' @return An object for the right of `~` in [define_psa()].
 #' @examples

@@ -83,6 +83,9 @@ grid_as_table <- function(grid, origin, columns, aliases) {
   rows <- rows[rowSums(!is_blank_cell(body)) > 0 & !repeated]
   table <- c(origin, list(header = header, rows = rows, cells = cells[rows, kept, drop = FALSE]))
   colnames(table$cells) <- headings[kept]
+  table$notes <- vapply(rows, function(row) {
+    paste(Filter(Negate(is_blank_cell), cells[row, comment]), collapse = "; ")
+  }, "")
   with_numbers(table, grid$numbers[rows, kept, drop = FALSE], grid$separator)
 }
 

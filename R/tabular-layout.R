@@ -17,7 +17,7 @@ tell_of_unused_columns <- function(table, kind) {
   if (length(unused)) {
     inform_hecate(c(
       sprintf("The model does not use %s.", enumerate(unused)), i = paste0(table_place(table, table$header), "."),
-      i = sprintf("The columns read are %s. Begin the heading of notes with `.comment`.", enumerate(known))
+      i = sprintf("The columns read are %s. Begin the heading of notes with `.comment`.", enumerate(known, most = 12))
     ))
   }
 }
@@ -167,6 +167,7 @@ read_parameters_table <- function(table) {
     found$values[[names]] <- read_formula_cell(table, i, "value")
     if (has_cell(table, i, "low") || has_cell(table, i, "high")) {
       for (bound in c("low", "high")) {
+        if (!has_cell(table, i, bound) && has_cell(table, i, "psa") && describes_inputs(table)) next
         if (!has_cell(table, i, bound)) stop_cell(table, i, bound, "A range needs both `low` and `high`.")
         found[[bound]][[names]] <- read_formula_cell(table, i, bound)
       }
@@ -190,9 +191,10 @@ parameter_names_in <- function(table, i) {
 
 # In a row for `a + b + c`, each parameter is its share of the counts, unless all have rows of their own.
 multinomial_shares <- function(table, i, psa, names, defined) {
-  if (!rlang::is_call(psa$expr, "multinomial", n = length(names))) {
+  has_own_rows <- rlang::is_call(psa$expr, c("mvnormal", "sample_rows")) && all(names %in% defined)
+  if (!has_own_rows && !rlang::is_call(psa$expr, "multinomial", n = length(names))) {
     fault <- sprintf("%s need `multinomial()` with %d counts.", enumerate(names), length(names))
-    stop_cell(table, i, "psa", fault)
+    stop_cell(table, i, "psa", fault, "For `mvnormal()` or `sample_rows()`, give each its value in a row of its own.")
   }
   for (column in Filter(function(column) has_cell(table, i, column), c("value", "low", "high"))) {
     stop_cell(table, i, column, "The cell must be empty, since the row is for several parameters.")
@@ -216,7 +218,8 @@ multinomial_shares <- function(table, i, psa, names, defined) {
 }
 
 table_options <- c(
-  "cost", "effect", "init", "inflow", "method", "base", "cycles", "cycle_length", "state_time_limit", "n", "num_cores"
+  "cost", "effect", "init", "inflow", "method", "base", "cycles", "cycle_length", "state_time_limit", "n", "num_cores",
+  "currency"
 )
 
 # Cells by option.
@@ -233,6 +236,7 @@ read_options_table <- function(table) {
   lapply(setNames(seq_along(names), names), function(i) {
     switch(names[i],
       method = new_cell(tolower(cell_text(table, i, "value")), table, i, "value"),
+      currency = ,
       base = new_cell(cell_text(table, i, "value"), table, i, "value"),
       init = ,
       inflow = read_list_cell(table, i),

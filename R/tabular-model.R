@@ -33,7 +33,9 @@ read_tabular_model <- function(tables, trust, caller) {
   for (script in tables$scripts) source_model_script(script, scope)
   visible <- mget(setdiff(data, c(names(parameters$values), states$value_names)), scope, ifnotfound = list(NULL))
   for (cell in do.call(c, cells)) if (is.call(cell$expr)) check_cell_calls(cell, visible)
-  list(states = states, transitions = transitions, parameters = parameters, options = options, scope = scope)
+  list(states = states, transitions = transitions, parameters = parameters, options = options, scope = scope,
+       descriptions = read_descriptions(tables$parameters), described = describes_inputs(tables$parameters),
+       notes = read_table_notes(tables))
 }
 
 # Returns the names of the tables.
@@ -87,23 +89,6 @@ tabular_strategies <- function(model) {
   })
 }
 
-tabular_dsa <- function(model) {
-  bounds <- lapply(model$parameters[c("low", "high")], cell_quosures, model$scope)
-  threes <- Map(list, rlang::syms(names(bounds$low)), bounds$low, bounds$high)
-  if (length(threes)) define_dsa(!!!do.call(c, unname(threes)))
-}
-
-tabular_psa <- function(model) {
-  makers <- mget(setdiff(allowed_distributions(), names(distribution_makers)), topenv())
-  formulas <- lapply(unname(model$parameters$psa), function(cell) {
-    left <- Reduce(function(sum, name) call("+", sum, name), rlang::syms(cell$names))
-    formula <- rlang::new_formula(left, cell$expr, list2env(makers, parent = base_values(cell, model)))
-    blaming_cell(cell, suppressWarnings(define_psa(!!formula)))
-    formula
-  })
-  if (length(formulas)) define_psa(!!!formulas)
-}
-
 # Where a distribution or an option finds the parameters that it names, at their base values, and the cycle's length.
 base_values <- function(cell, model, inputs = NULL) {
   cycle_length <- model$options[["cycle_length"]] %||% list(expr = 1)
@@ -151,6 +136,7 @@ tabular_settings <- function(model) {
     cycle_length = setting("cycle_length", function(x) check_positive(x, "cycle_length")),
     state_time_limit = setting("state_time_limit", function(x) check_numbers(x, 1, name = "state_time_limit")),
     base = setting("base", function(x) check_known(x, names(model$transitions), "strategy")),
+    currency = options[["currency"]]$expr,
     n = whole("n", limits$draws) %||% 1000,
     num_cores = whole("num_cores", 1024)
   ))

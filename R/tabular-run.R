@@ -19,12 +19,16 @@
 #' | | `output` | The folder for `save = TRUE` |
 #'
 #' Only the first two are required. `.model` is the strategy; a state or a move given for one strategy alone serves
-#' all. Columns whose heading begins with `.comment` are left out. A parameter row such as `a + b + c` with
-#' `multinomial(20, 5, 1)` under `psa` defines the three as shares of the counts.
+#' all. Columns whose heading begins with `.comment` are notes, which reach the workbook and the report. A parameter row
+#' such as `a + b + c` with `multinomial(20, 5, 1)` under `psa` defines the three as shares of the counts.
 #'
-#' The options are `cost`, `effect`, `init` (as in `1000, 0, 0`), `inflow`, `method`, `cycles`, `cycle_length` and
-#' `state_time_limit` as in [run_model()]; `base`, its `central_strategy`; `n`, the number of draws (1000 unless
-#' given); and `num_cores`, the number of threads.
+#' The parameters may also have the columns `label`, `unit`, `source`, `role` and `confidential` of [define_input()],
+#' and a distribution may leave out its mean. A table with `label` or `role` follows all that function's rules: a bound
+#' that is left out is a quantile of the distribution, and a value must lie within its bounds.
+#'
+#' The options are `cost`, `effect`, `init` (as in `1000, 0, 0`), `inflow`, `method`, `cycles`, `cycle_length`,
+#' `state_time_limit` and `currency` as in [run_model()]; `base`, its `central_strategy`; `n`, the number of draws (1000
+#' unless given); and `num_cores`, the number of threads.
 #'
 #' @section How tables may be saved:
 #' Any of the usual encodings, separators and line ends will do, as will title rows, empty rows and columns, any
@@ -84,12 +88,13 @@ run_model_tabular <- function(location, reference = "REFERENCE.csv", run_dsa = T
 
 run_tabular_analyses <- function(model, settings, analyses) {
   strategies <- tabular_strategies(model)
-  parameters <- define_parameters(!!!cell_quosures(model$parameters$values, model$scope))
+  parameters <- tabular_parameters(model)
   base <- run_model(
     !!!strategies, parameters = parameters, init = settings$init, inflow = settings$inflow, cycles = settings$cycles,
     method = settings$method, cost = !!settings$cost, effect = !!settings$effect, central_strategy = settings$base,
-    state_time_limit = settings$state_time_limit, cycle_length = settings$cycle_length
+    state_time_limit = settings$state_time_limit, cycle_length = settings$cycle_length, currency = settings$currency
   )
+  base <- with_table_inputs(base, model, analyses)
   list(
     models = strategies,
     model_runs = base,
@@ -125,6 +130,7 @@ cells_named_in <- function(said, model) {
       values[[state]][named("value `%s` of the state \"%s\"", model$states$value_names, state)]
     })),
     parameters$values[named("In the parameter `%s`", names(parameters$values))],
+    parameters$values[named("of the input `%s`", names(parameters$values))],
     parameters$low[named("`%s` at its low value", names(parameters$low))],
     parameters$high[named("`%s` at its high value", names(parameters$high))],
     model$options[outcomes[unlist(lapply(c("given as `%s`", "In `%s`:", "The %s is"), named, outcomes))]]

@@ -11,7 +11,10 @@ model_tables <- list(
     key = "tm", columns = c(".model", "from", "to", "prob"),
     aliases = c(.strategy = ".model", model = ".model", strategy = ".model", probability = "prob")
   ),
-  parameters = list(key = "parameters", columns = c("parameter", "value"), optional = c("low", "high", "psa")),
+  parameters = list(
+    key = "parameters", columns = c("parameter", "value"),
+    optional = c("low", "high", "psa", "label", "unit", "source", "role", "confidential")
+  ),
   options = list(key = "options", columns = c("option", "value")),
   demographics = list(key = "demographics")
 )

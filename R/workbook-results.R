@@ -70,7 +70,7 @@ incremental_sheet <- function(book) {
   if_compared <- function(formula) fill(paste0("IF(E{r}=\"\",\"\",", formula, ")"))
   headers <- c("strategy", "cost", "effect", "status", "compared with", "extra cost", "extra effect", "ICER")
   new_sheet(widths = c(26, rep(20, max(7, count))), frozen = c(2, 1), list(
-    cell_block(1, 1, "Incremental analysis, per person", "title"),
+    cell_block(1, 1, with_currency("Incremental analysis, per person", book$plan$spec), "title"),
     cell_block(2, 1:8, headers, "header"),
     cell_block(c(rows, pairs), 1, c(names, names), "key"),
     cell_block(rows, 2, cost, "result", sprintf("results!B%d", rows - 1)),
@@ -120,8 +120,10 @@ about_sheet <- function(book, frozen) {
     `People are counted` = counted,
     Cost = if (!is.null(spec$cost)) show_formula(spec$cost),
     Effect = if (!is.null(spec$effect)) show_formula(spec$effect),
+    Currency = currency_of(spec),
     Sheets = "Results come first. Inputs and tables feed parameters, and parameters feed the strategies.",
-    Fixed = "The states, the number of cycles, and which probabilities and values are zero."
+    Fixed = "The states, the number of cycles, and which probabilities and values are zero.",
+    if (length(spec$notes)) setNames(paste0(names(spec$notes), ": ", spec$notes), rep("Note", length(spec$notes)))
   )
   legend <- c(
     input = "An input. Change it, and the workbook follows. For TRUE write 1, and for FALSE 0.",

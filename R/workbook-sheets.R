@@ -26,7 +26,7 @@ arrange_sheet <- function(areas, name, book) {
   } else if (name == "inputs") {
     arrange_inputs(areas, book)
   } else if (name == "derived") {
-    arrange_derived(areas)
+    arrange_derived(areas, book)
   } else if (name == "tables") {
     arrange_tables(areas)
   } else if (any(shapes == "cycle")) {
@@ -55,11 +55,17 @@ arrange_columns <- function(areas, title, book) {
   set_positions(totals, first_cycle_row - 1, vapply(totals, function(area) area$over$column, 1))
   bands <- area_field(columns, "band")
   shade <- cumsum(!duplicated(bands)) %% 2 + 1
+  headings <- area_headings(columns)
+  if (is.null(book$titles[[columns[[1]]$sheet]])) {
+    titles <- area_field(columns, "title")
+    labels <- label_of(book$plan$spec, titles, unit = TRUE)
+    headings <- ifelse(labels == titles, headings, paste0(headings, ": ", labels))
+  }
   heights <- c(`2` = 45, `3` = 45, `4` = 46)
   new_sheet(widths = c(7, rep(15, length(columns))), frozen = c(first_cycle_row - 1, 1), heights = heights, list(
     cell_block(1, 1, title, "title"),
     cell_block(2, places, ifelse(duplicated(bands), "", bands), c("band", "other_band")[shade]),
-    cell_block(3, c(1, places), c("cycle", area_headings(columns)), "header"),
+    cell_block(3, c(1, places), c("cycle", headings), "header"),
     cell_block(4, places, area_field(columns, "note"), "source"),
     cell_block(first_cycle_row - 1, 1, if (length(totals)) "total" else "", "total"),
     cell_block(first_cycle_row + 0:book$cycles, 1, 0:book$cycles, "key")
@@ -93,7 +99,7 @@ arrange_inputs <- function(areas, book) {
   inputs <- lapply(areas, .subset2, "input")
   meaning <- vapply(inputs, function(input) {
     everywhere <- length(input$strategies) == length(book$plan$strategies)
-    what <- if (input$kind == "parameter") paste("The parameter", input$title) else as_sentence(input$title)
+    what <- if (input$kind == "parameter") parameter_meaning(input$title, book) else as_sentence(input$title)
     paste0(what, if (!everywhere) paste(", in", enumerate(input$strategies, "\"")))
   }, "")
   sources <- vapply(inputs, function(input) {
@@ -103,7 +109,9 @@ arrange_inputs <- function(areas, book) {
   held <- ifelse(area_field(areas, "held", FALSE), ". PARTLY FIXED: see the sheet \"about\".", "")
   fixed <- fixed_settings(book)
   below <- length(areas) + 4 + seq_along(fixed)
-  new_sheet(widths = c(30, 14, 14, 66, 50), frozen = c(2, 0), c(list(
+  parameters <- vapply(inputs, function(input) if (input$kind == "parameter") input$title else "", "")
+  described <- description_blocks(parameters, rows, 6, book)
+  new_sheet(widths = c(30, 14, 14, 66, 50, rep(30, length(described))), frozen = c(2, 0), c(described, list(
     cell_block(1, 1, "Inputs", "title"),
     cell_block(2, 1:5, c("name", "value", "as exported", "meaning", "in R"), "header"),
     cell_block(rows, 1, area_field(areas, "name"), "key"),
@@ -113,6 +121,20 @@ arrange_inputs <- function(areas, book) {
     cell_block(below[1] - 1, 1, "Settings that can be changed only in R", "title"),
     cell_block(below, 1, names(fixed), "key"), cell_block(below, 2, fixed, "frozen")
   )))
+}
+
+parameter_meaning <- function(name, book) {
+  label <- input_field(book$plan$spec, name, "label")
+  if (is.na(label)) paste("The parameter", name) else label
+}
+
+# A column from `first` on for each thing that is said of the parameters `names`, with its heading in row 2.
+description_blocks <- function(names, rows, first, book, except = "Label") {
+  columns <- input_columns(book$plan$spec, names)
+  columns <- columns[!names(columns) %in% except]
+  unname(Map(columns, names(columns), first - 1 + seq_along(columns), f = function(text, heading, place) {
+    cell_block(c(2, rows), place, c(tolower(heading), text), c("header", rep("plain", length(rows))))
+  }))
 }
 
 # Text, and numbers that shape the model.
@@ -126,16 +148,17 @@ fixed_settings <- function(book) {
   unlist(settings)
 }
 
-arrange_derived <- function(areas) {
+arrange_derived <- function(areas, book) {
   areas <- by_band(areas)
   rows <- 2 + seq_along(areas)
   set_positions(areas, rows, 2)
-  new_sheet(widths = c(30, 16, 50, 90), frozen = c(2, 0), list(
+  described <- description_blocks(area_field(areas, "title"), rows, 5, book, except = NULL)
+  new_sheet(widths = c(30, 16, 50, 90, rep(30, length(described))), frozen = c(2, 0), c(described, list(
     cell_block(1, 1, "Worked out from the inputs, and the same in every cycle", "title"),
     cell_block(2, 1:4, c("name", "value", "meaning", "in R"), "header"),
     cell_block(rows, 1, area_field(areas, "name"), "key"),
     cell_block(rows, 3, area_headings(areas), "plain"), cell_block(rows, 4, area_field(areas, "note"), "note")
-  ))
+  )))
 }
 
 arrange_tables <- function(areas) {
