@@ -169,3 +169,10 @@ with_description_of <- function(new, old) {
   }
   new
 }
+
+# A parameter's formula, as it is printed.
+as_described <- function(formula) {
+  description <- attr(formula, "input")
+  shown <- Filter(Negate(isFALSE), description[names(description) %in% names(formals(define_input))])
+  if (length(shown)) rlang::call2("define_input", formula, !!!shown) else formula
+}

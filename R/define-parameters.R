@@ -24,7 +24,10 @@ modify.hecate_parameters <- function(.OBJECT, ...) {
 }
 
 #' @export
-print.hecate_parameters <- function(x, ...) print_formulas(x, count_of(length(x), "parameter"))
+print.hecate_parameters <- function(x, ...) {
+  print_formulas(lapply(x, as_described), count_of(length(x), "parameter"))
+  invisible(x)
+}
 
 #' Define who starts where, and who joins later
 #'

@@ -45,7 +45,9 @@ plot.hecate_dsa <- function(x, type = c("simple", "difference"), result = c("cos
     bars <- bars[rep(by_parameter(bars$.value != bars$.base | bars$.crosses, any), each = 2), ]
     if (!nrow(bars)) stop_hecate("No parameter changes this result, so `remove_ns = TRUE` leaves nothing to plot.")
   }
-  draw_tornado(place_bars(bars, widest_on_top), limits_by_bars, bw) + ggplot2::labs(x = view$label)
+  # Long labels leave less room for the title.
+  title <- if (max(nchar(bars$.par_label)) > 15) wrap_label(view$label, 45) else view$label
+  draw_tornado(place_bars(bars, widest_on_top), limits_by_bars, bw) + ggplot2::labs(x = title)
 }
 
 tornado_bars <- function(dsa, view) {

@@ -61,7 +61,7 @@ plot_values <- function(model, strategies, values, panels, free_y, bw) {
   if (panels == "by_state") stop_argument("panels", "\"by_strategy\" or \"by_value\" in a plot of values", panels)
   values <- pick_names(values, value_names(model), "value", "values")
   plot_over_cycles(get_values(model), "value", "value_names", values, strategies, panels, free_y, bw) +
-    ggplot2::labs(y = "Value for the cohort")
+    ggplot2::labs(y = "Value for the cohort", caption = plot_caption(currency_note(model)))
 }
 
 # `y` over time, for the `levels` of the column `series`. Lines are those levels and panels strategies, or the reverse.

@@ -128,7 +128,7 @@ check_input_role <- function(x, what, role, name) {
   if (breaks_role(x, role)) {
     stop_hecate(c(
       sprintf("The %s of the input `%s` is %s, but %s.", what, name, show_number(x), describe_role(role)),
-      i = if (input_roles[[role]][2] == 1 && x > 1 && x <= 100) {
+      i = if (role %in% c("probability", "discount rate") && x > 1 && x <= 100) {
         sprintf("If it is a percentage, write %s.", show_number(x / 100))
       }
     ))
@@ -166,14 +166,16 @@ current_inputs <- function(spec) {
 # The inputs that have `field`, for an analysis with no definition.
 inputs_to_vary <- function(model, field, analysis, needs, argument) {
   inputs <- Filter(function(input) !is.null(input[[field]]), current_inputs(model$spec))
-  own <- intersect(names(inputs), names(model[["subgroups"]]$newdata))
+  own <- intersect(names(inputs), c(names(model[["subgroups"]]$newdata), names(model$spec$patients$columns)))
   if (length(own) == length(inputs)) {
     stop_hecate(c(
       sprintf("`%s` is missing, and the model has no input with %s to vary.", argument, needs),
       i = sprintf("Give `%s = define_%s(...)`, or describe parameters with `define_input()`.", argument, argument)
     ))
   }
-  if (length(own)) inform_hecate(sprintf("The %s leaves out %s, which each subgroup sets.", analysis, enumerate(own)))
+  if (length(own)) {
+    inform_hecate(sprintf("The %s leaves out %s, which each subgroup or patient sets.", analysis, enumerate(own)))
+  }
   inputs <- inputs[!names(inputs) %in% own]
   for (name in names(inputs)) {
     input <- inputs[[name]]

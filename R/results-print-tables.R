@@ -113,7 +113,11 @@ say_key <- function(x, names, currency = TRUE) {
 bound_labels <- function(runs, resolve = FALSE, shorten = FALSE) {
   labels <- runs$.par_value
   number <- !is.na(runs$.par_value_eval) & (resolve | !is.na(suppressWarnings(as.numeric(labels))))
+  # A quantile has endless digits, and four will do if they tell the bounds apart.
+  apart <- rep(by_parameter(signif(runs$.par_value_eval, 2), anyDuplicated) == 0, each = 2)
+  brief <- number & apart & grepl("^-?[0-9.]{13,}(e.*)?$", labels)
   labels[number] <- show_number(runs$.par_value_eval[number], 6)
+  labels[brief] <- show_number(runs$.par_value_eval[brief], 4)
   if (shorten) {
     formulas <- rep(by_parameter(!number, all), each = 2)
     if (any(formulas)) labels[formulas] <- by_parameter(labels[formulas], drop_shared_ends)

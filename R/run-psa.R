@@ -27,6 +27,7 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   if (!is.null(scenarios)) model <- scenarios$model
   model <- analysis_subject(model, character(), "the PSA")
   if (missing(psa) || is.null(psa)) psa <- default_psa(model)
+  if (is.numeric(psa) && length(psa) == 1) stop_hecate("Name the number of draws, as in `run_psa(model, N = 1000)`.")
   check_class(psa, c("hecate_psa_definition", "data.frame"), "made by `define_psa()`, or a data frame of draws")
   check_flag(keep)
   if (missing(N) && is.data.frame(psa)) N <- max(1, nrow(psa))

@@ -37,6 +37,7 @@ summary.hecate_scenario_psas <- function(object, wtp = 30000, ...) {
 
 run_scenario_psas <- function(scenarios, drawn, N, keep) {
   check_sets_size(scenarios$model, N * length(scenarios$definitions), length(drawn$columns), "The PSA of the scenarios")
+  warn_of_scenario_distributions(scenarios$definitions)
   # The draws are the first step, so that a scenario's formula can build on them.
   changed <- intersect(unlist(lapply(scenarios$definitions, names)), names(drawn$columns))
   aside <- setNames(paste(".drawn", changed), changed)[seq_along(changed)]
@@ -56,6 +57,17 @@ run_scenario_psas <- function(scenarios, drawn, N, keep) {
   })
   new_object(list(psas = psas, scenarios = scenarios, model = scenarios$model, N = N, fixed = fixed),
              "hecate_scenario_psas")
+}
+
+warn_of_scenario_distributions <- function(definitions) {
+  described <- lapply(definitions, Filter, f = function(formula) !is.null(attr(formula, "input")$psa))
+  for (name in head(names(Filter(length, described)), 1)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The scenario \"%s\" describes %s with a distribution, but only the value is used.", name,
+              enumerate(names(described[[name]]))),
+      i = "Scenarios share the model's draws. To keep an input uncertain, build on it, as in `price = price / 2`."
+    ))
+  }
 }
 
 # The tables that `read` makes of each scenario's PSA, by strategy and then by scenario.

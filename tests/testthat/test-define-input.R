@@ -89,3 +89,16 @@ test_that("an analysis of subgroups leaves out the inputs that they set", {
   expect_message(dsa <- run_dsa(update(model, newdata = data.frame(a = c(2, 4)))), "leaves out `a`")
   expect_equal(get_totals(dsa)$cost, c(8, 23))
 })
+
+test_that("a distribution that a scenario gives is not dropped in silence", {
+  model <- costing(x = define_input(10, normal(sd = 1)))
+  for (other in list(define_input(20, normal(sd = 1)), define_input(2 * 10, normal(sd = 1)))) {
+    scenarios <- expect_silent(run_scenarios(model, other = define_parameters(x = !!other)))
+    expect_warning(run_psa(scenarios, N = 2), "only the value is used")
+  }
+})
+
+test_that("parameters print with their descriptions", {
+  expect_output(print(define_parameters(x = define_input(1, gamma(sd = 2)))), "x = define_input(1, psa = gamma(sd = 2))",
+                fixed = TRUE)
+})

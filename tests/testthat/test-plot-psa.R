@@ -25,14 +25,13 @@ test_that("curves span the chosen willingness to pay", {
   expect_refusal(plot(psa, threshold = 1, wtp = 2), "not both")
 })
 
-test_that("what needs drawn parameters says so when only curves were drawn", {
+test_that("a resampled curve's coefficient explains the variance that it causes", {
   curve <- exponential(0.1)
   model <- run_model(
     a = priced_strategy(risk, 1), parameters = define_parameters(risk = compute_surv(curve, 1)),
     cost = cost, effect = qaly
   )
   psa <- run_psa(model, define_psa(curve ~ resample_surv(50)), 20)
-  expect_refusal(plot(psa, type = "cov"), "drawn parameters")
-  expect_refusal(get_evppi(psa, wtp = 1), "drawn parameters")
-  expect_refusal(get_evsi(psa, function(draws, n) draws, 10, wtp = 1), "drawn parameters")
+  shares <- plot(psa, type = "cov")$data
+  expect_gt(shares$.prop[shares$.par_names == "curve.rate" & shares$.result == "Cost"], 99)
 })
