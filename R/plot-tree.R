@@ -70,6 +70,7 @@ plot_tree <- function(model, strategy = NULL, bw = FALSE, wtp = NULL, ...) {
   rows$note <- if (length(shown)) ifelse(rows$end, "", do.call(paste, c(unname(numbers), sep = " / "))) else ""
   columns <- c(list(Probability = tree_chances(rows$reach)), numbers, list(Joins = rows$joins))
   caption <- if (length(shown)) sprintf("At each node: expected %s per person.", paste(names(shown), collapse = " / "))
+  if (length(shown)) caption <- paste(c(caption, currency_note(model)), collapse = " ")
   draw_tree(rows, columns, "decision", bw) + ggplot2::labs(caption = paste(c(caption, verdict$why), collapse = "\n"))
 }
 

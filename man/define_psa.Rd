@@ -8,8 +8,8 @@ define_psa(..., correlation)
 }
 \arguments{
 \item{...}{Formulas, \code{parameter ~ distribution}, or \code{a + b + c ~ multinomial(...)} for probabilities that sum to
-one. See \link{distributions}. A result of \code{estimate_transitions()} may stand in place of a formula. \verb{!!} and \verb{!!!}
-work.}
+one. See \link{distributions}. A result of \code{estimate_transitions()} may stand in place of a formula. So may a model,
+for the distributions of those of its \link[=define_input]{inputs} that no formula names. \verb{!!} and \verb{!!!} work.}
 
 \item{correlation}{The result of \code{\link[=define_correlation]{define_correlation()}}, or a correlation matrix. A matrix with row or column names
 needs to cover only the correlated parameters. One without names must cover all parameters, in their order.}

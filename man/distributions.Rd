@@ -7,6 +7,9 @@
 \alias{multinomial}
 \alias{logitnormal}
 \alias{triangle}
+\alias{uniform}
+\alias{mvnormal}
+\alias{sample_rows}
 \alias{define_distribution}
 \alias{use_distribution}
 \title{Distributions for a PSA}
@@ -33,30 +36,37 @@ What may stand on the right of \code{~} in \code{\link[=define_psa]{define_psa()
 \tabular{ll}{
    Distribution \tab Draws \cr
    \code{normal(mean, sd)} \tab A normal number. \cr
-   \code{lognormal(mean, sd, meanlog, sdlog)} \tab A positive number: give \code{mean} and \code{sd}, or those of its logarithm. \cr
-   \code{gamma(mean, sd)} \tab A positive number. The arguments are not shape and rate. \cr
-   \code{beta(shape1, shape2)} \tab A probability, for instance from the numbers with and without an event. \cr
+   \code{lognormal(mean, sd)} \tab A positive number. Also \code{meanlog} or \code{mean}, with \code{sdlog}. \cr
+   \code{gamma(mean, sd)} \tab A positive number. Also \code{shape}, with \code{rate}, \code{scale} or \code{mean}. \cr
+   \code{beta(shape1, shape2)} \tab A probability, as from the numbers with and without an event. Also \code{mean} with \code{sd}. \cr
+   \code{uniform(lower, upper)} \tab Any number between two bounds. \cr
    \code{binomial(prob, size)} \tab A proportion: a binomial count divided by \code{size}. \cr
    \code{multinomial(...)} \tab Probabilities that sum to one: a Dirichlet of these counts. A count of 0 always gives 0. \cr
    \code{logitnormal(mu, sigma)} \tab A probability whose logit is normal. \cr
    \code{triangle(lower, upper, peak = (lower + upper) / 2)} \tab A number between two bounds. \cr
    \code{poisson(mean)} \tab A count. \cr
+   \code{mvnormal(mean, covariance)} \tab Correlated normal numbers, such as a regression's coefficients. \cr
+   \code{sample_rows(data)} \tab Whole rows of a table, with replacement: each parameter gets the column of its name. \cr
 }
 
 
-A count of \code{multinomial()} that is named as one of the parameters goes to that parameter; the rest go in order.
-\code{lognormal()} also takes \code{mean} with \code{sdlog}. A standard deviation of 0 holds a parameter fixed.
+Arguments without names are those in the first column; the others must be named. \code{normal()} and \code{lognormal()} also
+take a 95\% interval, as \code{lower} and \code{upper}. In \code{\link[=define_input]{define_input()}} a mean that is left out is the input's value. A
+standard deviation of 0 holds a parameter fixed.
+
+\code{multinomial()}, \code{mvnormal()} and \code{sample_rows()} draw several parameters: \code{a + b ~ mvnormal(means, covariance)}. A
+count or a mean that is named as one of the parameters goes to that parameter; the rest go in order.
 
 \code{use_distribution()} interpolates linearly between the sorted observations. Smoothing adds normal noise with the
 bandwidth of \code{\link[stats:density]{stats::density()}}, which widens the distribution a little; it warns if that takes costs or
-probabilities below 0 or above 1. To keep several columns of a posterior sample together, give the data frame to
-\code{\link[=run_psa]{run_psa()}} instead.
+probabilities below 0 or above 1. To keep several columns of a posterior sample together, use \code{sample_rows()}.
 }
 \examples{
 waiting <- define_distribution(function(x) qexp(x, rate = 0.5))
 define_psa(
   delay ~ waiting,
   stay ~ use_distribution(c(2, 3, 3, 4, 7, 12), smooth = FALSE),
-  risk_ratio ~ lognormal(meanlog = log(0.5), sdlog = 0.17)
+  risk_ratio ~ lognormal(lower = 0.36, upper = 0.7),
+  utility ~ beta(mean = 0.8, sd = 0.05)
 )
 }

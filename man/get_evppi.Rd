@@ -18,7 +18,7 @@ get_evppi(
 
 \item{parameters}{A list with one element for each estimate: a parameter's name, or the names of a group to be
 learnt together. Names of the list become labels. A character vector is one group. By default each drawn parameter
-is taken alone.}
+is taken alone. A \link[=resample_surv]{resampled curve}'s name stands for all its coefficients, and \code{os.shape} for one.}
 
 \item{wtp}{Willingness to pay for a unit of effect: one value or many.}
 

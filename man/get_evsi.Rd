@@ -9,9 +9,9 @@ get_evsi(psa, study, n, wtp, population = NULL, horizon = 1, discount = 0)
 \arguments{
 \item{psa}{The result of \code{\link[=run_psa]{run_psa()}}.}
 
-\item{study}{A \verb{function(draws, n)}. \code{draws} is a data frame of the drawn parameters and \code{n} is one sample size. It
-returns a data frame, matrix or vector with a row for each draw, holding a few summaries of the simulated data,
-such as the number of events in each arm.}
+\item{study}{A \verb{function(draws, n)}. \code{draws} is a data frame of the drawn parameters and of the coefficients of
+\link[=resample_surv]{resampled curves}, and \code{n} is one sample size. It returns a data frame, matrix or vector with a row
+for each draw, holding a few summaries of the simulated data, such as the number of events in each arm.}
 
 \item{n}{Sample sizes: one or many.}
 

@@ -33,6 +33,11 @@ gets about the spread of its robust standard errors, and a Cox baseline that of 
 \item A distribution, spline or table has no data, so it is drawn only if \code{n} is given. It then has the uncertainty that
 a fit to \code{n} uncensored times would have.
 }
+
+\code{\link[=get_evppi]{get_evppi()}} and \code{\link[=get_evsi]{get_evsi()}} see the coefficients of a curve \code{os} as \code{os.shape}, \code{os.scale} and so on: a fit's on
+the scales on which they were estimated (a logarithm for what must be positive), and a distribution's as you wrote
+them. A curve of steps is represented by its survival at four times, as \code{os.survival_12}, so its value of information
+is a little understated.
 }
 \examples{
 curve <- define_surv_dist("gamma", shape = 2, rate = 0.1)

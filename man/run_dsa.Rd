@@ -13,7 +13,7 @@ define_dsa(...)
 \item{model}{From \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}, or subgroups from \link[=update.hecate_model]{update()}, which are
 weighted within each run.}
 
-\item{dsa}{From \code{define_dsa()}.}
+\item{dsa}{From \code{define_dsa()}. By default, each \link[=define_input]{input} that has bounds or a distribution.}
 
 \item{...}{In threes: a parameter, its low value and its high value. The values are \link{formulas}, in which every
 parameter has its base value: \verb{price, 0.8 * price, 1.2 * price}, or \verb{rr, rr - 1.96 * se, rr + 1.96 * se}.}

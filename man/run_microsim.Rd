@@ -18,7 +18,8 @@ run_microsim(
   inflow = NULL,
   cycle_length = NULL,
   patients = 1000,
-  trackers = define_trackers()
+  trackers = define_trackers(),
+  currency = NULL
 )
 
 define_trackers(...)
@@ -33,7 +34,8 @@ define_trackers(...)
 \item{cycles}{The number of cycles, or \code{\link[=until_absorbed]{until_absorbed()}}.}
 
 \item{method}{When people are counted: at the \code{"beginning"} of each cycle, at its \code{"end"}, or the mean of the two,
-\code{"life-table"}, which is the half-cycle correction.}
+\code{"life-table"}, which is the half-cycle correction. Or \code{"trapezoid"}, \code{"simpson"} or weights: see "Counting by a
+rule" in \code{\link[=run_model]{run_model()}}.}
 
 \item{cost, effect}{The values to compare strategies by, or formulas of their totals. One that is left out is 0 in
 the results and is not shown.}
@@ -52,6 +54,8 @@ comes in a later cycle in proportion to \code{init} and \code{inflow}. Results p
 name.}
 
 \item{trackers}{From \code{define_trackers()}.}
+
+\item{currency}{What costs are counted in, such as \code{"GBP"}, for tables, plots, workbooks and reports to say.}
 }
 \value{
 A \code{hecate_microsim}, which is also a \code{hecate_model}; see \code{\link[=get_patients]{get_patients()}}. Its \code{summary()} has Monte Carlo

@@ -15,7 +15,8 @@ run_model(
   state_time_limit = NULL,
   central_strategy = NULL,
   inflow = NULL,
-  cycle_length = NULL
+  cycle_length = NULL,
+  currency = NULL
 )
 }
 \arguments{
@@ -29,7 +30,8 @@ start in the first strategy's first state.}
 \item{cycles}{The number of cycles, or \code{\link[=until_absorbed]{until_absorbed()}}.}
 
 \item{method}{When people are counted: at the \code{"beginning"} of each cycle, at its \code{"end"}, or the mean of the two,
-\code{"life-table"}, which is the half-cycle correction.}
+\code{"life-table"}, which is the half-cycle correction. Or \code{"trapezoid"}, \code{"simpson"} or weights: see "Counting by a
+rule" in \code{\link[=run_model]{run_model()}}.}
 
 \item{cost, effect}{The values to compare strategies by, or formulas of their totals. One that is left out is 0 in
 the results and is not shown.}
@@ -42,6 +44,8 @@ of those named by strategy. Without a limit it never stops.}
 \item{inflow}{The number who arrive in each state at the start of each cycle: numbers, or \code{\link[=define_inflow]{define_inflow()}}.}
 
 \item{cycle_length}{The length of a cycle in years. If it is given, the rates in \code{\link[=discount]{discount()}} are yearly.}
+
+\item{currency}{What costs are counted in, such as \code{"GBP"}, for tables, plots, workbooks and reports to say.}
 }
 \value{
 A \code{hecate_model}, for \code{summary()}, \code{plot()}, \code{\link[=get_totals]{get_totals()}}, \code{\link[=get_icers]{get_icers()}}, \code{\link[=get_counts]{get_counts()}}, \code{\link[=run_dsa]{run_dsa()}} and
@@ -55,6 +59,22 @@ Runs each strategy for a cohort and totals its values.
 \code{options(hecate.threads = )} sets the number of threads for sensitivity analyses; by default there is one for each
 core that the process may use. Results do not depend on it.
 }
+\section{Counting by a rule}{
+
+With \code{method = "trapezoid"}, \code{"simpson"}, or a weight for each of the times 0 to \code{cycles}, a total is the sum over
+those times of the people at time t, times their values in cycle t + 1, discounting included, times the weight.\tabular{ll}{
+   \code{method} \tab weights \cr
+   \code{"trapezoid"} \tab 1/2, 1, ..., 1, 1/2 \cr
+   \code{"simpson"} \tab 1, 4, 2, ..., 4, 1, over 3; of an odd number of cycles the last three take 3, 9, 9, 3, over 8 \cr
+}
+
+
+So formulas run for one more cycle, in which no one moves: a vector by cycle needs \code{cycles + 1} elements, and that is
+also \code{max(model_time)}. Starting values and the values of transitions are not weighted, and are paid in the cycle of
+the move; a one-off amount written as a state's value is weighted like any other. Tables by cycle split each weight
+between the cycles on either side of its time, and people who arrive at a time get only the later part.
+}
+
 \examples{
 care <- define_strategy(
   transition = define_transition(state_names = c("alive", "dead"), C, p_die, 0, 1),

@@ -55,12 +55,16 @@ the columns \code{data} and \code{file}, and a row for each file.\tabular{lll}{
 
 
 Only the first two are required. \code{.model} is the strategy; a state or a move given for one strategy alone serves
-all. Columns whose heading begins with \code{.comment} are left out. A parameter row such as \code{a + b + c} with
-\code{multinomial(20, 5, 1)} under \code{psa} defines the three as shares of the counts.
+all. Columns whose heading begins with \code{.comment} are notes, which reach the workbook and the report. A parameter row
+such as \code{a + b + c} with \code{multinomial(20, 5, 1)} under \code{psa} defines the three as shares of the counts.
 
-The options are \code{cost}, \code{effect}, \code{init} (as in \verb{1000, 0, 0}), \code{inflow}, \code{method}, \code{cycles}, \code{cycle_length} and
-\code{state_time_limit} as in \code{\link[=run_model]{run_model()}}; \code{base}, its \code{central_strategy}; \code{n}, the number of draws (1000 unless
-given); and \code{num_cores}, the number of threads.
+The parameters may also have the columns \code{label}, \code{unit}, \code{source}, \code{role} and \code{confidential} of \code{\link[=define_input]{define_input()}},
+and a distribution may leave out its mean. A table with \code{label} or \code{role} follows all that function's rules: a bound
+that is left out is a quantile of the distribution, and a value must lie within its bounds.
+
+The options are \code{cost}, \code{effect}, \code{init} (as in \verb{1000, 0, 0}), \code{inflow}, \code{method}, \code{cycles}, \code{cycle_length},
+\code{state_time_limit} and \code{currency} as in \code{\link[=run_model]{run_model()}}; \code{base}, its \code{central_strategy}; \code{n}, the number of draws (1000
+unless given); and \code{num_cores}, the number of threads.
 }
 
 \section{How tables may be saved}{

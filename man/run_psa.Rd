@@ -8,9 +8,10 @@ run_psa(model, psa, N, keep = FALSE)
 }
 \arguments{
 \item{model}{From \code{\link[=run_model]{run_model()}} or \code{run_microsim()}, or subgroups from \link[=update.hecate_model]{update()}, which are
-weighted within each draw.}
+weighted within each draw. Or from \code{\link[=run_scenarios]{run_scenarios()}}: see \code{\link[=summary.hecate_scenario_psas]{summary.hecate_scenario_psas()}}.}
 
-\item{psa}{From \code{\link[=define_psa]{define_psa()}}, or a data frame of draws with a column for each parameter.}
+\item{psa}{From \code{\link[=define_psa]{define_psa()}}, or a data frame of draws with a column for each parameter. By default, the
+distributions of the model's \link[=define_input]{inputs}.}
 
 \item{N}{The number of draws. For a data frame, by default all its rows.}
 
