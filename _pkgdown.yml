@@ -61,7 +61,10 @@ reference:
       - apply_hr
       - join
       - compute_surv
+      - define_surv_population
+      - define_partition
       - define_part_surv
+      - summary.hecate_curve
       - resample_surv
       - plot.hecate_curve
   - title: Patients

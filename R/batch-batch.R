@@ -20,9 +20,9 @@ split_lanes <- function(count, size) {
 # `record`, also `history`: for each strategy, the tables that record_nodes() names, summed over the lanes.
 run_batch <- function(spec, batch, record = NULL) {
   said <- character()
+  run <- if (is.null(spec$patients)) run_lanes else run_patient_batch
   withCallingHandlers(
-    with_progress(if (is.null(spec$patients)) run_lanes(spec, batch, record) else run_patient_batch(spec, batch,
-                                                                                                    record)),
+    with_alerts_counted(with_progress(run(spec, batch, record)), batch),
     hecate_formula_warning = function(w) {
       if (w$message %in% said) invokeRestart("muffleWarning")
       said <<- c(said, w$message)

@@ -125,17 +125,3 @@ part_runner <- function(request) {
   force(request)
   function(part) do.call(run_engine, c(part, request))$finals
 }
-
-raise_alerts <- function(alerts, counts, batch) {
-  raised <- which(vapply(counts, function(count) any(count > 0, na.rm = TRUE), NA))
-  repeated <- duplicated(lapply(alerts[raised], .subset2, "message")) & vapply(alerts[raised], .subset2, NA, "once")
-  for (i in raised[!repeated]) raise_alert(alerts[[i]], counts[[i]], batch)
-}
-
-raise_alert <- function(alert, counts, batch) {
-  lanes <- which(counts > 0)
-  if (length(lanes)) {
-    warn_hecate(c(alert$message, i = sprintf("Strategy \"%s\".", alert$strategy), i = describe_lane(batch, lanes[1])),
-                "hecate_formula_warning")
-  }
-}

@@ -1,64 +1,101 @@
-# Partitioned survival as the transition whose cohort follows the two curves. ?define_part_surv states the assumption
-# that settles who moves where.
+# Partitioned survival as the transition whose cohort follows the curves. ?define_partition states the assumption that
+# settles who moves where.
 
 #' @export
 compile_transition.hecate_partitioned <- function(transition, scope) {
   graph <- scope$graph
-  roles <- roles_in_strategy(transition)
-  state <- as.list(setNames(transition$states[roles], names(roles)))
-  lengths <- as_curve_term(bind_lazy(transition$cycle_length, scope), scope)
-  lengths <- lapply(in_formula(scope, partition_cycle_lengths(lengths)), in_graph, graph)
-  pfs <- hazards_by_cycle(transition$pfs, lengths[[1]], "progression-free survival", scope)
-  os <- hazards_by_cycle(transition$os, lengths[[2]], "overall survival", scope)
+  layout <- partition_layout(transition)
+  written <- transition$cycle_length %||% scope$spec$cycle_length
+  lengths <- as_curve_term(bind_lazy(written, scope), scope)
+  lengths <- in_formula(scope, partition_cycle_lengths(lengths, names(layout$curves)))
+  curves <- Map(hazards_by_cycle, layout$curves, lengths, layout$titles, list(scope))
   if (isTRUE(transition$unit_unknown)) {
     scope$formula <- if (is_lazy(transition$os)) transition$os$formula else quote(os)
     scope$where <- "overall survival"
     warn_of_unknown_unit(function(base) bind_lazy(transition$os, base), "define_part_surv", scope)
   }
-  add_alert(scope, os$after - pfs$after > probability_tolerance & pfs$after < 20, c(
-    "Progression-free survival rises above overall survival, and is capped at it."
-  ))
-  free_before <- node_max(pfs$before, os$before)
-  leave <- -expm1(-hazard_between(free_before, node_max(pfs$after, os$after)))
-  die <- -expm1(-hazard_between(os$before, os$after))
-  leave <- with_label(leave, scope, "step", "probability of progression or death")
-  die <- with_label(die, scope, "step", "probability of death")
-  die_free <- node_min(die, leave)
-  # The deaths that the progression-free cannot supply, spread over the progressed.
-  die_progressed <- node_ifelse(die > leave, node_min(die + (die - leave) / expm1(free_before - os$before), 1), die)
-
-  dying <- state$terminal %||% state$death
   one <- constant_node(graph, 1)
-  cells <- list(
-    progression_free = setNames(
-      list(1 - leave, leave - die_free, die_free), c(state$progression_free, state$progression, dying)
-    ),
-    progression = setNames(list(1 - die_progressed, die_progressed), c(state$progression, dying)),
-    terminal = setNames(list(one), state$death),
-    death = setNames(list(one), state$death)
-  )
-  moves_of_cells(setNames(cells[names(state)], unlist(state)), transition$states, graph)
+  onward <- c(layout$living, layout$terminal %||% layout$dead)
+  rows <- partition_rows(capped_curves(curves, layout, scope))
+  cells <- lapply(rows, function(row) setNames(row, tail(onward, length(row))))
+  cells[c(layout$terminal, layout$dead)] <- list(setNames(list(one), layout$dead))
+  moves_of_cells(setNames(cells, c(layout$living, layout$terminal, layout$dead)), transition$states, graph)
 }
 
-# The cumulative hazard at the start and at the end of this cycle.
+# The cumulative hazard `before` and `after` this cycle, and for a curve with a floor what is `gained` in it.
 hazards_by_cycle <- function(written, cycle_length, what, scope) {
   scope$formula <- if (is_lazy(written)) written$formula
   scope$where <- what
-  curve <- compile_curve(bind_lazy(written, scope), scope)
+  cycle_length <- in_graph(cycle_length, scope$graph)
+  curve <- compile_curve(bind_lazy(written, scope), scope, cycle_length, in_cycles = TRUE)
   deps <- bitwOr(curve$deps, cycle_length$deps)
   clock <- scope$leaves$state_time
   if (length(curve$nodes) && clock$id %in% ancestor_ids(curve$nodes) || depends_on(cycle_length, by_time)) {
     stop_formula(scope, sprintf("The curve of %s cannot use `state_time`, nor can its cycles vary in length.", what))
   }
   time <- model_time(scope)
-  at <- function(time) with_curve_notes(curve_hazard(curve, time * cycle_length), scope)
-  reached <- at(time)
-  before <- variable_node(scope$graph, 0, deps = bitwOr(reached$deps, by_cycle))
-  if (bitwAnd(deps, by_time)) reached <- before + hazard_between(at(time - 1), reached)
-  rises <- before - reached > probability_tolerance
-  add_alert(scope, rises, sprintf("The curve of %s rises, and is held level there.", what))
+  adds_up <- is_by_cycle(curve) || bitwAnd(deps, by_time)
+  found <- with_curve_notes(scope = scope, {
+    if (adds_up) hazard_of_cycle(curve, time, cycle_length) else curve_hazard(curve, time * cycle_length)
+  })
+  before <- variable_node(scope$graph, 0, deps = bitwOr(found$deps, by_cycle))
+  reached <- if (adds_up) before + found else found
   add_check(scope, "probability", exp(-reached), what)
-  list(before = before, after = set_next(before, with_label(node_max(reached, before), scope, "hazard", what)))
+  held <- if (adds_up) before + node_max(found, 0) else node_max(reached, before)
+  list(
+    before = before, after = set_next(before, with_label(held, scope, "hazard", what)), gained = if (adds_up) found,
+    rises = (if (adds_up) found else reached - before) < -probability_tolerance
+  )
+}
+
+# Gives each curve its `risk` of being crossed in the cycle, and caps it at the next. One whose floor is the next curve
+# is `in_order` already, and needs neither the cap nor its cumulative hazard.
+capped_curves <- function(curves, layout, scope) {
+  last <- length(curves)
+  for (i in last:1) {
+    curve <- curves[[i]]
+    outer <- if (i < last) curves[[i + 1]]
+    curve$in_order <- i == last || outer$in_order && has_floor(curve$gained, outer$gained)
+    if (i == last || !curve$in_order) {
+      add_alert(scope, curve$rises, sprintf("The curve of %s rises, and is held level there.", layout$titles[i]))
+    }
+    if (!curve$in_order) {
+      add_alert(scope, outer$after - curve$after > probability_tolerance & curve$after < 20, sprintf(
+        "%s rises above %s, and is capped at it.", as_sentence(layout$titles[i]), layout$titles[i + 1]
+      ))
+      curve[c("before", "after")] <- list(node_max(curve$before, outer$before), node_max(curve$after, outer$after))
+    }
+    own <- curve$in_order && !is.null(curve$gained)
+    hazard <- if (own) node_max(curve$gained, 0) else hazard_between(curve$before, curve$after)
+    title <- sprintf("probability of going beyond \"%s\"", layout$living[i])
+    curve$risk <- with_label(-expm1(-hazard), scope, "step", title)
+    curves[[i]] <- curve
+  }
+  curves
+}
+
+has_floor <- function(gained, floor) {
+  !is.null(gained) && !is.null(floor) && gained$op == "max" && floor$id %in% gained$args
+}
+
+# For each living state, the probabilities of staying and of moving to each later state.
+partition_rows <- function(curves) {
+  # beyond[[j]] has the probabilities that someone in state j crosses curve j, curve j + 1, and so on.
+  beyond <- list(list(curves[[1]]$risk))
+  for (i in seq_along(curves)[-1]) {
+    inner <- curves[[i - 1]]
+    risk <- own <- curves[[i]]$risk
+    shared <- if (inner$in_order) risk else node_min(risk, inner$risk)
+    if (!inner$in_order) {
+      # The crossings that the earlier states cannot supply, spread over this curve's own state.
+      own <- node_ifelse(risk > shared, node_min(risk + (risk - shared) / expm1(inner$before - curves[[i]]$before), 1), risk)
+    }
+    beyond <- c(lapply(beyond, function(row) {
+      so_far <- row[[length(row)]]
+      c(row, list(if (so_far$id == inner$risk$id) shared else so_far * node_ifelse(risk < inner$risk, risk / inner$risk, 1)))
+    }), list(list(own)))
+  }
+  lapply(beyond, function(row) Map(`-`, c(list(1), row), c(row, list(0))))
 }
 
 # Whether people may join a transition's states as `arrivals` says.
@@ -66,7 +103,7 @@ check_arrivals <- function(transition, arrivals, scope) {
   if (!inherits(transition, "hecate_partitioned")) {
     return()
   }
-  first <- transition$states[roles_in_strategy(transition)[["progression_free"]]]
+  first <- partition_layout(transition)$living[1]
   elsewhere <- names(Filter(Negate(is_zero), arrivals$initial[names(arrivals$initial) != first]))
   if (length(elsewhere) || !is.null(arrivals$later)) {
     stop_formula(scope, c(

@@ -4,7 +4,7 @@
 #'
 #' @param ... A [define_state()] for each state of the transition, matched by name. States without names are taken in
 #'   the transition's order, and a transition without names takes those of the states.
-#' @param transition From [define_transition()], [define_rates()], `define_part_surv()` or `define_event_times()`.
+#' @param transition From [define_transition()], [define_rates()], [define_partition()] or `define_event_times()`.
 #' @param starting_values Paid once by everyone, from [define_starting_values()].
 #' @param transition_values Paid on a move: one [define_transition_values()], or a list of them.
 #' @return A `hecate_strategy`, for [run_model()].

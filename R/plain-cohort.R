@@ -131,30 +131,30 @@ plain_chances <- function(formulas, moment) {
   pmax(chances, 0)
 }
 
-# Everyone alive has the same risk of death, as far as the two curves allow.
+# Everyone under a curve has the same risk of crossing it, as far as the curves allow.
 plain_partition <- function(transition, run) {
-  roles <- roles_in_strategy(transition)
-  state <- as.list(setNames(transition$states[roles], names(roles)))
-  spans <- plain_curve_term(transition$cycle_length, new_moment(run))
-  spans <- if (setequal(names(spans), c("pfs", "os"))) spans[c("pfs", "os")] else rep_len(spans, 2)
-  alive <- plain_survival(transition$os, spans[[2]], run)
-  free <- pmin(plain_survival(transition$pfs, spans[[1]], run), alive)
-  share <- function(part, whole) if (whole > 0) min(part / whole, 1) else 1
-  dying <- state$terminal %||% state$death
+  layout <- partition_layout(transition)
+  count <- length(layout$curves)
+  spans <- plain_curve_term(transition$cycle_length %||% run$spec$cycle_length, new_moment(run))
+  spans <- if (setequal(names(spans), names(layout$curves))) spans[names(layout$curves)] else rep_len(spans, count)
+  under <- Map(plain_survival, layout$curves, spans, list(run))
+  under <- do.call(cbind, Reduce(pmin, under, accumulate = TRUE, right = TRUE))
+  share <- function(part, whole) ifelse(whole > 0, pmin(pmax(part / whole, 0), 1), 1)
+  onward <- c(layout$living, layout$terminal %||% layout$dead)
   function(from, moment) {
-    time <- moment$time
-    deaths <- alive[time] - alive[time + 1]
-    leave <- share(free[time] - free[time + 1], free[time])
-    die_free <- min(share(deaths, alive[time]), leave)
-    die_later <- share(deaths - free[time] * die_free, alive[time] - free[time])
-    chances <- setNames(numeric(length(state)), transition$states)
-    if (from == state$progression_free) {
-      replace(chances, c(from, state$progression, dying), c(1 - leave, leave - die_free, die_free))
-    } else if (from == state$progression) {
-      replace(chances, c(from, dying), c(1 - die_later, die_later))
-    } else {
-      replace(chances, state$death, 1)
+    chances <- setNames(numeric(length(transition$states)), transition$states)
+    place <- match(from, layout$living)
+    if (is.na(place)) {
+      return(replace(chances, layout$dead, 1))
     }
+    present <- under[moment$time, ]
+    crossing <- present - under[moment$time + 1, ]
+    risk <- share(crossing, present)
+    # Those who cross each curve in the same cycle as the one before it.
+    passing <- c(0, pmin(present[-count] * risk[-1], crossing[-count]))
+    leave <- share(crossing - passing, diff(c(0, present)))[place]
+    beyond <- cumprod(c(leave, share(passing[-1], crossing[-count])[seq_len(count - 1) >= place]))
+    replace(chances, onward[place:(count + 1)], -diff(c(1, beyond, 0)))
   }
 }
 

@@ -11,18 +11,20 @@
 #' | `apply_shift()` | \eqn{S(t - shift)}, and 1 until then; a negative shift starts below 1 |
 #' | `apply_cure()` | \eqn{fraction + (1 - fraction) S(t)} |
 #' | `apply_waning()` | the hazard is multiplied by `hr` until `start`, and by 1 from `end` |
+#' | `apply_waning(towards = )` | the hazard is that of `dist` until `start`, and that of `towards` from `end` |
 #'
 #' The cured never have the event, so add other causes of death with [add_hazards()].
 #'
-#' Between `start` and `end` a waning hazard ratio moves along a straight line to 1. That time is cut into `steps` equal
-#' parts, each with the ratio at its middle. To match a spreadsheet that changes the ratio once a cycle, set `steps` to
-#' the number of cycles.
+#' Between `start` and `end` a waning hazard ratio moves along a straight line to 1, and the weight of `towards` in the
+#' mean of the two hazards from 0 to 1. That time is cut into `steps` equal parts, each with the value at its middle. To
+#' match a spreadsheet that changes it once a cycle, set `steps` to the number of cycles.
 #'
 #' @param dist A survival curve, or a fit that [define_surv_fit()] takes.
 #' @param hr,af,or A hazard ratio, acceleration factor or odds ratio.
 #' @param log_hr,log_af,log_or Whether it is given as its logarithm.
 #' @param shift,start,end Times, in the curve's own unit.
 #' @param fraction The share who are cured.
+#' @param towards In place of `hr`: the curve whose hazard takes over, such as the comparator's.
 #' @param steps The number of steps in which the effect wanes.
 #' @return A `hecate_curve`.
 #' @examples
@@ -33,6 +35,8 @@
 #' compute_surv(apply_shift(usual, 6), time = c(12, 60), type = "survival")
 #' compute_surv(apply_waning(usual, 0.7, start = 24, end = 48), time = c(12, 60),
 #'              type = "survival")
+#' new <- define_surv_dist("lnorm", meanlog = 3.6, sdlog = 1)
+#' apply_waning(new, towards = usual, start = 24, end = 48)
 #'
 #' usual |>
 #'   apply_cure(0.2) |>
@@ -68,11 +72,18 @@ apply_cure <- function(dist, fraction) {
 
 #' @rdname apply_hr
 #' @export
-apply_waning <- function(dist, hr, start, end = start, steps = 24) {
+apply_waning <- function(dist, hr, start, end = start, steps = 24, towards) {
   check_number(steps, min = 1, max = limits$curve_parts, whole = TRUE)
-  args <- list(hr = rlang::enquo(hr), start = rlang::enquo(start))
+  if (!missing(towards) && !missing(hr)) {
+    stop_hecate(c(
+      "Waning takes `hr` or `towards`, not both.",
+      i = "With `towards`, write `start = ` and `end = ` by name, and give `dist` its effect with `apply_hr()`."
+    ))
+  }
+  parts <- c(list(dist = rlang::enquo(dist)), if (!missing(towards)) list(towards = rlang::enquo(towards)))
+  args <- c(if (missing(towards)) list(hr = rlang::enquo(hr)), list(start = rlang::enquo(start)))
   if (!missing(end)) args$end <- rlang::enquo(end)
-  new_curve("waning", list(dist = rlang::enquo(dist)), args, steps = if (missing(end)) 0 else steps)
+  new_curve("waning", parts, args, steps = if (missing(end)) 0 else steps)
 }
 
 #' Combine survival curves

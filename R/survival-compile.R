@@ -1,18 +1,25 @@
 # Curves in formulas. A curve is a term like any other R value, except that its arguments may be nodes.
 
-# The settled curve of a term, for curve_hazard() and curve_time(). `nodes` are its arguments, `deps` theirs.
-compile_curve <- function(term, scope) {
+# The settled curve of a term, for curve_hazard() and curve_time(). `nodes` are its arguments, `deps` theirs. A cycle
+# is `step` in the curve's time; if the curve is read `in_cycles` of the model, that shows its unit.
+compile_curve <- function(term, scope, step = scope$spec$cycle_length, in_cycles = FALSE) {
   curve <- bind_curve(term, scope)
-  found <- with_curve_notes(as_formula_error(scope, settle_curve(curve, list(scope = scope))), scope)
+  years <- if (in_cycles && isTRUE(scope$spec$yearly_rates)) scope$spec$cycle_length
+  context <- list(scope = scope, step = step, years = years)
+  found <- with_curve_notes(as_formula_error(scope, settle_curve(curve, context)), scope)
   found$nodes <- c(list(), unlist(lapply(live_terms(curve), nodes_in_term), recursive = FALSE))
   found$deps <- joint_dependence(found$nodes)
-  if (any(vapply(curve_sources(curve), function(source) source$kind == "steps" || length(source$parts) > 0, NA))) {
+  if (has_last_time(curve)) {
     found$at_horizon <- function() {
       horizon <- constant_node(scope$graph, as.double(scope$spec$cycles * scope$spec$cycle_length))
       with_curve_notes(curve_hazard(found, horizon), scope)
     }
   }
   found
+}
+
+has_last_time <- function(curve) {
+  curve$kind %in% c("steps", "population") || any(vapply(curve$parts, has_last_time, NA))
 }
 
 # As in_formula(), but an error that names its formula already is left alone.
@@ -103,7 +110,8 @@ structural_arguments <- c("distribution", "knots", "timescale", "steps", "log_hr
 compile_curve_maker <- function(call, scope) {
   name <- call_name(call)
   maker <- get(name, topenv())
-  structural <- c(structural_arguments, if (name == "define_surv_spline") "scale")
+  structural <- c(structural_arguments, switch(name, define_surv_spline = "scale",
+                                               define_surv_population = c("table", "year")))
   exprs <- match_arguments(call, maker, scope)
   args <- Map(function(expr, name) {
     if (name %in% structural) {
@@ -123,7 +131,8 @@ compile_curve_maker <- function(call, scope) {
 
 compiled_survival_functions <- c(
   "define_surv_dist", "define_surv_spline", "set_covariates", "apply_hr", "apply_af", "apply_or", "apply_shift",
-  "apply_cure", "apply_waning", "join", "mix", "add_hazards", "compute_surv", "get_mortality"
+  "apply_cure", "apply_waning", "join", "mix", "add_hazards", "compute_surv", "get_mortality", "apply_floor",
+  "define_surv_population"
 )
 
 compile_form_define_surv_dist <- compile_curve_maker
@@ -135,6 +144,8 @@ compile_form_apply_or <- compile_curve_maker
 compile_form_apply_shift <- compile_curve_maker
 compile_form_apply_cure <- compile_curve_maker
 compile_form_apply_waning <- compile_curve_maker
+compile_form_apply_floor <- compile_curve_maker
+compile_form_define_surv_population <- compile_curve_maker
 compile_form_join <- compile_curve_maker
 compile_form_mix <- compile_curve_maker
 compile_form_add_hazards <- compile_curve_maker

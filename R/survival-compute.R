@@ -36,20 +36,20 @@ compute_surv <- function(x, time, cycle_length = 1, type = c("prob", "survival")
   type <- match_choice(type, c("prob", "survival"))
   if (!length(cycle_length) %in% c(1, length(time))) stop_argument("cycle_length", "one number", cycle_length)
   if (length(live_terms(curve))) stop_hecate("This curve belongs to a model, and must be passed as an argument.")
-  found <- with_curve_notes(curve_probability(settle_curve(curve), as.double(time), cycle_length, type))
+  cycle_length <- checked_number(cycle_length, "cycle_length", "positive")
+  step <- if (length(unique(cycle_length)) == 1) cycle_length[1] else cycle_length
+  found <- with_curve_notes(curve_probability(settle_curve(curve, list(step = step)), as.double(time), step, type))
   rep_len(as.double(found), max(length(found), length(time)))
 }
 
 curve_probability <- function(curve, time, cycle_length, type) {
-  cycle_length <- checked_number(cycle_length, "cycle_length", "positive")
   time <- require_that(time, if (type == "prob") time > 0 else time >= 0, list(time), function(at) {
     sprintf("`time` is %s, but the first cycle is 1, and it starts at time 0.", show_value(at[[1]]))
   })
-  after <- curve_hazard(curve, time * cycle_length)
   if (type == "survival") {
-    return(exp(-after))
+    return(exp(-curve_hazard(curve, time * cycle_length)))
   }
-  hazard <- hazard_between(curve_hazard(curve, node_max(time - 1, 0) * cycle_length), after)
+  hazard <- hazard_of_cycle(curve, time, cycle_length)
   risk <- node_ifelse(hazard >= -probability_tolerance, node_max(-expm1(-hazard), 0), NaN)
   undefined_because(risk, list(time, hazard), function(at) {
     sprintf("The survival curve rises in cycle %s, as a spline can where its coefficients are extreme.", at[[1]])
@@ -62,11 +62,13 @@ compile_form_compute_surv <- function(call, scope) {
   in_formula(scope, do.call(check_no_dots, extra))
   type <- compile_known(args[["type"]] %||% "prob", scope, "`type`")
   type <- in_formula(scope, match_choice(type, c("prob", "survival")))
-  curve <- compile_curve(compile_expr(args[["x"]], scope), scope)
+  term <- compile_expr(args[["x"]], scope)
   time <- compile_expr(args[["time"]], scope)
   cycle_length <- as_number_node(compile_expr(args[["cycle_length"]] %||% 1, scope), scope)
   clocks <- node_ids(Filter(is_node, scope$leaves[c("model_time", "state_time")]))
   in_cycles <- is_node(time) && node_ids(list(time)) %in% clocks || counts_cycles(args[["time"]])
+  cycle_length <- in_formula(scope, checked_number(cycle_length, "cycle_length", "positive"))
+  curve <- compile_curve(term, scope, cycle_length, in_cycles)
   if (in_cycles && is.null(args[["cycle_length"]])) {
     warn_of_unknown_unit(function(base) compile_expr(args[["x"]], base), "compute_surv", scope)
   }

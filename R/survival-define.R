@@ -42,7 +42,7 @@
 #'   `"normal"` score.
 #' @param ... The parameters. For a spline: `gamma`, the coefficients; `knots`, on the scale of log time, with the two
 #'   boundary knots; and `timescale = "identity"` if it is a spline in time itself.
-#' @return A `hecate_curve`, for [compute_surv()], [define_part_surv()], [apply_hr()], [join()] and `plot()`.
+#' @return A `hecate_curve`, for [compute_surv()], [define_partition()], [apply_hr()], [join()] and `plot()`.
 #' @examples
 #' define_surv_dist("weibull", shape = 1.3, scale = 9)
 #' define_surv_spline("odds", gamma = c(-11.6, 1.8, 0.2), knots = c(4.1, 5.9, 6.5))

@@ -13,14 +13,16 @@
 #' A flexsurv fit with a `bhazard` gives relative survival, without deaths from other causes. Add those with
 #' [add_hazards()], or in a transition with [get_mortality()]. Otherwise a warning says that they are missing.
 #'
+#' In a cure model without a `bhazard` the cured never die. Give them the population's mortality with [apply_floor()].
+#'
 #' Covariates cannot be set where a term of the fit depends on the other people in its data, as `I(age - mean(age))`
 #' does. Write the number in the formula, or make the term a column.
 #'
 #' A Kaplan-Meier or Cox curve is unknown after its last observed time, unless it has reached 0. Using it there is an
 #' error; extend it with [join()]. Events at time 0 count in the first cycle.
 #'
-#' @param x The result of `flexsurv::flexsurvreg()`, `flexsurv::flexsurvspline()`, `survival::survreg()`,
-#'   `survival::survfit()` or `survival::coxph()`, or a quoted call of one.
+#' @param x The result of `flexsurv::flexsurvreg()`, `flexsurv::flexsurvspline()`, `flexsurvcure::flexsurvcure()`,
+#'   `survival::survreg()`, `survival::survfit()` or `survival::coxph()`, or a quoted call of one.
 #' @param relative Whether the relative survival of a fit with a `bhazard` is wanted as it is, without the warning.
 #' @param dist A fit, or a curve that is built on fits. It is those whose covariates are not yet set that get them.
 #' @param ... A value for each covariate, which may be a formula of a model's parameters or of a patient's
@@ -62,6 +64,7 @@ compile_form_define_surv_fit <- function(call, scope) {
 # - `intercepts`: for each parameter, the coefficient that it starts from; `effects`: see column_effects();
 # - `variables`: see model_variables(); `sample`: their distinct `rows` in the data, with `weights`;
 # - `in_doubt`: see people_in_frame(); `background`: the mean hazard that a fit of relative survival leaves out;
+# - if it is parametric, `likelihood`: its logarithm, the parameters and the rows; `cure`: see cure_of_fit();
 # - for Kaplan-Meier and Cox, a part for each stratum, and in `strata` the levels that each stands for.
 curve_from_fit <- function(fit) {
   kept <- attr(fit, "hecate_curve")
@@ -127,15 +130,17 @@ is_frame_of <- function(fit, frame) {
 }
 
 flexsurv_fields <- function(fit) {
-  name <- fit$dlist$name
+  cure <- cure_of_fit(fit)
+  name <- if (is.null(cure)) fit$dlist$name else sub("_n?mix$", "", fit$dlist$name)
   family <- switch(name, weibull.quiet = "weibull", exponential = "exp", lognormal = "lnorm", name)
   parameters <- fit$dlist$pars
+  own <- if (is.null(cure)) TRUE else -1
   spline <- name == "survspline"
   if (spline && !identical(fit$aux$spline %||% "rp", "rp")) stop_unsupported_fit("a spline basis other than \"rp\"")
-  if (!spline && !identical(parameters, names(survival_families[[family]]$rules))) {
+  if (!spline && !identical(parameters[own], names(survival_families[[family]]$rules))) {
     stop_unsupported_fit(sprintf("the custom distribution \"%s\"", name))
   }
-  on_log_scale <- vapply(fit$dlist$inv.transforms, function(inverse) inverse(2), 1, USE.NAMES = FALSE) != 2
+  on_log_scale <- vapply(fit$dlist$inv.transforms[own], function(inverse) inverse(2), 1, USE.NAMES = FALSE) != 2
   if (!spline && any(on_log_scale != (survival_families[[family]]$rules != "finite"))) {
     stop_unsupported_fit("a distribution with its own transforms")
   }
@@ -153,7 +158,7 @@ flexsurv_fields <- function(fit) {
   fields <- list(
     source = "flexsurv", family = if (!spline) family, coefficients = setNames(coefficients, rownames(fit$res.t)),
     covariance = covariance, intercepts = setNames(fit$basepars, parameters), effects = do.call(c, effects),
-    variables = variables, parts = list(),
+    variables = variables, parts = list(), cure = cure, likelihood = c(fit$loglik, fit$npars, fit$N),
     knots = unname(fit$aux$knots), scale = fit$aux$scale, timescale = fit$aux$timescale %||% "log"
   )
   if (any(frame[["(bhazard)"]] > 0)) fields$background <- mean(frame[["(bhazard)"]])
@@ -186,7 +191,7 @@ survreg_fields <- function(fit) {
     source = "survreg", family = family, coefficients = coefficients, covariance = covariance * outer(sign, sign),
     intercepts = setNames(intercepts, parameters), variables = variables, sample = sample_rows(frame, variables),
     effects = column_effects(parameters[1], slopes, fit$terms, variables, fit$contrasts),
-    parts = list()
+    parts = list(), likelihood = c(fit$loglik[2], fit$df, nrow(frame))
   )
 }
 
@@ -211,7 +216,8 @@ settle_fit <- function(fit, args, parts, context) {
       return(settle_parametric(fit, list(gamma = linear)))
     }
     logged <- names(which(survival_families[[fit$family]]$rules != "finite"))
-    settle_parametric(fit, replace(linear, logged, lapply(linear[logged], exp)))
+    curve <- settle_parametric(fit, replace(linear, logged, lapply(linear[logged], exp)))
+    if (is.null(fit$cure)) curve else settle_fitted_cure(curve, linear$theta, fit$cure)
   })
   settle_mix(curves, as.list(people$weights))
 }

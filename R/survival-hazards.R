@@ -16,10 +16,12 @@ curve_time <- function(curve, hazard) {
 
 like_node <- function(x, other) if (is_node(other)) in_graph(x, other$graph) else x
 
-settled <- function(hazard, time = function(h) bisect_time(hazard, h)) list(hazard = hazard, time = time)
+settled <- function(hazard, time = function(h) without_curve_notes(bisect_time(hazard, h))) {
+  list(hazard = hazard, time = time)
+}
 
-# `context` has the `scope`, in a model, the `covariates` that a curve further out has set, and `in_sum` if one adds
-# other hazards.
+# `context` has the `scope`, in a model, the `covariates` that a curve further out has set, `in_sum` if one adds other
+# hazards, and the length of a cycle: its `step` in this curve's time and, if that is known, in `years`.
 settle_curve <- function(curve, context = list()) {
   curve <- as_curve(lazy_value(curve), "dist")
   context$depth <- (context$depth %||% 0) + 1
@@ -36,8 +38,14 @@ settle_curve <- function(curve, context = list()) {
   args <- checked_arguments(curve, with_label(args, context$scope, "curve", curve))
   if (isTRUE(curve$log)) args[[1]] <- exp(args[[1]])
   if (curve$kind == "sum" && length(curve$parts) > 1) context$in_sum <- TRUE
+  context$step <- (context$step %||% 1) / (if (curve$kind == "af") args$af else 1)
   parts <- lapply(curve$parts, settle_curve, context)
+  settle_by_cycle(curve$kind, parts, args, context$step) %||% settle_kind(curve, parts, args, context)
+}
+
+settle_kind <- function(curve, parts, args, context) {
   switch(curve$kind,
+    population = settle_population(curve, args, context),
     distribution = ,
     spline = settle_parametric(curve, deviated_parameters(curve, args)),
     steps = settle_steps(curve, args$hazards %||% curve$hazards, context$scope),
@@ -47,7 +55,7 @@ settle_curve <- function(curve, context = list()) {
     or = settle_or(parts[[1]], args$or),
     shift = settle_shift(parts[[1]], args$shift),
     cure = settle_cure(parts[[1]], args$fraction),
-    waning = settle_waning(parts[[1]], args$hr, args$start, args$end %||% args$start, curve$steps),
+    waning = settle_waning(parts, args$hr, args$start, args$end %||% args$start, curve$steps),
     join = settle_join(parts, args$at),
     mix = settle_mix(parts, rep_len(args$weights, length(parts))),
     sum = if (length(parts) == 1) parts[[1]] else settled(function(t) Reduce(`+`, hazards_at(parts, t))),
@@ -109,9 +117,20 @@ value_at <- function(place, values) {
   do.call(cbind, lapply(values, rep_len, size))[cbind(seq_len(size), match(place, seq_along(values)))]
 }
 
-# The new hazard is piecewise linear in the old one, so the old one is needed only once at each time.
-settle_waning <- function(base, hr, start, end, steps) {
-  ratios <- c(list(hr), lapply((seq_len(steps) - 0.5) / steps, function(share) hr + (1 - hr) * share), list(1))
+# With a second part, the first fades out as that fades in.
+settle_waning <- function(parts, hr, start, end, steps) {
+  if (length(parts) == 1) {
+    return(settle_ramp(parts[[1]], hr, 1, start, end, steps))
+  }
+  own <- settle_ramp(parts[[1]], 1, 0, start, end, steps)
+  other <- settle_ramp(parts[[2]], 0, 1, start, end, steps)
+  settled(function(t) own$hazard(node_min(t, end)) + other$hazard(t))
+}
+
+# A hazard ratio that moves from `first` to `last`. The new hazard is piecewise linear in the old one, so the old one is
+# needed only once at each time.
+settle_ramp <- function(base, first, last, start, end, steps) {
+  ratios <- c(list(first), lapply((seq_len(steps) - 0.5) / steps, function(share) first + (last - first) * share), last)
   cuts <- c(list(start), lapply(seq_len(steps) / steps, function(share) start + (end - start) * share))
   old <- c(list(0), lapply(cuts, base$hazard))
   new <- list(0)

@@ -14,8 +14,12 @@ undefined_because <- function(x, inputs, explain) {
 
 # Asks with_curve_notes() for a warning wherever `condition` holds.
 note_when <- function(condition, message) {
-  signalCondition(structure(list(holds = condition, message = message), class = c("hecate_note", "condition")))
+  note <- structure(list(holds = condition, message = message), class = c("hecate_note", "condition"))
+  withRestarts(signalCondition(note), drop_note = function() NULL)
 }
+
+# For times that are only tried.
+without_curve_notes <- function(code) withCallingHandlers(code, hecate_note = function(note) invokeRestart("drop_note"))
 
 # Evaluates `code`, which computes from curves, and passes on what they had to say. Without a scope, NA is an error.
 with_curve_notes <- function(code, scope = NULL) {

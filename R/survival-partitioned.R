@@ -1,23 +1,15 @@
-#' Define a partitioned survival model
+#' Define a partitioned survival model from two curves
 #'
-#' Stands in place of a transition in [define_strategy()]. At the end of each cycle the share who are free of
-#' progression is read from `pfs`, the share who have died is 1 minus `os`, and the rest have progressed. Where `pfs`
-#' rises above `os` it is capped at `os`, with a warning.
+#' The case of [define_partition()] with two curves, written as in heemod. At the end of each cycle the share who are
+#' free of progression is read from `pfs`, the share who have died is 1 minus `os`, and the rest have progressed. Where
+#' `pfs` rises above `os` it is capped at `os`, with a warning.
 #'
 #' With a terminal state, those who die in a cycle spend that one cycle in it, to carry the costs of the end of life.
 #'
 #' Everyone starts free of progression at time 0, so `init` in another state, `inflow` and a delayed start are refused.
 #' If an argument of a curve changes over time, each cycle adds the hazard of that cycle's curve.
 #'
-#' # Who moves where
-#'
-#' The curves give the number in each state and the number of deaths, but not whether those who die had progressed.
-#' hecate assumes that **everyone alive has the same risk of death in a cycle**, as far as the curves allow; if fewer
-#' leave the first state than that would need, the other deaths are among the progressed. Counts and the values of
-#' states do not rest on this. These do: [get_flows()], transition values from or to a particular living state, the
-#' starting values of the progressed state, `state_time` there, and the histories of simulated patients. If they matter
-#' to the result, model the moves themselves with [define_transition()] and [compute_surv()].
-#'
+#' @inheritSection define_partition Who moves where
 #' @param pfs,os Curves of progression-free and overall survival. They are formulas, so they may name parameters.
 #' @param state_names The states, named `progression_free`, `progression`, `death` and, if there is one, `terminal`.
 #'   Without those names they are recognised by their words: "free", "PFS" or "pre-progression"; "progressed", "PD" or
@@ -56,7 +48,7 @@ define_part_surv <- function(pfs, os, state_names, terminal_state = FALSE, cycle
   unit_unknown <- missing(cycle_length)
   cycle_length <- curve_argument(rlang::enquo(cycle_length), "cycle_length")
   known <- if (is_lazy(cycle_length)) cycle_length$value else cycle_length
-  if (!is.null(known)) partition_cycle_lengths(known)
+  if (!is.null(known)) partition_cycle_lengths(known, c("pfs", "os"))
   new_object(
     list(
       states = unname(state_names), roles = roles, named = named, cycle_length = cycle_length,
@@ -72,7 +64,7 @@ warn_of_fourth_state <- function(state) {
     warn_hecate(c(
       sprintf("\"%s\" is taken for a terminal state, in which those who die spend one cycle.", state),
       i = "If that is meant, write `terminal_state = TRUE`.",
-      i = "Two curves cannot tell three living states apart. Use `define_transition()` with `compute_surv()` for those."
+      i = "Two curves cannot tell three living states apart. Use `define_partition()` for those."
     ))
   }
 }
@@ -85,14 +77,6 @@ partition_curve <- function(formula, name) {
     return(replace(curve, "in_formula", TRUE))
   }
   if (!has_names(formula) || is_fitted_here || called_by_model()) curve else lazy_argument(formula, curve, TRUE)
-}
-
-partition_cycle_lengths <- function(x) {
-  if (is_known(x) && !(is.numeric(x) && length(x) %in% 1:2) || is_vector_term(x) && length(x) > 2) {
-    stop_argument("cycle_length", "one number or two", x)
-  }
-  lengths <- lapply(vector_elements(x), checked_number, "cycle_length", "positive")
-  if (setequal(names(lengths), c("pfs", "os"))) lengths[c("pfs", "os")] else rep_len(lengths, 2)
 }
 
 # To be free of treatment is not to be free of progression, and "pre-death" is not death.
@@ -124,18 +108,4 @@ partition_roles <- function(states) {
   places[duplicated(places)] <- NA
   places[is.na(places)] <- setdiff(seq_along(states), places)
   places
-}
-
-#' @export
-as_transition.hecate_partitioned <- function(x) check_class(x, "hecate_partitioned", "made by `define_part_surv()`")
-
-#' @export
-print.hecate_partitioned <- function(x, ...) {
-  cat("A partitioned survival model\n\n")
-  cat(sprintf("  %s \"%s\"\n", format(paste0(names(x$roles), ":")), x$states[x$roles]), sep = "")
-  cat("\nProgression-free survival\n", paste0("  ", curve_lines(x$pfs), "\n"), sep = "")
-  cat("Overall survival\n", paste0("  ", curve_lines(x$os), "\n"), sep = "")
-  cat("\nA cycle is", show_curve_argument(x$cycle_length), "in the curves' time.\n")
-  cat("Moves between states assume that everyone alive has the same risk of death.\n")
-  invisible(x)
 }

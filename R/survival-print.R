@@ -35,7 +35,7 @@ curve_lines <- function(curve) {
     steps = sprintf("Table of %s, to time %s", count_of(length(curve$times), "step"), show_number(curve$last)),
     hr = "Hazard ratio", af = "Acceleration factor", or = "Odds ratio", shift = "Shifted in time", cure = "With a cure",
     waning = "Waning effect", join = "Joined", mix = "Mixture", sum = "Sum of hazards", covariates = "Covariates",
-    choice = "One of"
+    choice = "One of", floor = "The larger hazard of", population = "General population, in years"
   )
   parts <- unlist(lapply(head(curve$parts, 12), curve_lines))
   if (length(curve$parts) > 12) parts <- c(parts, sprintf("and %d more", length(curve$parts) - 12))
@@ -55,6 +55,10 @@ fit_lines <- function(fit) {
   values <- fit$coefficients[fit$intercepts]
   logged <- names(fit$intercepts) %in% names(which(survival_families[[fit$family %||% "none"]]$rules != "finite"))
   values[logged] <- exp(values[logged])
+  if (!is.null(fit$cure)) {
+    title <- paste(title, if (fit$cure$mixture) "mixture" else "non-mixture", "cure")
+    values[1] <- cure_links[[fit$cure$link]](values[1])
+  }
   details <- toString(paste(names(fit$intercepts), "=", vapply(values, show_curve_argument, "")))
   sprintf("%s, fitted%s%s", title, by, if (nzchar(by)) "" else paste0(": ", details))
 }

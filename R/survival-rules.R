@@ -22,6 +22,7 @@ rules_of_curve <- function(curve) {
     shift = c(shift = "finite"),
     cure = c(fraction = "share"),
     waning = c(hr = "amount", start = "amount", end = "amount"),
+    population = c(age = "amount", male = "share"),
     join = c(at = "time"),
     mix = c(weights = "amount")
   )
@@ -63,7 +64,7 @@ checked_arguments <- function(curve, args, by_cycle = TRUE) {
       args[[name]] <- checked_number(x, name, rules[[name]])
     }
   }
-  checked_together(curve, args)
+  if (curve$kind == "population") checked_population(curve, args) else checked_together(curve, args)
 }
 
 # Names that fit none of the curves are only labels. Those that fit one are held to it.

@@ -93,8 +93,8 @@ warn_of_changing_curve <- function(args, scope) {
 describe_changing_curve <- function(args, scope) {
   last <- in_base_case(scope, function(base) {
     base <- with_leaves(base, state_time = model_time(base))
-    curve <- compile_curve(compile_expr(args[["x"]], base), base)
     step <- as_number_node(compile_expr(args[["cycle_length"]] %||% 1, base), base)
+    curve <- compile_curve(compile_expr(args[["x"]], base), base, step)
     time <- as_number_node(compile_expr(args[["time"]], base), base)
     reached <- curve_hazard(curve, time * step)
     carried <- running_total(hazard_between(curve_hazard(curve, node_max(time - 1, 0) * step), reached))

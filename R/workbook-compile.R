@@ -197,7 +197,7 @@ label_discount <- function(term, scope, record, rate) {
 
 # The plain numbers among a survival curve's arguments.
 label_curve <- function(args, scope, record, curve) {
-  if (!curve$kind %in% c("distribution", "hr", "af", "or", "shift", "cure")) {
+  if (!curve$kind %in% c("distribution", "hr", "af", "or", "shift", "cure", "population")) {
     return(args)
   }
   for (name in intersect(names(args), names(rules_of_curve(curve)))) {
