@@ -2,9 +2,11 @@
 
 raise_alerts <- function(alerts, counts, batch) {
   raised <- which(vapply(counts, function(count) any(count > 0, na.rm = TRUE), NA))
-  repeated <- duplicated(lapply(alerts[raised], .subset2, "message")) & vapply(alerts[raised], .subset2, NA, "once")
-  for (i in raised[!repeated]) {
-    lanes <- which(counts[[i]] > 0)
+  said <- lapply(alerts[raised], function(alert) c(alert$message, if (!alert$once) alert$strategy))
+  for (same in split(raised, match(said, said))) {
+    i <- same[1]
+    same <- Filter(function(other) alerts[[other]]$strategy == alerts[[i]]$strategy, same)
+    lanes <- which(Reduce(`|`, lapply(counts[same], `>`, 0)))
     raise_alert(batch, list(
       text = c(alerts[[i]]$message, i = sprintf("Strategy \"%s\".", alerts[[i]]$strategy)),
       first = describe_lane(batch, lanes[1]), draws = unique(batch$draw[lanes])
