@@ -104,7 +104,9 @@ with_table_inputs <- function(base, model, analyses) {
     input <- spec$inputs[[name]] %||% list(value = value_of(name), formula = spec$parameters[[name]])
     input$term <- own_term(Find(function(term) name %in% term$names, terms))
     input$bounds <- dsa[[name]]
-    numbers <- if (is.null(input$bounds)) input_quantiles(input$term$distribution, name) else {
+    numbers <- if (is.null(input$bounds)) {
+      input_quantiles(input$term$distribution, name)
+    } else {
       vapply(input$bounds, function(bound) bound_value(name, from_base_values(bound, name, spec), spec), 0)
     }
     if (model$described) check_table_input(input, numbers, name, model$parameters)

@@ -12,7 +12,8 @@ test_that("an input serves the base case, the DSA and the PSA, and a given defin
   expect_equal(get_totals(run_dsa(model, define_dsa(b, 0, 10)))$cost, c(0, 2))
   draws <- function(...) withr::with_seed(1, run_psa(model, ..., N = 5))$psa
   expect_equal(draws(), draws(define_psa(a ~ beta(19.8, 79.2), b ~ gamma(900, 90))))
-  expect_equal(draws(define_psa(model, b ~ normal(900, 1))), draws(define_psa(a ~ beta(19.8, 79.2), b ~ normal(900, 1))))
+  expect_equal(draws(define_psa(model, b ~ normal(900, 1))),
+               draws(define_psa(a ~ beta(19.8, 79.2), b ~ normal(900, 1))))
   expect_null(draws(define_psa(b ~ normal(900, 1)))[["a"]])
   expect_refusal(run_psa(costing(x = 1), N = 5), "define_input")
   expect_refusal(run_dsa(costing(x = 1)), "define_input")
@@ -44,7 +45,8 @@ test_that("modify() keeps what still fits, and a search keeps only what an input
   parameters <- define_parameters(x = define_input(10, normal(sd = 1), 5, 12, label = "Price", source = "List"))
   moved <- get_inputs(costing(parameters = modify(parameters, x = 11)))
   expect_equal(moved[c("label", "high", "distribution", "source")],
-               data.frame(label = "Price", high = 12, distribution = "normal(mean = 11, sd = 1)", source = NA_character_))
+               data.frame(label = "Price", high = 12, distribution = "normal(mean = 11, sd = 1)",
+                          source = NA_character_))
   expect_warning(far <- costing(parameters = modify(parameters, x = 20)), "loses its bounds")
   expect_equal(get_inputs(far)$high, qnorm(0.975, 20))
   found <- get_inputs(model_runner(costing(parameters = parameters), "x")(30))
@@ -76,7 +78,8 @@ test_that("a bad input is refused by name, with the cause", {
     "must be a distribution" = define_input(1, 0.5), "`value` is missing" = define_input(label = "a")
   )
   for (i in seq_along(causes)) {
-    error <- expect_error(rlang::inject(costing(x = !!causes[[i]])), names(causes)[i], fixed = TRUE, class = "hecate_error")
+    error <- expect_error(rlang::inject(costing(x = !!causes[[i]])), names(causes)[i], fixed = TRUE,
+                          class = "hecate_error")
     expect_match(conditionMessage(error), "`x`")
   }
   wide <- costing(x = define_input(0.95, normal(sd = 0.1), role = "utility"))
@@ -99,6 +102,6 @@ test_that("a distribution that a scenario gives is not dropped in silence", {
 })
 
 test_that("parameters print with their descriptions", {
-  expect_output(print(define_parameters(x = define_input(1, gamma(sd = 2)))), "x = define_input(1, psa = gamma(sd = 2))",
-                fixed = TRUE)
+  expect_output(print(define_parameters(x = define_input(1, gamma(sd = 2)))),
+                "x = define_input(1, psa = gamma(sd = 2))", fixed = TRUE)
 })

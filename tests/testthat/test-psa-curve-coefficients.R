@@ -4,7 +4,8 @@ risk_model <- function(curve) {
     define_strategy(transition = define_transition(1, state_names = "alive"), alive = define_state(...))
   }
   run_model(old = arm(cost = 0, qaly = 0), new = arm(cost = compute_surv(os, model_time), qaly = 1),
-            parameters = define_parameters(os = define_input(!!curve, resample_surv(n = 50))), cost = cost, effect = qaly)
+            parameters = define_parameters(os = define_input(!!curve, resample_surv(n = 50))),
+            cost = cost, effect = qaly)
 }
 
 drawn_risks <- function(psa) with(get_totals(psa), cost[.strategy_names == "new"])

@@ -34,7 +34,8 @@ test_that("printed results and plots show labels and the currency", {
                     get_evppi(psa, wtp = 20000))
   for (x in of_inputs) for (text in c(printed(x), drawn(plot(x)))) expect_match(text, "Net price.*EUR|EUR.*Net price")
   scenarios <- run_scenarios(model, cheap = define_parameters(price = 1))
-  for (x in list(scenarios, update(model, newdata = data.frame(price = 1:2)))) expect_match(printed(x), "Net price.*EUR")
+  groups <- update(model, newdata = data.frame(price = 1:2))
+  for (x in list(scenarios, groups)) expect_match(printed(x), "Net price.*EUR")
   for (x in list(model, psa, get_ceac(psa), get_evpi(psa), summary(scenarios))) expect_match(printed(x), "EUR")
   for (figure in list(plot(psa), plot(psa, type = "ac"), plot(psa, type = "evpi"), plot(scenarios))) {
     expect_match(drawn(figure), "EUR")

@@ -27,7 +27,7 @@ drawing <- function(base, distribution, n = 2) {
 }
 
 test_that("a PSA warns of a distribution far from the base value, with both numbers", {
-  expect_one_warning(drawing(2000, gamma(100, 20)), "`x` is 2,000", "the mean 100,", "unless its arguments are named `shape`")
+  expect_one_warning(drawing(2000, gamma(100, 20)), "`x` is 2,000", "the mean 100,", "named `shape`")
   expect_one_warning(drawing(0.2, beta(0.2, 0.02)), "unless its arguments are named `mean`")
   expect_one_warning(drawing(0.8, beta(0.8, 0.05)), "unless its arguments are named `mean`")
   expect_one_warning(drawing(0.2, beta(80, 20)), "the mean 0.8,")
