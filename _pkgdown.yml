@@ -95,6 +95,10 @@ reference:
       - plot.hecate_grid
       - calibrate_model
       - define_calibration_fn
+  - title: Budget impact
+    contents:
+      - run_budget_impact
+      - plot.hecate_budget_impact
   - title: Subgroups
     contents:
       - update.hecate_model

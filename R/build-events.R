@@ -12,7 +12,7 @@ step_to_event <- function(patient, strategy, scope) {
   destinations <- lapply(strategy$transition$events, function(events) as.character(names(events)))
   gives_entry_time <- !hides_entry_time(strategy, scope)
   scope_for <- function(who, discount) {
-    scope <- patient_scope(who, scope, model_time = cycle, discount = discount)
+    scope <- patient_scope(who, scope, model_time = cycle, discount = discount, continuous = TRUE)
     if (gives_entry_time) scope$extras$entry_time <- who$entered * scope$spec$cycle_length
     scope
   }
@@ -123,7 +123,7 @@ step_stops <- function(strategy, scope, destinations, discounts, time) {
   used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers))
   # A one-off value needs no stop of its own, but it needs to know its cycle.
   dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
-  by_cycle <- isTRUE(scope$batch$by_cycle) || length(trackers) > 0 || compounds
+  by_cycle <- isTRUE(scope$batch$by_cycle) || !is.null(scope$spec[["budget"]]) || length(trackers) > 0 || compounds
   c(model_time = by_cycle || scope$leaves$model_time$id %in% dated, state_time = scope$leaves$state_time$id %in% used,
     compounds = compounds)
 }

@@ -83,6 +83,7 @@ add_totals <- function(strategy, scope, values) {
   alert_if_not_absorbed(strategy)
   strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
   if (isTRUE(scope$spec$totals_by_state)) strategy$totals <- c(strategy$totals, state_totals(strategy, scope, values))
+  if (!is.null(scope$spec[["budget"]])) strategy$totals <- c(strategy$totals, budget_totals(strategy, scope))
   strategy
 }
 

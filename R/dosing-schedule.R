@@ -74,7 +74,7 @@ doses_in_cycle <- function(days, every, limit, time, cycle_length) {
 
 compile_form_doses_given <- function(call, scope) {
   args <- lapply(match_arguments(call, doses_given, scope, c("days", "every")), compile_expr, scope)
-  if (!is.null(scope$leaves$discount)) {
+  if (isTRUE(scope$leaves$continuous)) {
     stop_formula(scope, c("`doses_given()` counts the doses of a cycle, and a model in continuous time has no cycles.",
                           i = "Give the cost as a rate, or make each dose an event."))
   }

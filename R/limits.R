@@ -8,6 +8,7 @@ limits <- list(
   events = 1e5,
   thresholds = 1e5,
   coefficients = 1000,
+  budget_years = 50,
   switches = 1000,
   incremental_analyses = 1e4,
   workers = 120,

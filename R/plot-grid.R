@@ -2,7 +2,8 @@
 #'
 #' A grid of one parameter gives a curve for each strategy. A grid of two gives a map of the best strategy. Further
 #' parameters make panels. Scenarios give a point for each strategy, a threshold the curves of its search with a line
-#' at each switch, and a calibration its best fit beside the targets.
+#' at each switch (several searches give the switches by willingness to pay or scenario), and a
+#' calibration its best fit beside the targets.
 #'
 #' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
 #'
@@ -70,8 +71,9 @@ plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...
 plot.hecate_threshold <- function(x, bw = FALSE, ...) {
   data <- decision_plot_data(x, c("parameter", "wtp", "value"), bw, ...)
   scan <- attr(x, "scan")
-  if (is.null(scan) || nrow(unique(data[c("parameter", "wtp")])) > 1) {
-    stop_hecate("Only the result of one `find_threshold()` can be plotted.")
+  if (length(unique(data$parameter)) > 1) stop_hecate("Only the thresholds of one parameter can be plotted.")
+  if (is.null(scan) || length(unique(data$wtp)) > 1) {
+    return(plot_switches(x, bw))
   }
   shown <- relative_benefit(scan$benefit, data$wtp[1], x)
   switches <- enumerate(show_number(data$value, 5), "")

@@ -23,6 +23,9 @@
 #' @order 1
 #' @export
 run_dsa <- function(model, dsa) {
+  if (is_budget(model)) {
+    return(analyse_budget(model, run_dsa, dsa))
+  }
   model <- analysis_subject(model, NULL, "the DSA")
   if (missing(dsa) || is.null(dsa)) dsa <- default_dsa(model)
   check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")

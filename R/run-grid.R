@@ -24,6 +24,9 @@
 #' plot(run_grid(model, price = seq(0, 10000, by = 100), rr = seq(0.3, 1, by = 0.01)), wtp = 20000)
 #' @export
 run_grid <- function(model, ...) {
+  if (is_budget(model)) {
+    return(analyse_budget(model, run_grid, ...))
+  }
   values <- rlang::list2(...)
   check_model_not_displaced(values)
   check_names(values, "parameter of the grid")

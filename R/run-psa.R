@@ -22,6 +22,9 @@
 #' summary(run_psa(model, psa, N = 1000))
 #' @export
 run_psa <- function(model, psa, N, keep = FALSE) {
+  if (is_budget(model)) {
+    return(analyse_budget(model, run_psa, psa, N))
+  }
   check_given(model)
   scenarios <- if (inherits(model, "hecate_scenarios")) check_class(model, "hecate_scenarios", "scenarios")
   if (!is.null(scenarios)) model <- scenarios$model

@@ -31,6 +31,9 @@
 #' plot(scenarios, wtp = 20000)
 #' @export
 run_scenarios <- function(model, ..., .cumulative = FALSE) {
+  if (is_budget(model)) {
+    return(analyse_budget(model, run_scenarios, ..., .cumulative = .cumulative))
+  }
   scenarios <- rlang::list2(...)
   check_model_not_displaced(scenarios)
   check_names(scenarios, "scenario")

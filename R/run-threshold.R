@@ -9,62 +9,103 @@
 #' patients, the search stops at a thousandth of the spacing, and the result is as uncertain as the model's totals.
 #'
 #' If one strategy is best throughout, an error of class `hecate_error_no_switch` says which, also in its field `best`.
+#' With several `wtp` or scenarios that is so only if none has a switch; one that has none gets a row with `NA`.
 #'
-#' In a model with no cost the best strategy is the most effective one, and `wtp` may be left out.
+#' A scenario's formulas see the value being tried: under `price = price / 2` the result is the price before halving.
+#' For a [severity weight][qaly_shortfall()], multiply `wtp` by it.
 #'
-#' @inheritParams run_grid
+#' In a model with no cost the best strategy is the most effective one, and in one with no effect the cheapest. Then
+#' `wtp` may be left out.
+#'
+#' @param model The result of [run_model()] or [run_microsim()]; subgroups from [update()][update.hecate_model()], which
+#'   are weighted; or the result of [run_scenarios()], for a search in each scenario.
 #' @param parameter The name of a parameter, as text.
 #' @param interval Its lowest and highest value. The model must be valid at both.
+#' @param wtp Willingness to pay for a unit of effect: one value or several.
 #' @param points The number of values in the first scan. By default 201, or 21 for a microsimulation.
-#' @return A data frame of class `hecate_threshold` with a row for each switch: `parameter`, `wtp`, `value`,
-#'   `best_below` and `best_above`. It has a [plot][plot.hecate_grid] method.
+#' @return A data frame of class `hecate_threshold` with a row for each switch: the `.scenario` if there are any,
+#'   `parameter`, `wtp`, `value`, `best_below` and `best_above`. It has a [plot][plot.hecate_grid] method.
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' price <- find_threshold(model, "price", interval = c(0, 10000), wtp = 20000)
 #' price
 #' plot(price)
+#'
+#' scenarios <- run_scenarios(model, short = define_scenario(cycles = 5))
+#' find_threshold(scenarios, "price", interval = c(0, 10000), wtp = c(20000, 30000))
 #' @export
 find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   check_string(parameter)
+  check_given(model)
+  scenarios <- if (inherits(model, "hecate_scenarios")) check_class(model, "hecate_scenarios", "scenarios")
+  if (!is.null(scenarios)) model <- scenarios$model
   model <- analysis_subject(model, parameter, "the search")
-  check_outcomes(model, "Finding a threshold", ".effect")
-  if (missing(wtp) && is.null(model$spec$cost)) wtp <- 1
+  if (is.null(model$spec$cost)) check_outcomes(model, "Finding a threshold", ".effect")
+  if (missing(wtp) && length(outcome_names(model)) == 1) wtp <- if (is.null(model$spec$cost)) 1 else 0
   check_numbers(interval)
   if (length(interval) != 2 || interval[1] >= interval[2] || !is.finite(diff(interval))) {
     stop_hecate("`interval` must be two numbers, the lower one first.")
   }
-  check_number(wtp, min = 0)
+  check_short(check_numbers(wtp, min = 0), limits$switches, "wtp")
   simulated <- !is.null(model$spec$patients)
   points <- check_number(points %||% if (simulated) 21 else 201, 2, limits$thresholds, whole = TRUE, name = "points")
   check_sets_size(model, points, 1, "The search")
-  strategies <- result_strategies(model)
-  evaluate <- function(values) {
-    batch <- value_batch(setNames(list(values), parameter), "the search")
-    outcomes <- outcome_matrices(totals_table(run_sets(model, batch)), length(values))
-    list(
-      values = values, benefit = wtp * outcomes$effect - outcomes$cost,
-      best = is_best_strategy(outcomes$cost, outcomes$effect, wtp)
-    )
+  values <- seq(interval[1], interval[2], length.out = points)
+  runners <- search_runners(model, scenarios, parameter)
+  searches <- do.call(c, lapply(unname(runners), search_switches, values, unique(as.double(wtp)), simulated))
+  counts <- vapply(searches, function(search) nrow(search$found), 1L)
+  if (!any(counts > 0)) stop_no_switch(searches, result_strategies(model), parameter)
+  rows <- stack_tables(lapply(searches, switch_rows, result_strategies(model), parameter))
+  names <- if (!is.null(scenarios)) list(.scenario = rep(rep(names(runners), each = length(unique(wtp))), pmax(counts, 1)))
+  decision_table(c(names, rows), "hecate_threshold", of = model,
+                 scan = if (length(searches) == 1) searches[[1]]$scan[c("values", "benefit")])
+}
+
+# For the model or for each scenario, a function that gives the totals of run_sets() at values of the parameter.
+search_runners <- function(model, scenarios, parameter) {
+  batch_at <- function(values) value_batch(setNames(list(values), parameter), "the search")
+  if (is.null(scenarios)) {
+    return(list(function(values) run_sets(model, batch_at(values))))
   }
-  scan <- evaluate(seq(interval[1], interval[2], length.out = points))
-  leaders <- follow_leader(scan$best)
-  brackets <- switch_brackets(scan, leaders)
-  # The scan has already given any warning or message of the model.
-  suppressMessages(classes = "hecate_message", suppressWarnings(classes = "hecate_formula_warning", {
-    for (round in seq_len(if (simulated) 10 else 7)) {
-      if (length(brackets)) brackets <- narrow_brackets(brackets, evaluate, if (simulated) 2 else 32)
+  # The value tried is the first step, so that a scenario's formula can build on it.
+  first <- setNames(list(rlang::new_quosure(quote(.tried), baseenv())), parameter)
+  changes <- scenario_changes(scenarios, first = first)
+  Map(changes, names(changes), f = function(formulas, name) {
+    function(values) {
+      batch <- batch_at(values)
+      names(batch$columns) <- ".tried"
+      batch$variants <- lapply(formulas, function(formula) list(formulas = list(formula)))
+      run_other_settings(with_fields(model, scenarios$fields[[name]]), batch, name)
     }
-  }))
-  found <- merge_switches(brackets, diff(interval))
-  if (!nrow(found)) stop_no_switch(scan, leaders[1], strategies, parameter, wtp)
-  decision_table(
-    list(
-      parameter = rep(parameter, nrow(found)), wtp = rep(wtp, nrow(found)), value = found$value,
-      best_below = strategies[found$below], best_above = strategies[found$above]
-    ),
-    "hecate_threshold",
-    scan = scan[c("values", "benefit")], of = model
-  )
+  })
+}
+
+# For each `wtp`: the first `scan`, its first `leader`, and the switches `found`.
+search_switches <- function(run, values, wtp, simulated) {
+  outcomes_at <- function(values) outcome_matrices(totals_table(run(values)), length(values))
+  scanned <- outcomes_at(values)
+  lapply(wtp, function(wtp) {
+    evaluate <- function(values, outcomes = outcomes_at(values)) {
+      list(values = values, benefit = wtp * outcomes$effect - outcomes$cost,
+           best = is_best_strategy(outcomes$cost, outcomes$effect, wtp))
+    }
+    scan <- evaluate(values, scanned)
+    leaders <- follow_leader(scan$best)
+    brackets <- switch_brackets(scan, leaders)
+    # The scan has already given any warning or message of the model.
+    suppressMessages(classes = "hecate_message", suppressWarnings(classes = "hecate_formula_warning", {
+      for (round in seq_len(if (simulated) 10 else 7)) {
+        if (length(brackets)) brackets <- narrow_brackets(brackets, evaluate, if (simulated) 2 else 32)
+      }
+    }))
+    list(wtp = wtp, scan = scan, leader = leaders[1], found = merge_switches(brackets, diff(range(values))))
+  })
+}
+
+switch_rows <- function(search, strategies, parameter) {
+  found <- if (nrow(search$found)) search$found else list(value = NA_real_, below = search$leader, above = search$leader)
+  data.frame(parameter = parameter, wtp = search$wtp, value = found$value, best_below = strategies[found$below],
+             best_above = strategies[found$above])
 }
 
 # The best strategy in each row of the logical matrix `best`. A leader stays while it ties, and of several that could
@@ -128,16 +169,21 @@ merge_switches <- function(brackets, width) {
   found[found$below != found$above, ]
 }
 
-stop_no_switch <- function(scan, leader, strategies, parameter, wtp) {
-  best <- strategies[union(leader, which(colSums(!scan$best) == 0))]
-  unmoved <- all(scan$benefit == rep(scan$benefit[1, ], each = nrow(scan$benefit)))
+stop_no_switch <- function(searches, strategies, parameter) {
+  bests <- lapply(searches, function(search) strategies[union(search$leader, which(colSums(!search$scan$best) == 0))])
+  best <- unique(unlist(bests))
+  is_unmoved <- function(benefit) all(benefit == rep(benefit[1, ], each = nrow(benefit)))
+  unmoved <- all(vapply(searches, function(search) is_unmoved(search$scan$benefit), NA))
+  ends <- show_number(range(searches[[1]]$scan$values))
+  alike <- length(unique(bests)) == 1
   stop_hecate(c(
     sprintf(
-      "The best strategy does not change: %s %s for every `%s` from %s to %s.", enumerate(best, "\""),
-      if (length(best) > 1) "tie as best" else "is best", parameter,
-      show_number(min(scan$values)), show_number(max(scan$values))
+      "The best strategy does not change: %s %s for every `%s` from %s to %s.",
+      enumerate(best, "\"", last = if (alike) "and" else "or"),
+      if (alike && length(best) > 1) "tie as best" else "is best", parameter, ends[1], ends[2]
     ),
-    i = sprintf("The willingness to pay is %s.", show_number(wtp)),
+    i = sprintf("The willingness to pay is %s.",
+                enumerate(show_number(unique(vapply(searches, .subset2, 1, "wtp"))), "", last = "or")),
     i = if (unmoved) sprintf("`%s` has no effect on net benefit there.", parameter) else "Try a wider `interval`."
   ), class = "hecate_error_no_switch", best = best)
 }
@@ -151,6 +197,7 @@ print.hecate_threshold <- function(x, ...) {
   shown <- as.data.frame(x)
   shown[c("wtp", "value")] <- lapply(shown[c("wtp", "value")], show_number)
   print(shown, row.names = FALSE)
+  if (anyNA(x$value)) cat("\nNA: one strategy is best throughout the interval.\n")
   say_key(x, x$parameter)
   invisible(x)
 }

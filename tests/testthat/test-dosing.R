@@ -30,6 +30,7 @@ test_that("a schedule follows parameters, and means the same in any function", {
   on_entry <- paying(doses_given(1, 14, time = state_time), cycles = 5, cycle_length = week, method = "beginning")
   expect_equal(get_totals(on_entry)$.effect, 3)
   expect_no_error(plain_model(model))
+  expect_no_error(check_model(model))
 })
 
 test_that("a bad schedule is named", {

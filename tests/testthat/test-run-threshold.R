@@ -64,3 +64,32 @@ test_that("a model with no cost switches where the effects cross", {
                      parameters = define_parameters(prior = 0.5))
   expect_near(find_threshold(model, "prior", c(0, 1))$value, 0.25, 1e-8)
 })
+
+test_that("a price is found at several thresholds and in each scenario", {
+  care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(
+    cost = dispatch_strategy(usual = 0, new = price * (model_time == 1)), qaly = dispatch_strategy(usual = 0, new = gain)
+  ))
+  model <- run_model(usual = care, new = care, cycles = 4, cost = cost, effect = qaly,
+                     parameters = define_parameters(price = 1000, gain = 0.01))
+  found <- find_threshold(model, "price", c(0, 1500), c(20000, 30000, 50000))
+  expect_equal(found$value, c(800, 1200, NA))
+  expect_equal(found$best_above, c("usual", "usual", "new"))
+  expect_draws(plot(found))
+  scenarios <- run_scenarios(model, short = define_scenario(cycles = 1), half = define_parameters(price = price / 2),
+                             fixed = define_parameters(price = 1), better = define_parameters(gain = 3 * gain))
+  found <- expect_silent(find_threshold(scenarios, "price", c(0, 1e4), c(20000, 30000)))
+  expect_equal(found$.scenario, rep(c("base", "short", "half", "fixed", "better"), each = 2))
+  expect_equal(found$value, c(800, 1200) * rep(c(1, 0.25, 2, NA, 3), each = 2))
+  expect_printed(found, "best throughout")
+  expect_draws(plot(found))
+  expect_draws(plot(find_threshold(scenarios, "price", c(0, 1e4), 20000)))
+  expect_refusal(find_threshold(model, "price", c(0, 10), c(20000, 30000)), "\"new\" is best", "20,000 or 30,000")
+  expect_refusal(find_threshold(scenarios, "price", c(0, 10), c(1, NA)), "`wtp`")
+})
+
+test_that("with no effect, the cheapest strategy is the best", {
+  care <- define_strategy(transition = define_transition(1, state_names = "x"),
+                          x = define_state(cost = dispatch_strategy(usual = 70, new = price)))
+  model <- run_model(usual = care, new = care, cycles = 2, cost = cost, parameters = define_parameters(price = 50))
+  expect_equal(find_threshold(model, "price", c(0, 100))$value, 70)
+})
