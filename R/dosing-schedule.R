@@ -75,7 +75,7 @@ doses_in_cycle <- function(days, every, limit, time, cycle_length) {
 compile_form_doses_given <- function(call, scope) {
   args <- lapply(match_arguments(call, doses_given, scope, c("days", "every")), compile_expr, scope)
   if (isTRUE(scope$leaves$continuous)) {
-    stop_formula(scope, c("`doses_given()` counts the doses of a cycle, and a model in continuous time has no cycles.",
+    stop_formula(scope, c("`doses_given()` counts the doses of a cycle, so it cannot serve in continuous time.",
                           i = "Give the cost as a rate, or make each dose an event."))
   }
   if (is.null(args[["cycle_length"]]) && !scope$spec$yearly_rates) stop_formula(scope, doses_need_cycle_length)

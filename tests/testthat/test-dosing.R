@@ -37,6 +37,9 @@ test_that("a bad schedule is named", {
   expect_refusal(paying(doses_given(c(1, 22), 21), cycle_length = week), "Day 22", "21")
   expect_refusal(doses_given(0, 21, time = 1, cycle_length = week), "Day 0")
   expect_refusal(paying(doses_given(1, 21)), "cycle_length")
+  care <- define_strategy(transition = define_event_times(alive = list(dead = define_surv_dist("exp", rate = 1))),
+                          alive = define_state(v = doses_given(1, 21)), dead = define_state(v = 0))
+  expect_refusal(run_microsim(care = care, patients = 2, cycles = 2, cycle_length = 1, effect = v), "continuous time")
   expect_refusal(doses_given(1, 21), "`time`")
   expect_refusal(paying(doses_given(1, 0), cycle_length = week), "`every`")
   expect_refusal(paying(doses_given(1, 21, -1), cycle_length = week), "`limit`")

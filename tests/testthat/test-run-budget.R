@@ -66,7 +66,8 @@ test_that("weeks that straddle a year, patients and subgroups have budgets", {
 
 test_that("a tree's own costs fall in its patients' first year", {
   care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(cost = 10))
-  test <- define_tree(ill = branch(0.5, cost = 200, start_in(care)), well = branch(C, cost = 0))
+  test <- define_tree(ill = define_branch(0.5, cost = 200, then = start_in(care, "x")),
+                      well = define_branch(C, cost = 0))
   model <- run_model(test = test, care = care, cycles = 3, cycle_length = 1, cost = cost)
   expect_equal(get_totals(run_budget_impact(model, c(1, 2), list(care = 1), list(test = 1)))$projected, c(105, 215))
 })
@@ -96,6 +97,17 @@ test_that("a budget is open to every analysis, before it or after", {
     expect_draws(plot(x))
   }
   expect_refusal(run_psa(found$dsa, draws), "DSA")
+})
+
+test_that("a budget's analyses default to the model's described inputs", {
+  care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(cost = 10))
+  inputs <- define_parameters(people = define_input(100, psa = normal(100, 5), low = 50, high = 200, label = "Starters"))
+  model <- run_model(care = care, cycles = 1, cycle_length = 1, cost = cost, parameters = inputs)
+  budget <- run_budget_impact(model, people, list(care = 1), list(care = 1))
+  expect_equal(get_totals(run_dsa(budget))$current, c(500, 2000))
+  expect_printed(run_dsa(budget), "Starters")
+  draws <- get_totals(expect_silent(run_psa(budget, N = 5)))
+  expect_equal(draws$current, 10 * draws$people)
 })
 
 test_that("a budget that cannot be is named", {
