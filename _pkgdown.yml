@@ -32,6 +32,7 @@ reference:
       - look_up
       - rate_to_prob
       - get_mortality
+      - get_life_table
       - utility_norm
       - doses_given
   - title: Run a model and read its results
@@ -126,3 +127,7 @@ reference:
       - run_model_tabular
       - export_workbook
       - write_report
+  - title: For scripts written for heemod
+    contents:
+      - heemod_results
+      - heemod_twins

@@ -1,7 +1,7 @@
 # Checks of exported functions' arguments. Each names the argument and what it was given.
 
 stop_argument <- function(name, wanted, x) {
-  stop_hecate(sprintf("`%s` must be %s, not %s.", name, wanted, show_value(x)))
+  stop_hecate(c(sprintf("`%s` must be %s, not %s.", name, wanted, show_value(x)), i = heemod_object_advice(x)))
 }
 
 check_given <- function(x, name = deparse(substitute(x))) {

@@ -70,6 +70,7 @@ apply_builtin <- function(name, args, scope) {
     return(builtin(args[[1]], args[[2]]))
   }
   fun <- quiet_function(name)
+  args <- lapply(args, cell_value)
   if (name %in% c("as.numeric", "as.double", "as.integer") && length(args) == 1 && is_node(args[[1]])) {
     if (!is.null(args[[1]]$levels)) args[[1]] <- as_place(args[[1]], scope)
   }
@@ -83,7 +84,11 @@ quiet_functions <- new.env(parent = emptyenv())
 quiet_function <- function(name) {
   if (is.null(quiet_functions[[name]])) {
     fun <- helper_arithmetic[[name]] %||% get(name, topenv(), mode = "function")
-    quiet_functions[[name]] <- function(...) suppressWarnings(fun(...))
+    quiet_functions[[name]] <- if (is.null(helper_arithmetic[[name]])) {
+      function(...) suppressWarnings(fun(...))
+    } else {
+      function(...) suppressWarnings(do.call(fun, lapply(list(...), cell_value)))
+    }
   }
   quiet_functions[[name]]
 }

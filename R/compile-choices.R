@@ -30,6 +30,7 @@ choose_term <- function(place, options, scope, pick = function(nodes) node_choos
     if (any(failures)) add_cause(node, list(place), function(at) messages[[at[[1]]]]) else node
   }
   options <- lapply(unname(options), function(option) if (is.null(option) || is_failure(option)) NA else option)
+  if (!all(vapply(options, is.data.frame, NA))) options <- lapply(options, cell_value)
   given <- options[!failures]
   if (all(vapply(given, is_listable, NA)) && length(unique(vapply(given, term_length, 1L))) == 1) {
     chosen <- map_elements(build, options, scope, "if")

@@ -8,7 +8,7 @@ used_parameters <- function(graph) names(graph$used)
 is_model_name <- function(name, scope) {
   name %in% names(scope$locals) || !isTRUE(scope$in_function) && nzchar(name) &&
     (is_sibling(name, scope) || is_parameter(name, scope) && !means_outside(name, scope) ||
-       name != "C" && any(name == c(reserved_names, names(scope$extras))))
+       name != "C" && !is_parameter(name, scope) && any(name == c(reserved_names, names(scope$extras))))
 }
 
 # In `define_parameters(age = age)` the second `age` is the caller's.

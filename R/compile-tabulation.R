@@ -305,6 +305,7 @@ pending_as_node <- function(x, scope) {
 }
 
 element_of_cycle <- function(x, cycle, cycles) {
+  x <- cell_value(x)
   if (!is_plain_vector(x) || !length(x) %in% c(1, cycles)) stop("It has no element for this cycle.")
   x[min(cycle, length(x))]
 }

@@ -102,6 +102,7 @@ as_node <- function(x, scope) {
   if (is_pending(x)) {
     return(pending_as_node(x, scope))
   }
+  if (is_varied(x)) x[] <- lapply(x, cell_value) else x <- cell_value(x)
   if (!fits_node(x, scope)) stop_not_single(x, scope)
   if (is_varied(x)) {
     return(table_node(unclass(x), scope, if (any(lengths(x) > 1)) by_cycle else 0L))

@@ -21,12 +21,12 @@
 #' psa <- run_psa(model, define_psa(rr ~ beta(14, 6), price ~ gamma(1000, 100)), N = 1000)
 #' summary(psa, threshold = c(10000, 20000))
 #' @export
-summary.hecate_psa <- function(object, threshold = NULL, ...) {
+summary.hecate_psa <- function(object, threshold = NULL, ..., center = TRUE) {
   warn_unused_dots(...)
   count <- count_draws(object)
   # The user may have removed draws.
   object$run_model <- strategy_means(object$psa, c(value_names(object), ".n_indiv"))
-  parts <- summary_parts(object, threshold)
+  parts <- summary_parts(object, threshold, center)
   draws <- get_totals(object)[names(parts$totals)]
   rows <- strategy_rows(draws)
   parts$N <- count

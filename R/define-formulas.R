@@ -51,11 +51,12 @@ stop_too_deep <- function() {
 # Names that formulas will refer to, or that become columns of the results.
 check_formula_names <- function(formulas, what) {
   check_names(formulas, what)
-  taken <- names(formulas)[names(formulas) %in% reserved_names | startsWith(rlang::names2(formulas), ".")]
+  reserved <- setdiff(reserved_names, if (what == "parameter") "cycle_length")
+  taken <- names(formulas)[names(formulas) %in% reserved | startsWith(rlang::names2(formulas), ".")]
   if (length(taken)) {
     stop_hecate(c(
       sprintf("`%s` cannot be the name of a %s.", taken[1], what),
-      i = sprintf("%s have a meaning of their own, as do names that begin with a dot.", enumerate(reserved_names)),
+      i = sprintf("%s have a meaning of their own, as do names that begin with a dot.", enumerate(reserved)),
       i = if (taken[1] == "cycle_length") "Give it as `run_model(cycle_length = )`, or choose another name."
     ))
   }

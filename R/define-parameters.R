@@ -4,7 +4,8 @@
 #' number, text, a logical, a table or a survival curve.
 #'
 #' @param ... Named formulas. `!!` inserts a value and `!!!` a list of them. In `age = age`, the second `age` is the
-#'   caller's variable. [define_input()] gives a parameter its uncertainty, label and source.
+#'   caller's variable. Of two with one name the last stands, with a warning. One named `cycle_length` hides the
+#'   model's in formulas, but does not set it. [define_input()] gives a parameter its uncertainty, label and source.
 #' @return A `hecate_parameters` object, for [run_model()] and [modify()].
 #' @examples
 #' define_parameters(
@@ -13,12 +14,14 @@
 #' )
 #' @export
 define_parameters <- function(...) {
-  new_object(check_formula_names(parameter_formulas(quoted_formulas(...)), "parameter"), "hecate_parameters")
+  formulas <- last_definitions(parameter_formulas(quoted_formulas(...)))
+  new_object(check_formula_names(formulas, "parameter"), "hecate_parameters")
 }
 
 #' @export
 modify.hecate_parameters <- function(.OBJECT, ...) {
-  changes <- check_formula_names(parameter_formulas(quoted_formulas(...), names(.OBJECT)), "parameter")
+  changes <- last_definitions(parameter_formulas(quoted_formulas(...), names(.OBJECT)))
+  check_formula_names(changes, "parameter")
   .OBJECT[names(changes)] <- Map(with_description_of, changes, unclass(.OBJECT)[names(changes)])
   .OBJECT
 }

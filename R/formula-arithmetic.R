@@ -2,9 +2,11 @@
 helper_arithmetic <- list(
   combine_probs = function(...) 1 - Reduce(`*`, lapply(list(...), function(p) 1 - node_probability(p))),
   rate_to_prob = function(r, to = 1, per = 1) node_probability(-expm1(r * (-to / per))),
-  prob_to_rate = function(p, per = 1) -log1p(-node_probability(p)) / per,
+  prob_to_rate = function(p, per = 1, t = per) {
+    if (!missing(per) && !missing(t)) stop("Give `per` or `t`, not both.")
+    -log1p(-node_probability(p)) / t
+  },
   rescale_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
-  prob_to_prob = function(p, to = 1, from = 1) rescaled_probability(p, to / from),
   median_to_prob = function(median, to = 1) node_probability(-expm1(-log(2) * to / median)),
   # rr_to_prob() adds a warning to this.
   relative_risk_times = function(rr, p) rr * node_probability(p),

@@ -17,6 +17,8 @@
 #' @param r A rate.
 #' @param p,... Probabilities.
 #' @param to,from,per Lengths of time, in the same unit.
+#' @param t The package darthtools' name for `per` and `from`. In `prob_to_prob()` it gives a warning, as versions of
+#'   that package differ in what it means.
 #' @param median A median time to the event.
 #' @param rr A relative risk.
 #' @param or An odds ratio.
@@ -36,7 +38,10 @@ rate_to_prob <- function(r, to = 1, per = 1) {
 
 #' @rdname rate_to_prob
 #' @export
-prob_to_rate <- function(p, per = 1) helper_arithmetic$prob_to_rate(check_probabilities(p), check_spans(per))
+prob_to_rate <- function(p, per = 1, t = NULL) {
+  if (!missing(per) && !is.null(t)) stop_hecate("Give `per` or `t`, not both.")
+  helper_arithmetic$prob_to_rate(check_probabilities(p), if (is.null(t)) check_spans(per) else check_spans(t))
+}
 
 #' @rdname rate_to_prob
 #' @export
@@ -46,7 +51,20 @@ rescale_prob <- function(p, to = 1, from = 1) {
 
 #' @rdname rate_to_prob
 #' @export
-prob_to_prob <- function(...) rescale_prob(...)
+prob_to_prob <- function(p, to = 1, from = 1, t = NULL) {
+  if (!is.null(t)) {
+    if (!missing(from)) stop_hecate("Give `from` or `t`, not both.")
+    from <- check_spans(t)
+    warn_hecate(period_warning)
+  }
+  rescale_prob(p, to, from)
+}
+
+period_warning <- c(
+  "`prob_to_prob(p, t = )` is read as `1 - (1 - p)^(1 / t)`: with `t = 12` a yearly probability becomes monthly.",
+  i = "In heemod, and in some versions of darthtools, it is `1 - (1 - p)^t`.",
+  i = "Write `from = ` for the first, or `to = ` for the second."
+)
 
 #' @rdname rate_to_prob
 #' @export

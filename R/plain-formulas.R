@@ -136,7 +136,7 @@ in_this_cycle <- function(x, moment) {
 }
 
 plain_number <- function(formula, moment, ...) {
-  x <- in_this_cycle(plain_value(formula, moment, ...), moment)
+  x <- in_this_cycle(cell_value(plain_value(formula, moment, ...)), moment)
   if (!(is.numeric(x) || is.logical(x)) || length(x) != 1 || !is.finite(x)) {
     stop(sprintf("`%s` is %s, where one number is needed.", show_formula(formula), show_value(x)))
   }

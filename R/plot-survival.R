@@ -134,7 +134,7 @@ curve_line <- function(x, curve, times, type, cycle_length) {
 }
 
 cycle_length_in_dots <- function(cycle_length = 1, ...) {
-  check_no_dots(...)
+  warn_unused_dots(...)
   check_positive(cycle_length)
 }
 

@@ -122,12 +122,3 @@ plane_quadrant <- function(dcost, deffect) {
 }
 
 pair_label <- function(table) sprintf("%s against %s", table$.strategy_names, table$.dref)
-
-# heemod's methods ignore arguments that they do not know, so its scripts pass some. A misspelt one still gets a word.
-warn_unused_dots <- function(...) {
-  if (...length()) {
-    given <- rlang::names2(rlang::enexprs(...))
-    shown <- ifelse(nzchar(given), sprintf("`%s`", given), "one without a name")
-    warn_hecate(sprintf("These arguments are not used: %s.", enumerate(unique(shown), "")))
-  }
-}

@@ -22,7 +22,10 @@
 #' head(get_values(model, by_state = TRUE))
 #' @export
 get_counts <- function(x, ...) {
-  check_no_dots(...)
+  warn_unused_dots(...)
+  if (inherits(x, "hecate_strategy_result")) {
+    return(x$counts)
+  }
   long_table(model_history(x, "counted"), "state_names", "count")
 }
 
@@ -41,8 +44,14 @@ get_flows <- function(x) long_table(model_history(x, "flows"), c("from", "to"), 
 #' @rdname get_counts
 #' @export
 get_values <- function(x, by_state = FALSE, ...) {
-  check_no_dots(...)
-  if (check_flag(by_state)) {
+  # heemod has no `by_state`, and ignores whatever stands in its place.
+  if (!is.logical(by_state) && !"by_state" %in% names(sys.call())) {
+    return(get_values(x, FALSE, by_state, ...))
+  }
+  warn_unused_dots(...)
+  if (inherits(x, "hecate_strategy_result")) {
+    x$values
+  } else if (check_flag(by_state)) {
     long_table(model_history(x, "by_state"), c("state_names", "value_names"), "value")
   } else {
     long_table(model_history(x, "values"), "value_names", "value")

@@ -6,6 +6,7 @@
 #'
 #' @param object The result of [run_dsa()].
 #' @param ... Not used.
+#' @inheritParams summary.hecate_model
 #' @return A list of class `hecate_dsa_summary`.
 #'
 #'   * `res_comp`: the rows of `object$dsa`, by parameter and bound, with the columns of a
@@ -16,10 +17,11 @@
 #' @examples
 #' summary(run_dsa(model, define_dsa(price, 500, 2000, rr, 0.5, 1.1)))
 #' @export
-summary.hecate_dsa <- function(object, ...) {
+summary.hecate_dsa <- function(object, ..., center = TRUE) {
   warn_unused_dots(...)
   table <- compare_runs(object, object$dsa)
-  table <- add_net_benefit(centre_on(table, central_strategy_of(object)), default_wtp)
+  if (check_flag(center)) table <- centre_on(table, central_strategy_of(object))
+  table <- add_net_benefit(table, default_wtp)
   new_object(list(res_comp = table, object = object), "hecate_dsa_summary")
 }
 

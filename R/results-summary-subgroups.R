@@ -19,7 +19,7 @@
 #' @examples
 #' summary(update(model, newdata = data.frame(p_die = c(0.02, 0.1, 0.3), .weights = c(5, 3, 1))))
 #' @export
-summary.hecate_subgroups <- function(object, threshold = NULL, ...) {
+summary.hecate_subgroups <- function(object, threshold = NULL, ..., center = TRUE) {
   warn_unused_dots(...)
   table <- object$updated_model
   table$.weights <- object$weights[table$.index]
@@ -27,7 +27,7 @@ summary.hecate_subgroups <- function(object, threshold = NULL, ...) {
   new_object(
     list(
       summary_results = subgroup_distributions(table), scaled_results = table, model = object,
-      sum_comb = summary(object$combined_model, threshold = threshold)
+      sum_comb = summary(object$combined_model, threshold = threshold, center = center)
     ),
     "hecate_subgroups_summary"
   )

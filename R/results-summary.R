@@ -8,6 +8,7 @@
 #' @param threshold One or more values of the willingness to pay for a unit of effect, at which to give each
 #'   strategy's net monetary benefit.
 #' @param ... Not used.
+#' @param center Whether `res_comp` measures `.cost`, `.effect` and `.nmb` from the central strategy, or from 0.
 #' @return A list of class `hecate_summary`. Parts that need a cost or an effect that the model lacks are left out.
 #'
 #'   * `res_values`: each value's total for the cohort, `.n_indiv` and `.strategy_names`.
@@ -27,15 +28,15 @@
 #' summary(model, threshold = c(5000, 20000))
 #' summary(model)$res_comp
 #' @export
-summary.hecate_model <- function(object, threshold = NULL, ...) {
+summary.hecate_model <- function(object, threshold = NULL, ..., center = TRUE) {
   warn_unused_dots(...)
-  new_object(summary_parts(object, threshold), "hecate_summary")
+  new_object(summary_parts(object, threshold, center), "hecate_summary")
 }
 
 #' @export
-summary.hecate_microsim <- function(object, threshold = NULL, ...) {
+summary.hecate_microsim <- function(object, threshold = NULL, ..., center = TRUE) {
   warn_unused_dots(...)
-  parts <- summary_parts(object, threshold)
+  parts <- summary_parts(object, threshold, center)
   parts$standard_errors <- own_copy(object$standard_errors[names(parts$totals)])
   parts$patients <- nrow(object$patients) / nrow(parts$totals)
   patients <- object$patients[c(".strategy_names", names(parts$outcomes))]
@@ -44,7 +45,8 @@ summary.hecate_microsim <- function(object, threshold = NULL, ...) {
 }
 
 # What the summaries of a model and of a PSA share. Both have cohort totals in $run_model.
-summary_parts <- function(x, threshold) {
+summary_parts <- function(x, threshold, center = TRUE) {
+  check_flag(center)
   if (!is.null(threshold)) {
     check_numbers(threshold, min = 0)
     check_outcomes(x, "A net benefit")
@@ -53,7 +55,7 @@ summary_parts <- function(x, threshold) {
   totals <- expected_totals(x)
   outcomes <- outcome_names(x)
   icers <- if (length(outcomes) == 2) incremental_analysis(totals)
-  comparison <- if (length(outcomes)) compare_totals(x, totals)
+  comparison <- if (length(outcomes)) compare_totals(x, totals, center)
   benefits <- if (!is.null(threshold)) net_benefit_table(totals, comparison$.strategy_names, threshold)
   list(
     res_values = own_copy(x$run_model[c(value_names(x), ".n_indiv", ".strategy_names")]),
@@ -73,11 +75,11 @@ summary_parts <- function(x, threshold) {
   )
 }
 
-compare_totals <- function(x, totals) {
+compare_totals <- function(x, totals, center = TRUE) {
   table <- totals[c(".strategy_names", names(outcome_names(x)))]
   table$.n_indiv <- x$run_model$.n_indiv
   table <- pair_differences(table, comparison_pairs(x, totals))
-  add_net_benefit(centre_on(table, central_strategy_of(x, totals)), default_wtp)
+  add_net_benefit(if (center) centre_on(table, central_strategy_of(x, totals)) else table, default_wtp)
 }
 
 net_benefit_table <- function(totals, strategies, threshold) {

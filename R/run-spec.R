@@ -15,6 +15,7 @@ new_spec <- function(strategies, parameters, init, cycles, method, cost, effect,
     cycle_length = cycle_length %||% 1, yearly_rates = !is.null(cycle_length), ...
   )
   if (!is.null(currency)) spec$currency <- check_string(currency)
+  warn_of_hidden_cycle_length(spec)
   tryCatch(settle_inputs(capture_spec(spec), parameters), stackOverflowError = function(e) stop_too_deep())
 }
 
@@ -76,7 +77,7 @@ check_strategies <- function(strategies) {
       stop_hecate(c(
         sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name,
                 show_value(strategy)),
-        i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments)
+        i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments), i = heemod_object_advice(strategy)
       ))
     }
   }

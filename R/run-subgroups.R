@@ -16,7 +16,7 @@
 #' @export
 update.hecate_model <- function(object, newdata, ...) {
   check_model_result(object)
-  check_no_dots(...)
+  warn_unused_dots(...)
   if (!is.null(object[["subgroups"]])) {
     stop_hecate(c("The model is already a mean of subgroups.",
                   i = "Update the original, with a row for each combination."))

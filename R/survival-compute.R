@@ -29,7 +29,7 @@
 #' )
 #' @export
 compute_surv <- function(x, time, cycle_length = 1, type = c("prob", "survival"), ...) {
-  check_no_dots(...)
+  warn_unused_dots(...)
   curve <- as_curve(x, "x")
   check_numbers(time, min = 0)
   check_numbers(cycle_length)
@@ -59,7 +59,7 @@ curve_probability <- function(curve, time, cycle_length, type) {
 compile_form_compute_surv <- function(call, scope) {
   args <- match_arguments(call, compute_surv, scope, c("x", "time"))
   extra <- args[!rlang::names2(args) %in% names(formals(compute_surv))]
-  in_formula(scope, do.call(check_no_dots, extra))
+  if (length(extra)) warn_once(scope, unused_arguments(extra))
   type <- compile_known(args[["type"]] %||% "prob", scope, "`type`")
   type <- in_formula(scope, match_choice(type, c("prob", "survival")))
   term <- compile_expr(args[["x"]], scope)

@@ -3,7 +3,15 @@
 #' @rdname define_surv_fit
 #' @export
 set_covariates <- function(dist, ..., data = NULL) {
-  args <- check_names(capture_formulas(...), "covariate")
+  args <- capture_formulas(...)
+  if (length(args) == 1 && !nzchar(rlang::names2(args)) && is.null(data)) {
+    table <- value_outside_model(args[[1]], "data")
+    if (is.data.frame(table)) {
+      data <- table
+      args <- list()
+    }
+  }
+  check_names(args, "covariate")
   if (!is.null(data) && (!is.data.frame(data) || !nrow(data))) stop_argument("data", "a data frame with rows", data)
   if (!length(args) && is.null(data)) stop_hecate("`set_covariates()` needs covariates, such as `age = 60`, or `data`.")
   if (!is.null(data)) data <- as.list(own_copy(data))
@@ -11,10 +19,21 @@ set_covariates <- function(dist, ..., data = NULL) {
   # Setting them again replaces them.
   if (identical(curve$parts[[1]]$kind, "covariates")) curve$parts <- curve$parts[[1]]$parts
   if (is_complete_curve(curve)) {
+    if (ignores_covariates(curve, NULL, warn_hecate)) {
+      return(as_curve(lazy_value(curve$parts[[1]]), "dist"))
+    }
     curve$data <- curve$data[intersect(names(curve$data), covariates_of(curve$parts[[1]], "uses"))]
     settle_curve(curve)
   }
   curve
+}
+
+# heemod lets a script set covariates on each of several fits, even on one that has none.
+ignores_covariates <- function(curve, scope, warn = function(message) warn_in_curve(scope, message)) {
+  fit <- as_curve(lazy_value(curve$parts[[1]]), "dist")
+  ignores <- fit$kind == "fit" && !length(fit$variables)
+  if (ignores) warn("The fit has no covariates, so `set_covariates()` changes nothing.")
+  ignores
 }
 
 is_complete_curve <- function(curve) {

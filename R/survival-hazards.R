@@ -28,7 +28,7 @@ settle_curve <- function(curve, context = list()) {
   check_curve_depth(context$depth)
   args <- lapply(curve$args, lazy_value)
   if (curve$kind == "covariates") {
-    context$covariates <- covariate_rows(curve, args)
+    if (!ignores_covariates(curve, context$scope)) context$covariates <- covariate_rows(curve, args)
     return(settle_curve(curve$parts[[1]], context))
   }
   for (name in setdiff(intersect(names(args), names(rules_of_curve(curve))), listed_arguments)) {

@@ -17,17 +17,13 @@
 #'
 #' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 #' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
-#' people take its value too, with a warning unless that is a probability of 1.
-#'
-#' `get_who_mr()` is heemod's source of mortality. hecate ships no such data and fetches none, so it only stops and
-#' points here.
+#' people take its value too, with a warning unless that is a probability of 1 or the band is open, as `"100+"` is.
 #'
 #' @param age Age in years.
 #' @param sex As in the table. `"female"`, `"F"` and `"FMLE"` are the same, as are `"male"`, `"M"` and `"MLE"`, in any
 #'   case. Numbers serve only if the table has them, since 1 means either sex in common codings.
-#' @param table A rate table such as `survival::survexp.us`, or a life table.
+#' @param table A rate table such as `survival::survexp.us`, or a life table, as from [get_life_table()].
 #' @param year The calendar year. By default the table's last.
-#' @param region Not used.
 #' @return Probabilities.
 #' @examples
 #' life_table <- data.frame(age = c(60, 70, 80, 90), qx = c(0.01, 0.03, 0.08, 0.22))
@@ -49,22 +45,16 @@ get_mortality <- function(age, sex = NULL, table, year = NULL) {
   with_curve_notes(mortality_at(read_life_table(table), as.vector(age), as.vector(sex), as.vector(year)))
 }
 
-#' @rdname get_mortality
-#' @export
-get_who_mr <- function(age, sex = NULL, region = NULL, year = "latest") {
-  stop_hecate(c(
-    "hecate has no WHO mortality data.",
-    i = "Use `get_mortality(age, sex, table)` with a life table, or a rate table such as `survival::survexp.us`."
-  ))
-}
-
 # `ages`, `sexes` and `years`, and `risks`, an array by all three.
 read_life_table <- function(table) {
   if (inherits(table, "ratetable")) {
     return(read_rate_table(table))
   }
   if (!is.data.frame(table)) stop_argument("table", "a rate table or a data frame", table)
+  open <- "age" %in% tolower(attr(table, "open_bands"))
   table <- setNames(as.list(table), tolower(names(table)))
+  starts <- if (!is.numeric(table[["age"]])) band_starts(as.character(table[["age"]]))
+  if (!is.null(starts)) table[["age"]] <- starts
   probability <- intersect(c("qx", "prob", "probability"), names(table))[1]
   rate <- intersect(c("mx", "rate", "hazard"), names(table))[1]
   if (is.null(table[["age"]]) || is.na(probability) && is.na(rate)) {
@@ -93,7 +83,7 @@ read_life_table <- function(table) {
   }
   risks <- array(NA_real_, sizes)
   risks[places] <- risk
-  c(levels, list(risks = risks))
+  c(levels, list(risks = risks, open = open || !is.null(starts)))
 }
 
 note_abridged_table <- function(ages, risks) {
@@ -148,7 +138,7 @@ mortality_at <- function(table, age, sex, year) {
   place <- band(age, table$ages, "age") + size[1] * (sex_place(sex, table$sexes) - 1 + size[2] * (period - 1))
   risk <- node_index(table$risks, place)
   end <- table$ages[size[1]] + if (size[1] > 1) diff(tail(table$ages, 2)) else 1
-  note_when(age + age_rounding >= end & risk < 1, sprintf(
+  note_when(!isTRUE(table$open) & age + age_rounding >= end & risk < 1, sprintf(
     "The life table ends at age %s, so older people are given the mortality of age %s.", end, table$ages[size[1]]
   ))
   undefined_because(risk, Filter(length, list(age = age, sex = sex, year = year, place = place)), function(at) {

@@ -115,7 +115,7 @@ warn_of_yearly_mortality <- function(scope) {
   }
   unscaled <- c("(", "+", "-", "combine_probs", "dispatch_strategy", "if", "ifelse", "min", "pmin", "max", "pmax")
   terms <- terms_through(formulas_within(transition), unscaled, scope$spec)
-  if (any(vapply(terms, rlang::is_call, NA, "get_mortality"))) {
+  if (any(vapply(terms, rlang::is_call, NA, c("get_mortality", "get_who_mr")))) {
     warn_once(scope, c(
       sprintf("`get_mortality()` is the probability for a year, but it is used for a cycle of %s years.",
               show_number(years, 4)),

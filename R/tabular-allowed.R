@@ -27,7 +27,7 @@ allowed_hecate_functions <- c(
   "doses_given", "vial_cost", "utility_norm", "population_qalys", "qaly_shortfall",
   "define_surv_dist", "define_surv_spline", "compute_surv", "join", "mix", "add_hazards", "apply_hr", "apply_af",
   "apply_or", "apply_shift", "apply_cure", "apply_waning", "apply_floor", "define_surv_population",
-  "get_mortality", "get_who_mr"
+  "get_mortality", "get_life_table", "get_who_mr"
 )
 
 # Allowed only as the whole of a cell in the column `psa`.

@@ -181,10 +181,9 @@ parameter_names_in <- function(table, i) {
   written <- unname(table$cells[i, "parameter"])
   # The space keeps strsplit() from dropping the empty name after a final +.
   names <- trimws(strsplit(paste0(written, " "), "+", fixed = TRUE)[[1]])
-  for (name in names[!nzchar(names) | startsWith(names, ".") | names %in% reserved_names]) {
-    advice <- if (name == "cycle_length") "Give it among the options, in years, or call the parameter something else."
+  for (name in names[!nzchar(names) | startsWith(names, ".") | names %in% setdiff(reserved_names, "cycle_length")]) {
     fault <- sprintf("`%s` cannot be the name of a parameter.", if (nzchar(name)) name else written)
-    stop_cell(table, i, "parameter", fault, advice)
+    stop_cell(table, i, "parameter", fault)
   }
   names
 }

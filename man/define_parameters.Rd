@@ -8,7 +8,8 @@ define_parameters(...)
 }
 \arguments{
 \item{...}{Named formulas. \verb{!!} inserts a value and \verb{!!!} a list of them. In \code{age = age}, the second \code{age} is the
-caller's variable. \code{\link[=define_input]{define_input()}} gives a parameter its uncertainty, label and source.}
+caller's variable. Of two with one name the last stands, with a warning. One named \code{cycle_length} hides the
+model's in formulas, but does not set it. \code{\link[=define_input]{define_input()}} gives a parameter its uncertainty, label and source.}
 }
 \value{
 A \code{hecate_parameters} object, for \code{\link[=run_model]{run_model()}} and \code{\link[=modify]{modify()}}.

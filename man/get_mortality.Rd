@@ -2,12 +2,9 @@
 % Please edit documentation in R/survival-mortality.R
 \name{get_mortality}
 \alias{get_mortality}
-\alias{get_who_mr}
 \title{Background mortality}
 \usage{
 get_mortality(age, sex = NULL, table, year = NULL)
-
-get_who_mr(age, sex = NULL, region = NULL, year = "latest")
 }
 \arguments{
 \item{age}{Age in years.}
@@ -15,11 +12,9 @@ get_who_mr(age, sex = NULL, region = NULL, year = "latest")
 \item{sex}{As in the table. \code{"female"}, \code{"F"} and \code{"FMLE"} are the same, as are \code{"male"}, \code{"M"} and \code{"MLE"}, in any
 case. Numbers serve only if the table has them, since 1 means either sex in common codings.}
 
-\item{table}{A rate table such as \code{survival::survexp.us}, or a life table.}
+\item{table}{A rate table such as \code{survival::survexp.us}, or a life table, as from \code{\link[=get_life_table]{get_life_table()}}.}
 
 \item{year}{The calendar year. By default the table's last.}
-
-\item{region}{Not used.}
 }
 \value{
 Probabilities.
@@ -44,10 +39,7 @@ with a warning; name the column \code{prob} if that is right.
 
 An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
 first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
-people take its value too, with a warning unless that is a probability of 1.
-
-\code{get_who_mr()} is heemod's source of mortality. hecate ships no such data and fetches none, so it only stops and
-points here.
+people take its value too, with a warning unless that is a probability of 1 or the band is open, as \code{"100+"} is.
 }
 \examples{
 life_table <- data.frame(age = c(60, 70, 80, 90), qx = c(0.01, 0.03, 0.08, 0.22))

@@ -13,11 +13,11 @@
 \usage{
 rate_to_prob(r, to = 1, per = 1)
 
-prob_to_rate(p, per = 1)
+prob_to_rate(p, per = 1, t = NULL)
 
 rescale_prob(p, to = 1, from = 1)
 
-prob_to_prob(...)
+prob_to_prob(p, to = 1, from = 1, t = NULL)
 
 median_to_prob(median, to = 1)
 
@@ -33,6 +33,9 @@ combine_probs(...)
 \item{to, from, per}{Lengths of time, in the same unit.}
 
 \item{p, ...}{Probabilities.}
+
+\item{t}{The package darthtools' name for \code{per} and \code{from}. In \code{prob_to_prob()} it gives a warning, as versions of
+that package differ in what it means.}
 
 \item{median}{A median time to the event.}
 

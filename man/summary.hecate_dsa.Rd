@@ -4,12 +4,14 @@
 \alias{summary.hecate_dsa}
 \title{Summarise a deterministic sensitivity analysis}
 \usage{
-\method{summary}{hecate_dsa}(object, ...)
+\method{summary}{hecate_dsa}(object, ..., center = TRUE)
 }
 \arguments{
 \item{object}{The result of \code{\link[=run_dsa]{run_dsa()}}.}
 
 \item{...}{Not used.}
+
+\item{center}{Whether \code{res_comp} measures \code{.cost}, \code{.effect} and \code{.nmb} from the central strategy, or from 0.}
 }
 \value{
 A list of class \code{hecate_dsa_summary}.

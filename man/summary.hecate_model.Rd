@@ -4,7 +4,7 @@
 \alias{summary.hecate_model}
 \title{Summarise a model}
 \usage{
-\method{summary}{hecate_model}(object, threshold = NULL, ...)
+\method{summary}{hecate_model}(object, threshold = NULL, ..., center = TRUE)
 }
 \arguments{
 \item{object}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}.}
@@ -13,6 +13,8 @@
 strategy's net monetary benefit.}
 
 \item{...}{Not used.}
+
+\item{center}{Whether \code{res_comp} measures \code{.cost}, \code{.effect} and \code{.nmb} from the central strategy, or from 0.}
 }
 \value{
 A list of class \code{hecate_summary}. Parts that need a cost or an effect that the model lacks are left out.

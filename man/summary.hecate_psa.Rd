@@ -4,7 +4,7 @@
 \alias{summary.hecate_psa}
 \title{Summarise a probabilistic sensitivity analysis}
 \usage{
-\method{summary}{hecate_psa}(object, threshold = NULL, ...)
+\method{summary}{hecate_psa}(object, threshold = NULL, ..., center = TRUE)
 }
 \arguments{
 \item{object}{The result of \code{\link[=run_psa]{run_psa()}}.}
@@ -13,6 +13,8 @@
 strategy's net monetary benefit.}
 
 \item{...}{Not used.}
+
+\item{center}{Whether \code{res_comp} measures \code{.cost}, \code{.effect} and \code{.nmb} from the central strategy, or from 0.}
 }
 \value{
 A list of class \code{hecate_psa_summary} with the parts of a \link[=summary.hecate_model]{model's summary}, on means,

@@ -4,7 +4,7 @@
 \alias{summary.hecate_subgroups}
 \title{Summarise subgroups}
 \usage{
-\method{summary}{hecate_subgroups}(object, threshold = NULL, ...)
+\method{summary}{hecate_subgroups}(object, threshold = NULL, ..., center = TRUE)
 }
 \arguments{
 \item{object}{The result of \code{\link[=update]{update()}} on a model.}
@@ -13,6 +13,8 @@
 strategy's net monetary benefit.}
 
 \item{...}{Not used.}
+
+\item{center}{Whether \code{res_comp} measures \code{.cost}, \code{.effect} and \code{.nmb} from the central strategy, or from 0.}
 }
 \value{
 A list of class \code{hecate_subgroups_summary}.

@@ -37,7 +37,6 @@ test_that("what the table lacks is named", {
   expect_refusal(get_mortality(60, "M", life_table[-2]), "two rows for age 60")
   expect_refusal(get_mortality(60, "M", life_table[-3]), "`qx`")
   expect_refusal(get_mortality(60, "M"), "`table` is missing")
-  expect_refusal(hecate::get_who_mr(50), "get_mortality(")
 })
 
 test_that("an abridged table's five-year probabilities are not taken for yearly ones", {

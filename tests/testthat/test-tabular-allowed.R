@@ -51,6 +51,5 @@ test_that("cells may use survival curves and life tables, whatever the session h
     if (risk == risks[1]) expect_gt(sd(result$psa$psa$cost[1:20]), 0)
   }
   expect_refusal(folder_costs(with_price("compute_surv(define_surv_table('km.csv'), 1)")), "row 4", "not a path")
-  expect_refusal(folder_costs(with_price("get_who_mr(60)")), "row 4", "get_mortality")
   expect_refusal(folder_costs(with_price("compute_surv(define_surv_dist('system', 1), 1)")), "row 4", "weibull")
 })
