@@ -102,7 +102,10 @@ un_table <- function(name) {
 
 # The first year of each period from that of the earliest year to that of the latest.
 un_periods <- function(year) {
-  starts <- 5 * (check_numbers(year, min = 1950, max = 2099) %/% 5)
+  starts <- 5 * (check_numbers(year) %/% 5)
+  for (outside in year[starts < 1950 | starts > 2095]) {
+    stop_hecate(sprintf("The United Nations' tables are for the years 1950 to 2099, and `year` is %s.", outside))
+  }
   seq(min(starts), max(starts), by = 5)
 }
 
