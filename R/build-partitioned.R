@@ -22,7 +22,8 @@ compile_transition.hecate_partitioned <- function(transition, scope) {
   moves_of_cells(setNames(cells, c(layout$living, layout$terminal, layout$dead)), transition$states, graph)
 }
 
-# The cumulative hazard `before` and `after` this cycle, and for a curve with a floor what is `gained` in it.
+# The cumulative hazard `before` and `after` this cycle, and for a curve that is added up by cycle what is `gained`
+# in it: its `own` hazard, or 0 if that is negative.
 hazards_by_cycle <- function(written, cycle_length, what, scope) {
   scope$formula <- if (is_lazy(written)) written$formula
   scope$where <- what
@@ -41,11 +42,13 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   before <- variable_node(scope$graph, 0, deps = bitwOr(found$deps, by_cycle))
   reached <- if (adds_up) before + found else found
   add_check(scope, "probability", exp(-reached), what)
-  held <- if (adds_up) before + node_max(found, 0) else node_max(reached, before)
-  list(
-    before = before, after = set_next(before, with_label(held, scope, "hazard", what)), gained = if (adds_up) found,
-    rises = (if (adds_up) found else reached - before) < -probability_tolerance
-  )
+  if (!isTRUE(curve$never_rises)) {
+    rises <- (if (adds_up) found else reached - before) < -probability_tolerance
+    add_alert(scope, rises, sprintf("The curve of %s rises, and is held level there.", what))
+  }
+  gained <- if (adds_up) (if (isTRUE(curve$never_rises)) found else node_max(found, 0))
+  after <- with_label(if (adds_up) before + gained else node_max(reached, before), scope, "hazard", what)
+  list(before = before, after = set_next(before, after), gained = gained, own = if (adds_up) found)
 }
 
 # Gives each curve its `risk` of being crossed in the cycle, and caps it at the next. One whose floor is the next curve
@@ -55,18 +58,14 @@ capped_curves <- function(curves, layout, scope) {
   for (i in last:1) {
     curve <- curves[[i]]
     outer <- if (i < last) curves[[i + 1]]
-    curve$in_order <- i == last || outer$in_order && has_floor(curve$gained, outer$gained)
-    if (i == last || !curve$in_order) {
-      add_alert(scope, curve$rises, sprintf("The curve of %s rises, and is held level there.", layout$titles[i]))
-    }
+    curve$in_order <- i == last || outer$in_order && has_floor(curve$own, outer$own)
     if (!curve$in_order) {
       add_alert(scope, outer$after - curve$after > probability_tolerance & curve$after < 20, sprintf(
         "%s rises above %s, and is capped at it.", as_sentence(layout$titles[i]), layout$titles[i + 1]
       ))
       curve[c("before", "after")] <- list(node_max(curve$before, outer$before), node_max(curve$after, outer$after))
     }
-    own <- curve$in_order && !is.null(curve$gained)
-    hazard <- if (own) node_max(curve$gained, 0) else hazard_between(curve$before, curve$after)
+    hazard <- (if (curve$in_order) curve$gained) %||% hazard_between(curve$before, curve$after)
     title <- sprintf("probability of going beyond \"%s\"", layout$living[i])
     curve$risk <- with_label(-expm1(-hazard), scope, "step", title)
     curves[[i]] <- curve

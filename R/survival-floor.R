@@ -1,10 +1,11 @@
-# Curves that are worked out cycle by cycle: one with a floor, and those that are built on it. Beside what every settled
-# curve has, they have `between(from, to)`, the hazard within one cycle, and `step`, the length of a cycle.
+# Curves that are worked out `by_cycle`: one with a floor, and those that are built on it. They are defined by
+# `between(from, to)`, the hazard within one cycle, which for other settled curves is at most a short cut. A curve that
+# `never_rises` needs no check for that.
 
-is_by_cycle <- function(curve) !is.null(curve$between)
+is_by_cycle <- function(curve) isTRUE(curve$by_cycle)
 
 hazard_within <- function(curve, from, to) {
-  if (is_by_cycle(curve)) curve$between(from, to) else hazard_between(curve$hazard(from), curve$hazard(to))
+  if (is.null(curve$between)) hazard_between(curve$hazard(from), curve$hazard(to)) else curve$between(from, to)
 }
 
 # Of the cycle `time`, whose length is `step`.
@@ -26,7 +27,10 @@ settle_by_cycle <- function(kind, parts, args, step) {
     join = function(from, to) joined_hazard(parts, args$at, from, to),
     waning = function(from, to) waned_hazard(parts, args, from, to)
   )
-  if (!is.null(between)) c(settled(summed_cycles(between, step)), list(between = between, step = step))
+  never_rises <- kind == "floor" && any(unlist(lapply(parts, .subset2, "never_rises")))
+  if (!is.null(between)) {
+    c(settled(summed_cycles(between, step)), list(between = between, by_cycle = TRUE, never_rises = never_rises))
+  }
 }
 
 joined_hazard <- function(parts, at, from, to) {

@@ -77,7 +77,9 @@ settle_parametric <- function(curve, p) {
 settle_hr <- function(base, hr) {
   force(base)
   force(hr)
-  settled(function(t) scaled_hazard(hr, base$hazard(t)), function(h) either_of(hr == 0, Inf, base$time(h / hr)))
+  curve <- settled(function(t) scaled_hazard(hr, base$hazard(t)), function(h) either_of(hr == 0, Inf, base$time(h / hr)))
+  # Arms that differ only in their ratio then share the rest of the work.
+  c(curve, list(between = function(from, to) scaled_hazard(hr, hazard_within(base, from, to))))
 }
 
 settle_af <- function(base, af) settled(function(t) base$hazard(t / af), function(h) base$time(h) * af)
@@ -121,6 +123,9 @@ value_at <- function(place, values) {
 settle_waning <- function(parts, hr, start, end, steps) {
   if (length(parts) == 1) {
     return(settle_ramp(parts[[1]], hr, 1, start, end, steps))
+  }
+  if (steps == 0) {
+    return(settle_join(parts, list(start)))
   }
   own <- settle_ramp(parts[[1]], 1, 0, start, end, steps)
   other <- settle_ramp(parts[[2]], 0, 1, start, end, steps)

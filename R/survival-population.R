@@ -80,12 +80,13 @@ settle_population <- function(curve, args, context) {
   sexes <- lapply(curve$rates, settle_life_table, curve$ages, args$age)
   found <- settle_mix(unname(sexes), if (length(sexes) > 1) list(1 - args$male, args$male))
   closed <- all(vapply(curve$rates, function(rates) any(rates == Inf), NA))
-  settled(function(t) {
+  hazard <- function(t) {
     if (!closed) note_when(args$age + t > curve$end + age_rounding, sprintf(
       "The life table ends at age %s, so older people are given the mortality of age %s.", curve$end, max(curve$ages)
     ))
     found$hazard(t)
-  }, found$time)
+  }
+  c(settled(hazard, found$time), list(never_rises = TRUE))
 }
 
 # `rates` are the yearly hazards from each of `ages` on.

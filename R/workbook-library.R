@@ -60,7 +60,10 @@ excel_tails <- list(
   weibull = function(x, shape, scale) list(log_upper = bquote(-(MAX(.(x), 0) / .(scale))^.(shape))),
   exp = function(x, scale) list(log_upper = bquote(-MAX(.(x), 0) / .(scale))),
   unif = function(x, min, max) list(lower = bquote(MAX(0, MIN(1, (.(x) - .(min)) / (.(max) - .(min)))))),
-  gamma = function(x, shape, scale) list(lower = bquote(GAMMADIST(MAX(.(x), 0), .(shape), .(scale), TRUE))),
+  # LibreOffice's GAMMADIST() fails for a huge number, as a generalised gamma curve has at time 0.
+  gamma = function(x, shape, scale) {
+    list(lower = bquote(IF(.(x) > 1e10 * .(scale) * (1 + .(shape)), 1, GAMMADIST(MAX(.(x), 0), .(shape), .(scale), TRUE))))
+  },
   chisq = function(x, df) list(lower = bquote(GAMMADIST(MAX(.(x), 0), .(df) / 2, 2, TRUE))),
   beta = function(x, a, b) beta_tails(bquote(MAX(0, MIN(1, .(x)))), bquote(MAX(0, MIN(1, 1 - .(x)))), a, b),
   # Excel's own F and t distributions cut the degrees of freedom to whole numbers.

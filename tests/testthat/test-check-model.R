@@ -19,6 +19,7 @@ test_that("findings print as sentences, and stay a data frame", {
 test_that("the published models give no warning", {
   files <- list.files(system.file("examples", package = "hecate"), "[.]R$", full.names = TRUE)
   expect_gt(length(files), 3)
+  if (!requireNamespace("flexsurv", quietly = TRUE)) files <- files[basename(files) != "appraisal.R"]
   for (file in files) {
     made <- new.env()
     suppressMessages(capture.output(sys.source(file, made)))
