@@ -32,9 +32,11 @@ check_budget_horizon <- function(spec, years) {
                         show_number(spec$cycle_length)))
   }
   if (spec$cycles * spec$cycle_length < years - 1e-9) {
-    stop_hecate(c(sprintf("The budget of %s is longer than the model, whose horizon is %s years.", count_of(years, "year"),
-                          show_number(spec$cycles * spec$cycle_length, 4)),
-                  i = sprintf("Run the model for at least %s.", count_of(ceiling(years / spec$cycle_length - 1e-9), "cycle"))))
+    stop_hecate(c(
+      sprintf("The budget of %s is longer than the model, whose horizon is %s years.", count_of(years, "year"),
+              show_number(spec$cycles * spec$cycle_length, 4)),
+      i = sprintf("Run the model for at least %s.", count_of(ceiling(years / spec$cycle_length - 1e-9), "cycle"))
+    ))
   }
   if (!is.null(spec$inflow)) {
     stop_hecate(c("The model has `inflow`, but a budget needs the costs of people who all start at time 0.",
@@ -123,11 +125,14 @@ written_shares <- function(scope) {
   expr <- rlang::quo_get_expr(formula)
   is_rest <- function(part) identical(part, quote(C))
   if (rlang::is_call(expr, c("list", "c")) && any(vapply(as.list(expr), is_rest, NA))) {
-    terms <- lapply(as.list(expr)[-1], function(x) if (!is_rest(x)) compile_expr(rlang::quo_set_expr(formula, x), scope))
+    terms <- lapply(as.list(expr)[-1], function(part) {
+      if (!is_rest(part)) compile_expr(rlang::quo_set_expr(formula, part), scope)
+    })
     rest <- vapply(as.list(expr)[-1], is_rest, NA)
   } else {
     terms <- compile_expr(formula, scope)
-    terms <- if (is_listable(terms)) vector_elements(terms) else if (is_known(terms) || is_list_term(terms)) unclass(terms)
+    if (is_listable(terms)) terms <- vector_elements(terms)
+    terms <- if (is_known(terms) || is_list_term(terms)) unclass(terms)
     rest <- FALSE
   }
   if (!is.list(terms) || !length(terms) || !all(nzchar(rlang::names2(terms))) || sum(rest) > 1) {
@@ -145,7 +150,8 @@ count_budget_years <- function(patients, shares, years) {
   years <- years %||% max(sizes)
   wrong <- which(sizes > 1 & sizes != years)[1]
   if (!is.na(wrong)) {
-    stop_hecate(c(sprintf("The budget has %s, but %s has %d values.", count_of(years, "year"), what[wrong], sizes[wrong]),
+    stop_hecate(c(sprintf("The budget has %s, but %s has %d values.", count_of(years, "year"),
+                          what[wrong], sizes[wrong]),
                   i = "Give `patients` and each share one value, or one for each year."))
   }
   if (years > limits$budget_years) stop_hecate(sprintf("A budget has at most %d years.", limits$budget_years))
@@ -161,8 +167,9 @@ own_share <- function(shares, year, market, scope) {
   })
   total <- Reduce(`+`, given, constant_node(scope$graph, 0))
   has_rest <- length(given) < length(shares)
-  total <- budget_number(total, total <= 1 + probability_tolerance & (has_rest | total >= 1 - probability_tolerance), scope,
-                         sprintf("The shares in `%s` for year", market), year, "sum to %s, not 1.")
+  adds_up <- total <= 1 + probability_tolerance & (has_rest | total >= 1 - probability_tolerance)
+  total <- budget_number(total, adds_up, scope, sprintf("The shares in `%s` for year", market), year,
+                         "sum to %s, not 1.")
   name <- scope_strategy(scope)
   if (name %in% setdiff(names(shares), names(given))) node_max(1 - total, 0) else (given[[name]] %||% 0) + 0 * total
 }

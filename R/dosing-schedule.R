@@ -61,7 +61,8 @@ doses_in_cycle <- function(days, every, limit, time, cycle_length) {
   Reduce(`+`, lapply(unname(days), function(day) {
     day <- checked_number(day, "days", "finite")
     day <- require_that(day, day >= 1 & day < every + 1, list(day, every), function(at) {
-      sprintf("Day %s is outside its course, which runs from day 1 to day %s.", show_value(at[[1]]), show_value(at[[2]]))
+      sprintf("Day %s is outside its course, which runs from day 1 to day %s.", show_value(at[[1]]),
+              show_value(at[[2]]))
     })
     # A millionth of a day keeps rounding from moving a dose into the cycle before.
     before <- function(cycles) {

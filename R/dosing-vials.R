@@ -86,7 +86,8 @@ vial_staircase <- function(widths, prices, count) {
   for (steps in seq_len(count)) {
     rest <- steps - widths
     exact[steps + 1] <- any(exact[rest[rest >= 0] + 1])
-    costs[[steps + 1]] <- if (exact[steps]) Reduce(node_min, Map(`+`, costs[pmax(rest, 0) + 1], prices)) else costs[[steps]]
+    costs[[steps + 1]] <- costs[[steps]]
+    if (exact[steps]) costs[[steps + 1]] <- Reduce(node_min, Map(`+`, costs[pmax(rest, 0) + 1], prices))
   }
   at <- which(head(exact, -1))
   list(at = at - 1, rises = if (length(widths) == 1) rep(prices, count) else Map(`-`, costs[at + 1], costs[at]))
@@ -106,9 +107,10 @@ compile_form_vial_cost <- function(call, scope) {
   if (length(sizes) > 1) sizes <- lapply(sizes, compile_known, scope, "With several vials, `sizes`")
   amounts <- args[!names(args) %in% c("sizes", "prices")]
   in_r <- function(args) call_r("vial_cost", vial_cost, args, scope, pure = TRUE)
+  highest <- function(x) highest_in_run(x, scope)
   price <- function(...) {
     cost <- tryCatch(
-      in_formula(scope, cost_in_vials(..., sizes = sizes, prices = prices, highest = function(x) highest_in_run(x, scope))),
+      in_formula(scope, cost_in_vials(..., sizes = sizes, prices = prices, highest = highest)),
       hecate_unforeseen = function(signal) in_r(c(list(...), args[c("sizes", "prices")]))
     )
     with_label(in_graph(cost, scope$graph), scope, "step", "cost of a dose in vials")

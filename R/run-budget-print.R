@@ -18,8 +18,8 @@ print_base_budget <- function(x) {
   totals <- get_totals(x)
   rows <- c(paste("Year", totals$year), "Total")
   with_total <- function(amounts) c(amounts, sum(amounts))
-  print_result_table("Spending:", rows, lapply(setNames(totals[c(markets, "impact")], c("Current", "Projected", "Impact")),
-                                               with_total))
+  spending <- setNames(totals[c(markets, "impact")], c("Current", "Projected", "Impact"))
+  print_result_table("Spending:", rows, lapply(spending, with_total))
   kinds <- get_totals(x, by_kind = TRUE)
   kinds <- split(kinds$impact, in_order(kinds$kind))
   if (length(kinds) > 1) print_result_table("Impact by kind of cost:", rows, lapply(kinds, with_total))
@@ -31,7 +31,7 @@ print_budget_draws <- function(x) {
   for (own in split(table, in_order(table[[".scenario"]] %||% rep("", nrow(table))))) {
     with_total <- function(yearly, cumulative) c(own[[yearly]], tail(own[[cumulative]], 1))
     print_result_table(
-      paste0("Impact in ", draws, if (!is.null(own[[".scenario"]])) sprintf(" of the scenario \"%s\"", own$.scenario[1]), ":"),
+      paste0("Impact in ", draws, sprintf(" of the scenario \"%s\"", own[[".scenario"]][1]), ":"),
       c(paste("Year", own$year), "Total"),
       list(Mean = with_total("impact", "cumulative"), `2.5%` = with_total("lower", "cumulative_lower"),
            `97.5%` = with_total("upper", "cumulative_upper"))
@@ -48,7 +48,8 @@ print_budget_runs <- function(x, most = 100) {
     rows <- c("(base case)", rows)
   }
   shown <- head(seq_along(rows), most)
-  columns <- setNames(lapply(seq_len(ncol(impact)), function(year) impact[shown, year]), paste("Year", seq_len(ncol(impact))))
+  columns <- lapply(seq_len(ncol(impact)), function(year) impact[shown, year])
+  names(columns) <- paste("Year", seq_along(columns))
   print_result_table("Impact:", rows[shown], c(columns, list(Total = rowSums(impact)[shown])))
   if (length(rows) > most) say_result("These are the first ", most, " runs; `get_totals()` has them all.")
 }

@@ -26,8 +26,8 @@
 #' @return A `hecate_budget_impact`, for printing and [plot()][plot.hecate_budget_impact]. `get_totals()` gives `year`,
 #'   `current`, `projected` and `impact`, for everyone, after the columns that name the run in an analysis.
 #'
-#'   `summary()` gives each year's `impact` and the `cumulative` impact so far. For a PSA they are means, each with a 95%
-#'   interval: `lower` and `upper`, `cumulative_lower` and `cumulative_upper`.
+#'   `summary()` gives each year's `impact` and the `cumulative` impact so far. For a PSA they are means, each with a
+#'   95% interval: `lower` and `upper`, `cumulative_lower` and `cumulative_upper`.
 #' @example man-roxygen/budget.R
 #' @examples
 #' budget
@@ -38,7 +38,8 @@ run_budget_impact <- function(model, patients, current, projected, kinds = NULL)
   check_class(model, c("hecate_model", "hecate_subgroups", names(budget_analyses)),
               "the result of `run_model()` or of an analysis of it")
   check_outcomes(model, "A budget impact", ".cost")
-  market <- list(patients = rlang::enquo(patients), current = rlang::enquo(current), projected = rlang::enquo(projected))
+  market <- list(patients = rlang::enquo(patients), current = rlang::enquo(current),
+                 projected = rlang::enquo(projected))
   for (name in names(market)) if (rlang::quo_is_missing(market[[name]])) stop_hecate(sprintf("`%s` is missing.", name))
   if (!is.null(kinds)) {
     if (!is.character(kinds) || !length(kinds) || anyDuplicated(kinds)) stop_argument("kinds", "names of values", kinds)

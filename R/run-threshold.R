@@ -56,8 +56,10 @@ find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   counts <- vapply(searches, function(search) nrow(search$found), 1L)
   if (!any(counts > 0)) stop_no_switch(searches, result_strategies(model), parameter)
   rows <- stack_tables(lapply(searches, switch_rows, result_strategies(model), parameter))
-  names <- if (!is.null(scenarios)) list(.scenario = rep(rep(names(runners), each = length(unique(wtp))), pmax(counts, 1)))
-  decision_table(c(names, rows), "hecate_threshold", of = model,
+  if (!is.null(scenarios)) {
+    rows <- c(list(.scenario = rep(rep(names(runners), each = length(unique(wtp))), pmax(counts, 1))), rows)
+  }
+  decision_table(as.list(rows), "hecate_threshold", of = model,
                  scan = if (length(searches) == 1) searches[[1]]$scan[c("values", "benefit")])
 }
 
@@ -103,7 +105,8 @@ search_switches <- function(run, values, wtp, simulated) {
 }
 
 switch_rows <- function(search, strategies, parameter) {
-  found <- if (nrow(search$found)) search$found else list(value = NA_real_, below = search$leader, above = search$leader)
+  found <- search$found
+  if (!nrow(found)) found <- list(value = NA_real_, below = search$leader, above = search$leader)
   data.frame(parameter = parameter, wtp = search$wtp, value = found$value, best_below = strategies[found$below],
              best_above = strategies[found$above])
 }

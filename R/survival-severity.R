@@ -7,8 +7,8 @@
 #' 0.0002587 `age` - 0.0000332 `age`^2. To age a state's utility, multiply it by
 #' `utility_norm(age, male) / utility_norm(age_at_start, male)`.
 #'
-#' `population_qalys()` follows each sex through the life table, a year at a time. Deaths are at mid-year, a year has the
-#' utility of the age at its start, and discounting begins in the second year. Between whole ages the result is
+#' `population_qalys()` follows each sex through the life table, a year at a time. Deaths are at mid-year, a year has
+#' the utility of the age at its start, and discounting begins in the second year. Between whole ages the result is
 #' interpolated. Nothing is counted past the table's end, and a warning says if more than 5% live that long.
 #'
 #' `qaly_shortfall()` gives the highest weight whose absolute or proportional cut-off is reached, and else 1. The
@@ -63,7 +63,8 @@ population_qalys <- function(table, age, male, r, utility = utility_norm) {
   }
   check_recycled(list(age = age, male = male, r = r))
   utility_at <- function(age, male) {
-    if (is.function(utility)) check_number(utility(age, male), name = sprintf("utility(%s, %s)", age, male)) else utility
+    value <- if (is.function(utility)) utility(age, male) else utility
+    check_number(value, name = sprintf("utility(%s, %s)", age, male))
   }
   with_curve_notes(qalys_to_come(read_life_table(table), age, male, r, utility_at))
 }
@@ -131,14 +132,17 @@ compile_form_population_qalys <- function(call, scope) {
     as_number_node(if (is_function) compile_application(utility, list(age, male), scope) else utility, scope)
   }
   terms <- lapply(args[c("age", "male", "r")], compile_expr, scope)
-  expected <- function(...) with_curve_notes(in_formula(scope, qalys_to_come(table, ..., utility_at = utility_at)), scope)
+  expected <- function(...) {
+    with_curve_notes(in_formula(scope, qalys_to_come(table, ..., utility_at = utility_at)), scope)
+  }
   map_elements(expected, terms, scope, "population_qalys") %||%
     call_r("population_qalys", population_qalys, c(terms, list(table = given, utility = utility)), scope)
 }
 
 #' @rdname utility_norm
 #' @export
-qaly_shortfall <- function(qalys, population, absolute = c(12, 18), proportional = c(0.85, 0.95), weights = c(1.2, 1.7)) {
+qaly_shortfall <- function(qalys, population, absolute = c(12, 18), proportional = c(0.85, 0.95),
+                           weights = c(1.2, 1.7)) {
   check_numbers(qalys)
   check_numbers(population)
   check_recycled(list(qalys = qalys, population = population))
@@ -176,5 +180,8 @@ compile_form_qaly_shortfall <- function(call, scope) {
     one <- function(...) in_formula(scope, shortfall_of(..., levels = levels))[[column]]
     if (all(lengths(levels))) map_elements(one, args[c("qalys", "population")], scope, "qaly_shortfall")
   })
-  if (is.null(columns$weight)) call_r("qaly_shortfall", qaly_shortfall, args, scope, pure = TRUE) else list_term(columns)
+  if (is.null(columns$weight)) {
+    return(call_r("qaly_shortfall", qaly_shortfall, args, scope, pure = TRUE))
+  }
+  list_term(columns)
 }

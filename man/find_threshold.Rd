@@ -7,20 +7,20 @@
 find_threshold(model, parameter, interval, wtp, points = NULL)
 }
 \arguments{
-\item{model}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}, or subgroups from \link[=update.hecate_model]{update()},
-which are weighted at each point.}
+\item{model}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}; subgroups from \link[=update.hecate_model]{update()}, which
+are weighted; or the result of \code{\link[=run_scenarios]{run_scenarios()}}, for a search in each scenario.}
 
 \item{parameter}{The name of a parameter, as text.}
 
 \item{interval}{Its lowest and highest value. The model must be valid at both.}
 
-\item{wtp}{Willingness to pay for a unit of effect.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or several.}
 
 \item{points}{The number of values in the first scan. By default 201, or 21 for a microsimulation.}
 }
 \value{
-A data frame of class \code{hecate_threshold} with a row for each switch: \code{parameter}, \code{wtp}, \code{value},
-\code{best_below} and \code{best_above}. It has a \link[=plot.hecate_grid]{plot} method.
+A data frame of class \code{hecate_threshold} with a row for each switch: the \code{.scenario} if there are any,
+\code{parameter}, \code{wtp}, \code{value}, \code{best_below} and \code{best_above}. It has a \link[=plot.hecate_grid]{plot} method.
 }
 \description{
 The best strategy is the one with the highest net monetary benefit, \code{wtp * effect - cost}. For a price, the result
@@ -33,8 +33,13 @@ missed, so raise \code{points} if that could happen. A tie is not a switch. In a
 patients, the search stops at a thousandth of the spacing, and the result is as uncertain as the model's totals.
 
 If one strategy is best throughout, an error of class \code{hecate_error_no_switch} says which, also in its field \code{best}.
+With several \code{wtp} or scenarios that is so only if none has a switch; one that has none gets a row with \code{NA}.
 
-In a model with no cost the best strategy is the most effective one, and \code{wtp} may be left out.
+A scenario's formulas see the value being tried: under \code{price = price / 2} the result is the price before halving.
+For a \link[=qaly_shortfall]{severity weight}, multiply \code{wtp} by it.
+
+In a model with no cost the best strategy is the most effective one, and in one with no effect the cheapest. Then
+\code{wtp} may be left out.
 }
 \examples{
 care <- define_strategy(
@@ -54,4 +59,7 @@ model <- run_model(
 price <- find_threshold(model, "price", interval = c(0, 10000), wtp = 20000)
 price
 plot(price)
+
+scenarios <- run_scenarios(model, short = define_scenario(cycles = 5))
+find_threshold(scenarios, "price", interval = c(0, 10000), wtp = c(20000, 30000))
 }

@@ -24,8 +24,27 @@ visits(state)
 These functions have a value only inside a formula, unless \code{.strategy} is given.
 }
 \description{
-A formula is R, about one cycle at a time. hecate compiles it, so it costs little to run many times.
+A formula is R, evaluated for one cycle, one strategy and one set of parameters. hecate compiles it, so it costs
+little to run many times.
 }
+\section{What a formula means}{
+
+\enumerate{
+\item Moving part of a formula into a function does not change its value. Neither does the horizon, the length of a
+table, the kind of analysis or its other rows.
+\item A vector stays a vector. Only where one number is needed is a vector with an element for each cycle read as
+running over the cycles.
+\item Code that looks across cycles on purpose has the meaning that it has in heemod. It shows by taking one number for
+a series: \code{cumsum(p)}, \code{c(0, head(x, -1))}, \code{age - age[1]}, \code{max(model_time)}. Several values, as in \code{sum(a, b)}
+and \code{mean(c(a, b))}, are taken within the cycle. Where both readings are likely and they differ, as for
+\code{min(model_time, 5)}, a warning gives both numbers and how to write each.
+\item A name that is a parameter means the parameter. In a curve or covariate that is made outside
+\code{\link[=define_parameters]{define_parameters()}}, a variable with another value than the parameter keeps its own.
+\item A PSA warns when no formula uses what it draws, and when a distribution lies far from its parameter's base value.
+Any analysis warns when it gives one value to a parameter that differs by strategy.
+}
+}
+
 \section{Names}{
 
 A formula may use parameters, the caller's variables and functions, and in a state its other values. Besides:
@@ -41,27 +60,35 @@ they last left, \code{""} before any move. \code{run_microsim()} only.
 }
 }
 
-\section{What is compiled}{
+\section{Writing helper functions}{
 
-Arithmetic, comparisons and logic; \code{ifelse()}, \code{pmin()}, \code{pmax()}, \code{exp()}, \code{log()} and their kin; rounding;
-indexing a vector, matrix or table; \code{\%in\%}; \code{cumsum()} and \code{cumprod()}; \code{\link[=look_up]{look_up()}}, \code{\link[=discount]{discount()}} and the
-\link[=rate_to_prob]{probability helpers}; the usual \verb{p*()} and \verb{q*()} functions; and your own functions that use only
-these. Your function wins over a built-in one of the same name.
+A function that a formula calls is written for one person in one cycle, with \code{if}, \code{max()} and \code{sum()} as usual. Like
+any R function it sees its arguments and the variables where it was defined, so pass it the parameters and
+\code{model_time}. It may call \code{\link[=discount]{discount()}} and \code{dispatch_strategy()}.
 
-\code{if}, \code{ifelse()}, \code{&&}, \code{||}, \code{switch()}, and \code{sum()}, \code{prod()}, \code{min()} and \code{max()} of two or more values act on
-this cycle's values. With one argument the last four keep R's meaning: \code{max(model_time)} is the last cycle.
+A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
+formula: with \code{arm <- function(price) define_state(cost = price)}, \code{arm(2 * c_drug)} moves with \code{c_drug}. A variable
+that the function computes from the argument does not, so compute it in the formula. If the argument has a
+parameter's name and another value, the parameter wins, with a warning; \code{{{ price }}} means the argument.
 }
 
-\section{Any other function}{
+\section{What is compiled}{
 
-R calls it, and gives it each parameter with one element for each cycle, as heemod does; \code{x[1]} passes a single
-value. If it fails on those, it gets single values for what does not change, and then one cycle at a time. It never
-sees two draws at once, so a PSA calls it once for each draw and says so. What depends on \code{state_count()} or on a
-patient's past is given to it one value at a time.
+\itemize{
+\item Arithmetic, comparisons and logic; \code{if}, \code{ifelse()} and \code{switch()}; \code{pmin()}, \code{exp()}, \code{round()} and their kin; the
+usual \verb{p*()} and \verb{q*()} functions.
+\item \code{c()}, \code{list()} and indexing; \code{sum()}, \code{prod()}, \code{min()}, \code{max()}, \code{mean()}, \code{\%*\%}, \code{cumsum()} and \code{cumprod()};
+\code{sapply()}, \code{do.call()} and \code{Reduce()} over up to 100 values.
+\item \code{\%in\%}, \code{match()}, \code{findInterval()}, \code{cut()}, \code{approx()} and \code{approxfun()}; \code{predict()} of an \code{lm()} or \code{glm()};
+dplyr's \code{case_when()}, \code{if_else()} and \code{between()}.
+\item \code{\link[=look_up]{look_up()}}, \code{\link[=discount]{discount()}}, survival curves, the \link[=rate_to_prob]{probability helpers},
+\link[=doses_given]{doses and vials} and \link[=utility_norm]{population norms}.
+\item Your own functions of these, with local variables, inner functions, \code{stopifnot()}, \code{stop()}, early returns and
+\code{for} loops of up to 100 turns. Your function wins over a built-in one of the same name.
+}
 
-So \code{max(0, x)} inside a function of your own spans all cycles, and gives a warning: write \code{pmax()} there. Several
-values for each cycle are reduced within the cycle, as in \code{sum(c(a, b))} and \code{sum(table[model_time, ])}. A vector
-with exactly one element for each cycle is taken to run over the cycles where it meets something that does.
+R calls any other function itself, with the same meaning. It never sees two draws at once, so a PSA calls it for each
+draw, and a message names it and what kept it from being compiled.
 }
 
 \section{What a model keeps}{

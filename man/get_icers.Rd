@@ -4,7 +4,7 @@
 \alias{get_icers}
 \title{The full incremental analysis}
 \usage{
-get_icers(x, wtp = NULL, ...)
+get_icers(x, wtp = NULL, ..., severity = 1)
 }
 \arguments{
 \item{x}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}; of \code{\link[=run_psa]{run_psa()}}, whose means are compared; of \code{\link[=update]{update()}},
@@ -15,6 +15,9 @@ with a row for each strategy and the columns \code{.strategy_names}, \code{.cost
 \item{wtp}{Willingness to pay for one unit of effect. With several values the rows are repeated for each.}
 
 \item{...}{Not used.}
+
+\item{severity}{A weight for the effect gained, as from \code{\link[=qaly_shortfall]{qaly_shortfall()}}. It enters \code{.deffect}, \code{.icer}, \code{.nmb} and
+\code{.nhb}, and is noted in a column \code{.severity}. \code{.effect} and \code{.acer} stay unweighted.}
 }
 \value{
 A data frame with a row for each strategy, from the cheapest to the dearest. Amounts are per person.\tabular{ll}{

@@ -34,7 +34,8 @@ A ggplot.
 \description{
 A grid of one parameter gives a curve for each strategy. A grid of two gives a map of the best strategy. Further
 parameters make panels. Scenarios give a point for each strategy, a threshold the curves of its search with a line
-at each switch, and a calibration its best fit beside the targets.
+at each switch (several searches give the switches by willingness to pay or scenario), and a
+calibration its best fit beside the targets.
 }
 \details{
 Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.

@@ -22,7 +22,8 @@ test_that("a budget follows each year's patients, undiscounted, by kind of cost"
   budget <- expect_silent(rising_budget())
   current <- 1000 * c(100, 250, 425) + 500 * c(100, 200, 300)
   expect_equal(get_totals(budget),
-               data.frame(year = 1:3, current = current, projected = current + rising_impact(), impact = rising_impact()))
+               data.frame(year = 1:3, current = current, projected = current + rising_impact(),
+                          impact = rising_impact()))
   kinds <- get_totals(budget, by_kind = TRUE)
   expect_equal(kinds$kind, rep(c("drug", "care"), 3))
   expect_equal(kinds$impact[kinds$kind == "care"], -300 * c(10, 40, 120))
@@ -83,7 +84,8 @@ test_that("a budget is open to every analysis, before it or after", {
     grid = run_grid(budget, people = c(50, 70))
   ))
   impacts <- lapply(found, function(x) get_totals(x)$impact)
-  expect_equal(impacts$dsa, c(rising_impact(2000), rising_impact(4000), rising_impact(uptake = 0.2), rising_impact(uptake = 0.6)))
+  expect_equal(impacts$dsa, c(rising_impact(2000), rising_impact(4000), rising_impact(uptake = 0.2),
+                              rising_impact(uptake = 0.6)))
   by_draw <- mapply(rising_impact, draws$price, draws$uptake, draws$people)
   expect_equal(impacts$psa, as.vector(by_draw))
   expect_equal(summary(found$psa)$impact, rowMeans(by_draw))
@@ -101,7 +103,8 @@ test_that("a budget is open to every analysis, before it or after", {
 
 test_that("a budget's analyses default to the model's described inputs", {
   care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(cost = 10))
-  inputs <- define_parameters(people = define_input(100, psa = normal(100, 5), low = 50, high = 200, label = "Starters"))
+  inputs <- define_parameters(people = define_input(100, psa = normal(100, 5), low = 50, high = 200,
+                                                    label = "Starters"))
   model <- run_model(care = care, cycles = 1, cycle_length = 1, cost = cost, parameters = inputs)
   budget <- run_budget_impact(model, people, list(care = 1), list(care = 1))
   expect_equal(get_totals(run_dsa(budget))$current, c(500, 2000))
@@ -113,7 +116,8 @@ test_that("a budget's analyses default to the model's described inputs", {
 test_that("a budget that cannot be is named", {
   model <- budget_model()
   all <- list(usual = 1)
-  expect_refusal(run_budget_impact(model, 1:2, all, list(new = c(0.1, 0.2), usual = 0.9)), "`projected`", "year 2", "1.1")
+  expect_refusal(run_budget_impact(model, 1:2, all, list(new = c(0.1, 0.2), usual = 0.9)),
+                 "`projected`", "year 2", "1.1")
   expect_refusal(run_budget_impact(model, 1, list(usual = 0.9), all), "`current`", "0.9, not 1")
   expect_refusal(run_budget_impact(model, 1, all, list(new = 40, usual = C)), "\"new\"", "40")
   expect_refusal(run_budget_impact(model, 1, all, list(neww = 1)), "`neww`", "`new`")
@@ -130,6 +134,7 @@ test_that("a budget that cannot be is named", {
   expect_refusal(rising_budget(budget_model(cycle_length = NULL)), "no `cycle_length`")
   expect_refusal(rising_budget(budget_model(cycle_length = 5)), "`cycle_length` is 5")
   expect_refusal(rising_budget(budget_model(inflow = define_inflow(alive = 5, dead = 0))), "`inflow`")
-  expect_refusal(run_scenarios(rising_budget(), short = define_scenario(cycles = 2)), "longer than the model", "\"short\"")
+  expect_refusal(run_scenarios(rising_budget(), short = define_scenario(cycles = 2)),
+                 "longer than the model", "\"short\"")
   expect_refusal(run_psa(rising_budget(), data.frame(uptake = c(0.4, 1.2))), "\"new\"", "year 3", "1.2")
 })

@@ -67,7 +67,8 @@ test_that("a model with no cost switches where the effects cross", {
 
 test_that("a price is found at several thresholds and in each scenario", {
   care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(
-    cost = dispatch_strategy(usual = 0, new = price * (model_time == 1)), qaly = dispatch_strategy(usual = 0, new = gain)
+    cost = dispatch_strategy(usual = 0, new = price * (model_time == 1)),
+    qaly = dispatch_strategy(usual = 0, new = gain)
   ))
   model <- run_model(usual = care, new = care, cycles = 4, cost = cost, effect = qaly,
                      parameters = define_parameters(price = 1000, gain = 0.01))

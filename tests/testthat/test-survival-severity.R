@@ -24,7 +24,8 @@ test_that("the population's QALYs are a sum over years, in R and in the engine",
   inputs <- define_parameters(start = 60, men = 0.5, r = 0.035, fall = 0.002)
   model <- paying(population_qalys(two_sexes, start, men, r), parameters = inputs)
   expect_near(get_totals(expect_silent(run_psa(model, draws)))$.effect, right)
-  expect_near(population_qalys(two_sexes, 62.25, 0, 0), 0.75 * qalys_by_years(62, 0, 0) + 0.25 * qalys_by_years(63, 0, 0))
+  expect_near(population_qalys(two_sexes, 62.25, 0, 0),
+              0.75 * qalys_by_years(62, 0, 0) + 0.25 * qalys_by_years(63, 0, 0))
   expect_near(population_qalys(two_sexes, 60, 1, 0, utility = 1), qalys_by_years(60, 1, 0, function(...) 1))
   own <- paying(population_qalys(two_sexes, start, men, r, function(age, male) 1 - fall * age), parameters = inputs)
   expect_near(get_totals(run_grid(own, fall = 0.003))$.effect,
