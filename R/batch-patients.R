@@ -23,18 +23,25 @@ run_patient_batch <- function(spec, batch, record) {
   }
   count <- spec$patients$count
   part_size <- 2^18
-  patients <- split_lanes(count, part_size)
-  lanes <- split_lanes(batch$size, max(1, part_size %/% count))
+  # Lanes that make one run stay in one part.
+  together <- max(1, lengths(batch$mixes))
+  patients <- split_lanes(count, max(1, part_size %/% together))
+  lanes <- split_lanes(batch$size, together * max(1, part_size %/% (count * together)))
   check_cells(length(lanes) * length(patients) * 1000, "The list of work", "Use fewer patients or draws.")
   parts <- Map(list, lanes = rep(lanes, each = length(patients)), patients = patients)
   batch$by_cycle <- !is.null(record)
   results <- map_parts(parts, function(part) {
     result <- run_lanes(spec, patient_batch(spec, batch, part$lanes, part$patients), record)
-    sums <- lapply(result$totals, lapply, .colSums, length(part$patients), length(part$lanes))
-    list(totals = sums, history = result$history, patients = if (isTRUE(batch$keep_patients)) result$totals)
+    list(totals = lapply(result$totals, lapply, .colSums, length(part$patients), length(part$lanes)),
+         moments = lapply(batch$mixes, patient_moments, totals = result$totals, patients = length(part$patients)),
+         history = result$history, patients = if (isTRUE(batch$keep_patients)) result$totals)
   })
-  joined <- join_results(results)
-  joined$totals <- weigh_totals(joined$totals, rep(1, length(patients)))
+  over_patients <- function(field) {
+    sums <- split(lapply(results, .subset2, field), rep(seq_along(lanes), each = length(patients)))
+    join_leaves(lapply(unname(sums), combine_leaves, function(x) Reduce(`+`, x)))
+  }
+  joined <- list(totals = over_patients("totals"), history = join_histories(results))
+  if (length(batch$mixes) && count > 1) joined$noise <- lapply(over_patients("moments"), new_noise, count)
   if (isTRUE(batch$keep_patients)) joined$patients <- join_leaves(lapply(results, .subset2, "patients"))
   joined
 }

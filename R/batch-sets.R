@@ -47,23 +47,33 @@ check_sets_size <- function(model, sets, columns, what) {
   check_cells(lanes * width * length(model$spec$strategies), what, "Use fewer draws or values.")
 }
 
-# The totals of run_batch(), with subgroups weighted within each set.
+# The totals of run_batch(), with subgroups weighted within each set. Those of patients have the attribute `noise`,
+# except in a PSA, whose spread has that in it.
 run_sets <- function(model, batch, name_slow_functions = TRUE) {
   if (name_slow_functions) {
     return(naming_slow_functions(run_sets(model, batch, FALSE)))
   }
+  weights <- model[["subgroups"]]$weights
+  lanes <- lanes_of_sets(model, batch)
+  if (is.null(batch$draw)) lanes$mixes <- list(weights %||% 1)
+  result <- run_batch(model$spec, lanes)
+  structure(if (is.null(weights)) result$totals else weigh_totals(result$totals, weights), noise = result$noise[[1]])
+}
+
+# Each of the sets in `batch` for each of the model's subgroups, if it has any.
+lanes_of_sets <- function(model, batch) {
   groups <- model[["subgroups"]]
   if (is.null(groups)) {
-    return(run_batch(model$spec, batch)$totals)
+    return(batch)
   }
   size <- length(groups$weights)
   lanes <- batch_lanes(batch, rep(seq_len(batch$size), each = size))
   lanes$origin <- NULL
   lanes$columns <- c(lanes$columns, lapply(groups$newdata, rep, times = batch$size))
   lanes$describe <- function(lane) {
-    paste(batch$describe((lane - 1) %/% size + 1), sprintf("In subgroup %.0f.", (lane - 1) %% size + 1))
+    paste(describe_lane(batch, (lane - 1) %/% size + 1), sprintf("In subgroup %.0f.", (lane - 1) %% size + 1))
   }
-  weigh_totals(run_batch(model$spec, lanes)$totals, groups$weights)
+  lanes
 }
 
 naming_slow_functions <- function(code) {

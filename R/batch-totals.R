@@ -52,3 +52,13 @@ apart_from <- function(columns, taken) {
 weigh_totals <- function(totals, weights) {
   lapply(totals, lapply, function(x) colSums(matrix(x * weights, length(weights))))
 }
+
+# The lanes of `parts`, put in `order`. A total that a part lacks, such as that of a state, is 0 there.
+join_unlike_totals <- function(parts, order) {
+  for_each_name(names(parts[[1]]), function(strategy) {
+    own <- lapply(parts, .subset2, strategy)
+    for_each_name(unique(unlist(lapply(own, names))), function(name) {
+      unlist(lapply(own, function(part) part[[name]] %||% (0 * part$.cost)))[order]
+    })
+  })
+}

@@ -7,6 +7,7 @@
 # - `weights`: for sums over the lanes. `live`: keep columns as inputs of the graph even in a batch of one.
 # - `draw`: in a PSA the number of each lane's draw, so that each draw has its own simulated patients.
 # - `keep_patients`: return each patient's totals. `by_cycle`: patients' tables by cycle are wanted.
+# - `mixes`: set on a batch of patients, the weights of the lanes in each kind of run whose `noise` is wanted.
 # - `labeller`: see with_label().
 # - A part of a larger batch has each lane's `origin` there, and the columns that are `alike` in all its lanes.
 new_batch <- function(size, columns = list(), variants = list(), describe = NULL, weights = NULL, live = FALSE,

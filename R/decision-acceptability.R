@@ -23,6 +23,11 @@
 #' plot(get_ceac(psa))
 #' @export
 get_ceac <- function(psa, wtp = seq(0, 1e5, by = 500)) {
+  check_class(psa, c("hecate_psa", "hecate_scenario_psas"), "the result of `run_psa()`")
+  if (missing(wtp) && has_costs_only(psa)) wtp <- 0
+  if (inherits(psa, "hecate_scenario_psas")) {
+    return(decision_table(as.list(by_scenario(psa, function(own) get_ceac(own, wtp))), "hecate_ceac", of = psa))
+  }
   outcomes <- psa_outcomes(psa)
   wtp <- check_wtp_values(wtp)
   tally <- tally_outcomes(outcomes, wtp)
@@ -62,6 +67,7 @@ get_ceac <- function(psa, wtp = seq(0, 1e5, by = 500)) {
 #' @export
 get_evpi <- function(psa, wtp = seq(0, 1e5, by = 500), population = NULL, horizon = 1, discount = 0) {
   outcomes <- psa_outcomes(psa)
+  if (missing(wtp) && has_costs_only(psa)) wtp <- 0
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
   tally <- tally_outcomes(outcomes, wtp)
@@ -120,6 +126,9 @@ information_table <- function(columns, measure, people, psa = NULL) {
 
 #' @export
 print.hecate_ceac <- function(x, ...) {
+  if (has_costs_only(x)) {
+    return(print_decision_table(x, "Probability that each strategy is the cheapest"))
+  }
   print_decision_table(
     x, "Probability that each strategy is the most cost-effective", "wtp",
     "The strategy on the frontier has the highest mean net benefit."

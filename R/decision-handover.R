@@ -43,6 +43,7 @@ as_voi <- function(psa, wtp = seq(0, 1e5, by = 500)) {
 #' @export
 run_bcea <- function(x, ...) {
   outcomes <- psa_outcomes(x)
+  check_outcomes(x, "BCEA")
   strategies <- colnames(outcomes$cost)
   if (length(strategies) < 2) stop_hecate("BCEA compares strategies, and the model has only one.")
   check_suggested("BCEA", "to run its analysis")

@@ -33,6 +33,7 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
   outcomes <- psa_outcomes(psa)
   check_drawn_parameters(psa, "EVPPI")
   groups <- parameter_groups(parameters, psa$resamp_par, lapply(resampled_curves(psa), names))
+  if (missing(wtp) && has_costs_only(psa)) wtp <- 0
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
   inputs <- psa_inputs(psa, outcomes)
@@ -77,6 +78,7 @@ get_evsi <- function(psa, study, n, wtp, population = NULL, horizon = 1, discoun
   check_given(study)
   if (!is.function(study)) stop_argument("study", "a `function(draws, n)`", study)
   check_numbers(n, min = 1)
+  if (missing(wtp) && has_costs_only(psa)) wtp <- 0
   wtp <- check_wtp_values(wtp)
   people <- discounted_population(population, horizon, discount)
   inputs <- psa_inputs(psa, outcomes)

@@ -14,7 +14,7 @@ outcome_matrices <- function(table, sets) {
 
 psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
   check_class(psa, "hecate_psa", "the result of `run_psa()`", name)
-  check_outcomes(psa, "Net benefit")
+  check_outcomes(psa, "Net benefit", needed_for_best(psa))
   outcomes <- outcome_matrices(psa$psa, count_draws(psa, name))
   if (!is.finite(sum(outcomes$cost) + sum(outcomes$effect))) {
     stop_hecate(sprintf("`%s$psa` has costs or effects that are missing or infinite.", name))
@@ -48,8 +48,6 @@ drawn_labels <- function(x, names, unit = FALSE) {
   ifelse(labels == own, names, labels)
 }
 
-row_maxima <- function(x) x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
-
 # Whether each strategy (column) has the highest net benefit in its row. `wtp` is one number, or one for each row.
 is_best_strategy <- function(cost, effect, wtp) {
   benefit <- wtp * effect - cost
@@ -72,13 +70,16 @@ check_wtp_values <- function(wtp) {
 decision_table <- function(columns, class, ..., of = NULL) {
   table <- new_object(list2DF(columns), c(class, "data.frame"))
   attributes(table) <- c(attributes(table), list(...))
+  if (!is.null(of) && has_costs_only(of)) attr(table, "costs_only") <- TRUE
   with_labels_of(table, of)
 }
 
 # A long table is shown at a few evenly spaced values of the column `along`.
 print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40) {
-  cat(title, "\n\n", sep = "")
+  cat(strwrap(title, getOption("width")), "", sep = "\n")
   shown <- as.data.frame(x)
+  if (has_costs_only(x)) shown <- unique(shown[names(shown) != "wtp"])
+  rows <- nrow(shown)
   values <- if (!is.null(along)) unique(shown[[along]])
   if (length(values) > 11 && nrow(shown) > most) {
     shown <- shown[shown[[along]] %in% values[round(seq(1, length(values), length.out = 11))], , drop = FALSE]
@@ -88,13 +89,26 @@ print_decision_table <- function(x, title, along = NULL, notes = NULL, most = 40
   shown[] <- lapply(shown, function(column) {
     if (!is.numeric(column)) column else with_commas(column, digits = 4, scientific = 6)
   })
-  print(shown, row.names = FALSE)
-  if (nrow(shown) < nrow(x)) {
+  print_named_rows(shown)
+  if (nrow(shown) < rows) {
     notes <- c(sprintf("Showing %d of %s rows.", nrow(shown), show_number(nrow(x))), notes)
   }
   if (length(notes)) cat("", strwrap(notes), sep = "\n")
   say_key(x, names(x))
   invisible(x)
+}
+
+# Where long names would cut a table into blocks, they are numbered, and written out beneath it.
+print_named_rows <- function(table) {
+  lay_out <- function(table) capture.output(print(table, row.names = FALSE))
+  fits <- function(lines) length(lines) == nrow(table) + 1 && all(nchar(lines) <= getOption("width"))
+  named <- intersect(c(".strategy_names", ".scenario", ".best", "best_below", "best_above"), names(table))
+  text <- unique(as.character(unlist(table[named])))
+  long <- if (!fits(lay_out(table))) text[nchar(text) > 16]
+  numbers <- sprintf("[%d]", seq_along(long))
+  table[named] <- lapply(table[named], function(x) ifelse(x %in% long, numbers[match(x, long)], x))
+  writeLines(c(lay_out(table), if (length(long)) ""))
+  for (i in seq_along(long)) say_result(numbers[i], " ", long[i])
 }
 
 # For each row of `outcomes`, the name of the best strategy, or the names of those that tie.

@@ -14,7 +14,8 @@
 #'     quantiles `lower` and `upper`.
 #'   * `differences`: the same for each difference in `res_comp`, taken draw by draw, and for its net monetary
 #'     benefit at each `threshold` (column `wtp`).
-#'   * `acceptability`: given `threshold`, the result of `get_ceac()`.
+#'   * `acceptability`: the chance of being cost-effective, from `get_ceac()`, at each `threshold`, or else at 20,000,
+#'     30,000, 50,000 and 100,000. In a model with no effect it is the chance of being the cheapest.
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' set.seed(1)
@@ -36,9 +37,13 @@ summary.hecate_psa <- function(object, threshold = NULL, ..., center = TRUE) {
   }))
   outcomes <- draws[c(".strategy_names", names(parts$outcomes))]
   parts$differences <- describe_differences(outcomes, parts$res_comp, threshold, describe_draws)
-  if (!is.null(threshold) && length(rows) > 1) parts$acceptability <- get_ceac(object, unique(threshold))
+  if (length(rows) > 1 && ".cost" %in% names(parts$outcomes)) {
+    parts$acceptability <- get_ceac(object, unique(threshold) %||% if (has_costs_only(object)) 0 else usual_thresholds)
+  }
   new_object(parts, c("hecate_psa_summary", "hecate_summary"))
 }
+
+usual_thresholds <- c(20000, 30000, 50000, 100000)
 
 describe_draws <- function(x) {
   bounds <- quantile(x, c(0.025, 0.975), names = FALSE)
@@ -67,10 +72,13 @@ print.hecate_psa_summary <- function(x, ...) {
   print_net_benefit(x)
   if (!is.null(x$acceptability)) {
     chances <- x$acceptability
-    print_result_table(
-      "Probability of being the best, at a willingness to pay of:", unique(chances$.strategy_names),
-      split(sprintf("%.1f%%", 100 * chances$probability), in_order(show_number(chances$wtp, 15)))
-    )
+    shares <- split(sprintf("%.1f%%", 100 * chances$probability), in_order(show_number(chances$wtp, 15)))
+    if (has_costs_only(chances)) {
+      print_result_table("Probability of being the cheapest:", chances$.strategy_names, list(Probability = shares[[1]]))
+    } else {
+      print_result_table("Probability of being the best, at a willingness to pay of:",
+                         unique(chances$.strategy_names), shares)
+    }
   }
   invisible(x)
 }

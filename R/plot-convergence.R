@@ -4,33 +4,37 @@ plot_convergence <- function(model, strategy = NULL, wtp = NULL, bw = FALSE) {
     reason <- if (is.null(model$spec$patients)) "A cohort has no Monte Carlo error." else "Subgroups keep only means."
     stop_hecate(c("A plot of convergence needs the result of `run_microsim()`.", i = reason))
   }
-  wtp <- wtp %||% default_wtp
+  if (model$spec$patients$count < 2) stop_hecate("A plot of convergence needs at least 2 patients.")
+  plot_running_means(model, model$patients, pick_strategies(strategy, result_strategies(model)), wtp %||% default_wtp,
+                     "patients", bw)
+}
+
+# `runs` has a row for each strategy and each of the `units`, patients or draws.
+plot_running_means <- function(model, runs, strategies, wtp, units, bw) {
   known <- result_strategies(model)
-  strategies <- pick_strategies(strategy, known)
   outcomes <- names(outcome_names(model))
   amounts <- if (length(outcomes)) outcome_labels(model)[outcomes] else setNames(nm = value_names(model))
-  patients <- model$patients
-  rows <- strategy_rows(patients)
-  if (length(rows[[1]]) < 2) stop_hecate("A plot of convergence needs at least 2 patients.")
+  rows <- strategy_rows(runs)
+  tags <- strategy_tags(known)
   curve <- function(x, panel, strategy) data.frame(.panel = panel, .strategy_names = strategy, running_mean(x))
   curves <- unlist(recursive = FALSE, lapply(names(amounts), function(amount) {
-    lapply(strategies, function(name) curve(patients[[amount]][rows[[name]]], amounts[[amount]], name))
+    lapply(strategies, function(name) curve(runs[[amount]][rows[[name]]], amounts[[amount]], name))
   }))
   compares <- length(outcomes) == 2 && length(known) > 1
   if (compares) {
     pairs <- chosen_pairs(model, strategies)
-    benefit <- wtp * patients$.effect - patients$.cost
+    benefit <- wtp * runs$.effect - runs$.cost
     curves <- c(curves, lapply(seq_len(nrow(pairs)), function(i) {
       name <- pairs$.strategy_names[i]
       gained <- benefit[rows[[name]]] - benefit[rows[[pairs$.dref[i]]]]
-      curve(gained, paste("Net benefit:", pair_label(pairs[i, ])), name)
+      curve(gained, paste("Net benefit:", pair_label(lapply(pairs[i, ], tags$of))), name)
     }))
   }
   notes <- c(
     "Band: 95% Monte Carlo interval of the mean.",
-    if (compares) sprintf("Net benefit is at %s per unit of effect, with patients paired.", show_number(wtp))
+    if (compares) sprintf("Net benefit is at %s per unit of effect, with %s paired.", show_number(wtp), units)
   )
-  draw_convergence(stack_tables(curves), strategies, notes, bw)
+  draw_convergence(stack_tables(curves), strategies, notes, tags$legend, bw) + ggplot2::labs(x = as_sentence(units))
 }
 
 # At 200 sizes only, however many patients there are. The first few are left out: their band would fill the panel.
@@ -45,9 +49,10 @@ running_mean <- function(x) {
   data.frame(patients = n, mean = mean, lower = mean - qnorm(0.975) * error, upper = mean + qnorm(0.975) * error)
 }
 
-draw_convergence <- function(curves, strategies, notes, bw) {
+draw_convergence <- function(curves, strategies, notes, legend, bw) {
   curves$.panel <- in_order(curves$.panel)
   curves$.strategy_names <- factor(curves$.strategy_names, strategies)
+  below <- ggplot2::guide_legend(title = NULL, ncol = min(3, length(strategies)))
   ggplot2::ggplot(curves, ggplot2::aes(.data$patients, .data$mean)) +
     list(
       ggplot2::geom_ribbon(
@@ -58,14 +63,16 @@ draw_convergence <- function(curves, strategies, notes, bw) {
         ggplot2::aes(colour = .data$.strategy_names, linetype = .data$.strategy_names),
         linewidth = 0.6
       ),
-      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free_y", ncol = ceiling(nlevels(curves$.panel) / 3)),
-      ggplot2::labs(x = "Patients", y = "Running mean", caption = plot_caption(notes)),
+      facet_panels(".panel", scales = "free_y", ncol = ceiling(nlevels(curves$.panel) / 3)),
+      ggplot2::labs(y = "Running mean", caption = plot_caption(notes)),
       ggplot2::labs(colour = "Strategy", linetype = "Strategy"),
       scale_x_hecate(),
       scale_y_hecate(),
-      scale_colour_hecate(bw),
-      scale_linetype_hecate(),
+      scale_colour_hecate(bw, labels = legend),
+      scale_linetype_hecate(labels = legend),
       scale_fill_hecate(bw),
-      theme_hecate()
+      ggplot2::guides(colour = below, linetype = below),
+      theme_hecate(),
+      ggplot2::theme(legend.position = "bottom")
     )
 }

@@ -1,6 +1,6 @@
 #' Plot acceptability curves and the value of information
 #'
-#' Acceptability curves have a broad band along the frontier. The value of information is drawn against the
+#' Acceptability curves have rings along the frontier. The value of information is drawn against the
 #' willingness to pay, or against the sample size when there are several; EVPPI at one threshold is a bar for each
 #' group. Bands and whiskers span two standard errors each way. Values are for the population when one was given.
 #'
@@ -23,24 +23,28 @@
 plot.hecate_ceac <- function(x, bw = FALSE, ...) {
   data <- decision_plot_data(x, c(".strategy_names", "wtp", "probability", "on_frontier"), bw, ...)
   data$strategy <- in_order(data$.strategy_names)
-  data <- data[order(data$strategy, data$wtp), ]
-  # A strategy's stretches on the frontier are drawn apart, so that no band bridges a gap.
-  data$stretch <- cumsum(c(TRUE, diff(data$on_frontier) != 0 | diff(as.integer(data$strategy)) != 0))
+  panels <- if (!is.null(data[[".scenario"]])) facet_panels(".scenario")
+  if (!is.null(panels)) data$.scenario <- in_order(data$.scenario)
+  if (has_costs_only(x)) {
+    data$amount <- data$probability
+    scale <- ggplot2::scale_x_continuous(labels = axis_percents, limits = c(0, 1))
+    return(plot_strategy_bars(data, "Probability of being the cheapest", scale, bw) + panels)
+  }
+  # Rings at a few points, since a band or a thick line would be taken for an interval.
+  values <- sort(unique(data$wtp))
   frontier <- data[data$on_frontier, ]
-  long <- frontier$stretch %in% frontier$stretch[duplicated(frontier$stretch)]
+  first <- !duplicated(frontier[intersect(c(".scenario", "strategy"), names(frontier))])
+  frontier <- frontier[first | frontier$wtp %in% values[evenly_spaced(length(values), 25)], ]
   ggplot2::ggplot(data, ggplot2::aes(.data$wtp, .data$probability, colour = .data$strategy)) +
-    ggplot2::geom_line(
-      ggplot2::aes(group = .data$stretch), frontier[long, ],
-      linewidth = 3.5, alpha = 0.3, show.legend = FALSE
-    ) +
-    ggplot2::geom_point(data = frontier[!long, ], size = 4, alpha = 0.3, show.legend = FALSE) +
     curve_layers(data$wtp, "strategy", "Strategy") +
+    ggplot2::geom_point(data = frontier, shape = 1, size = 3, colour = "black", show.legend = FALSE) +
+    panels +
     scale_colour_hecate(bw, limits = levels(data$strategy)) +
     scale_x_hecate() +
     scale_y_hecate(limits = c(0, 1)) +
     ggplot2::labs(
       x = with_currency("Willingness to pay", x), y = y_title("Probability of being the most cost-effective"),
-      caption = "The band marks the frontier: the strategy with the highest mean net benefit."
+      caption = plot_caption("Rings mark the frontier: the strategy with the highest mean net benefit.")
     ) +
     theme_hecate()
 }
@@ -50,6 +54,9 @@ plot.hecate_ceac <- function(x, bw = FALSE, ...) {
 plot.hecate_evpi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evpi", NULL, bw, ...)
   data$group <- "EVPI"
+  if (has_costs_only(x)) {
+    return(plot_information_bars(data[1, ], NULL, bw))
+  }
   plot_information(data, "wtp", with_currency("Willingness to pay", x), NULL, bw) +
     ggplot2::theme(legend.position = "none")
 }
@@ -62,11 +69,15 @@ plot.hecate_evppi <- function(x, bw = FALSE, ...) {
   if (length(unique(data$wtp)) > 1) {
     return(plot_information(data, "wtp", with_currency("Willingness to pay", x), "Parameters", bw))
   }
+  plot_information_bars(data, if (!has_costs_only(x)) wtp_note(data$wtp[1]), bw)
+}
+
+plot_information_bars <- function(data, caption, bw) {
   ggplot2::ggplot(data, ggplot2::aes(.data$value, reorder(.data$group, .data$value))) +
     ggplot2::geom_col(fill = if (bw) "grey60" else hecate_colours(1), width = 0.7, position = "identity") +
     ggplot2::geom_errorbar(ggplot2::aes(xmin = .data$low, xmax = .data$high), width = 0.2) +
     scale_x_hecate() +
-    ggplot2::labs(x = attr(data, "axis"), y = NULL, caption = wtp_note(data$wtp[1])) +
+    ggplot2::labs(x = attr(data, "axis"), y = NULL, caption = caption) +
     theme_hecate()
 }
 
@@ -76,7 +87,8 @@ plot.hecate_evsi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evsi", "n", bw, ...)
   if (length(unique(data$n)) >= length(unique(data$wtp))) {
     data$group <- in_order(show_number(data$wtp))
-    plot_information(data, "n", "Sample size", with_currency("Willingness to pay", x), bw)
+    plot_information(data, "n", "Sample size", with_currency("Willingness to pay", x), bw) +
+      if (has_costs_only(x)) ggplot2::theme(legend.position = "none")
   } else {
     data$group <- in_order(show_number(data$n))
     plot_information(data, "wtp", with_currency("Willingness to pay", x), "Sample size", bw)

@@ -57,6 +57,7 @@ tornado_bars <- function(dsa, view) {
   bars$.base <- base[[view$column]]
   bars$.value <- bars[[view$column]]
   bars$.crosses <- FALSE
+  bars$.error <- view_errors(noise_of_runs(dsa[["noise"]], dsa_lanes(dsa, bars[bars$.panel == bars$.panel[1], ])), bars, view)
   if (view$column == ".icer") bars <- mark_quadrants(bars, plane_quadrant(base$.dcost, base$.deffect))
   same <- which(is.finite(bars$.value) & clean_difference(bars$.value, bars$.base) == 0)
   bars$.value[same] <- bars$.base[same]
@@ -111,6 +112,7 @@ draw_tornado <- function(bars, limits_by_bars, bw) {
   bars$.label[crossing] <- sprintf(" %s (%s) ", bars$.label[crossing], bars$.quadrant[crossing])
   notes <- c(
     "Vertical line: the base case.",
+    if (!is.null(bars[[".error"]])) sprintf("Monte Carlo standard errors are up to %s.", show_number(signif(max(bars$.error), 2))),
     if (any(crossing)) "Cross: the ICER changes quadrant, so the length of the pale bar is no guide; see net benefit."
   )
   ggplot2::ggplot(bars, ggplot2::aes(.data$.value, .data$.y)) +
@@ -123,7 +125,7 @@ draw_tornado <- function(bars, limits_by_bars, bw) {
       if (any(crossing)) ggplot2::geom_point(data = bars[crossing, ], shape = 4, size = 2, stroke = 1),
       ggplot2::geom_text(ggplot2::aes(label = paste("", .data$.label, ""), hjust = (1 - .data$.side) / 2), size = 3),
       ggplot2::geom_blank(data = label_room(bars)),
-      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), scales = "free", ncol = tornado_columns(bars)),
+      facet_panels(".panel", scales = "free", ncol = tornado_columns(bars)),
       ggplot2::scale_y_continuous(breaks = unique(bars$.row), labels = names, expand = ggplot2::expansion(add = 0.3)),
       ggplot2::labs(y = NULL, fill = "Input", caption = plot_caption(notes)),
       scale_x_hecate(n.breaks = if (tornado_columns(bars) > 1) 3 else 6),

@@ -7,7 +7,7 @@
 #'
 #' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
 #'
-#' @param x The result of [run_grid()], [run_scenarios()], [find_threshold()] or [calibrate_model()].
+#' @param x The result of [run_grid()], [run_scenarios()] or its [PSA][run_psa], [find_threshold()] or [calibrate_model()].
 #' @param result What to show, per person: `"net_benefit"`, `"cost"`, `"effect"`, the name of a value, or for a grid of
 #'   two parameters or more, `"best"`. By default the map or net benefit; for a model without cost and effect, its first
 #'   value.
@@ -45,7 +45,7 @@ plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
     shown <- set_amounts(x, x$grid, grid_size(x), result, wtp)
     plot_set_curves(points[[1]], label_of(x, names(points)[1], unit = TRUE), shown, panel, bw)
   }
-  plot + if (length(panels)) ggplot2::facet_wrap("panel")
+  plot + if (length(panels)) facet_panels("panel")
 }
 
 #' @rdname plot.hecate_grid
@@ -57,12 +57,40 @@ plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...
   scenarios <- names(x$definitions)
   shown <- set_amounts(x, x$scenarios, length(scenarios), choose_set_result(x, result, can_map = FALSE), wtp)
   data <- long_amounts(shown$amounts, list(scenario = factor(scenarios, rev(scenarios))))
+  data$.error <- shown$errors
+  draw_scenarios(data, shown, if (length(shown$errors)) error_bars("amount"), bw)
+}
+
+#' @rdname plot.hecate_grid
+#' @export
+plot.hecate_scenario_psas <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+  check_no_dots(...)
+  check_flag(bw)
+  check_number(wtp, min = 0)
+  result <- choose_set_result(x, result, can_map = FALSE)
+  shown <- lapply(x$psas, function(psa) set_amounts(psa, psa$psa, count_draws(psa), result, wtp))
+  data <- stack_tables(Map(shown, names(shown), f = function(own, name) {
+    bands <- column_bands(own$amounts)
+    cbind(long_amounts(t(colMeans(own$amounts)), list(scenario = name)), lower = bands[1, ], upper = bands[2, ])
+  }))
+  data$scenario <- factor(data$scenario, rev(names(shown)))
+  shown[[1]]$caption <- c(shown[[1]]$caption, "Points: means. Lines: 95% of the draws.")
+  apart <- ggplot2::position_dodge(0.6)
+  lines <- ggplot2::geom_linerange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper), position = apart,
+                                   show.legend = FALSE)
+  draw_scenarios(data, shown[[1]], lines, bw, apart)
+}
+
+draw_scenarios <- function(data, shown, intervals, bw, position = "identity") {
   ggplot2::ggplot(data, ggplot2::aes(.data$amount, .data$scenario, colour = .data$strategy, shape = .data$strategy)) +
-    ggplot2::geom_point(size = 3) +
+    ggplot2::geom_point(size = 3, position = position) +
+    intervals +
     scale_colour_hecate(bw) +
     scale_shape_hecate() +
-    scale_x_hecate() +
-    ggplot2::labs(x = shown$axis, y = NULL, colour = "Strategy", shape = "Strategy", caption = shown$caption) +
+    scale_x_hecate(n.breaks = 4) +
+    ggplot2::scale_y_discrete(labels = legend_labels) +
+    ggplot2::labs(x = wrap_label(shown$axis, 45), y = NULL, colour = "Strategy", shape = "Strategy",
+                  caption = plot_caption(c(shown$caption, if (length(shown$errors)) error_bars_note))) +
     theme_hecate()
 }
 
@@ -103,7 +131,8 @@ plot.hecate_calibration <- function(x, bw = FALSE, ...) {
 
 choose_set_result <- function(x, result, can_map) {
   outcomes <- substring(names(outcome_names(x)), 2)
-  choices <- unique(c(if (length(outcomes) == 2) c(if (can_map) "best", "net_benefit"), outcomes, value_names(x)))
+  choices <- unique(c(if (can_map && "cost" %in% outcomes) "best", if (length(outcomes) == 2) "net_benefit", outcomes,
+                      value_names(x)))
   match_choice(result %||% choices[1], choices, "result")
 }
 
@@ -111,21 +140,27 @@ choose_set_result <- function(x, result, can_map) {
 set_amounts <- function(x, table, sets, result, wtp) {
   if (result == "net_benefit") {
     outcomes <- outcome_matrices(table, sets)
-    return(relative_benefit(wtp * outcomes$effect - outcomes$cost, wtp, x))
+    shown <- relative_benefit(wtp * outcomes$effect - outcomes$cost, wtp, x)
+    shown$errors <- unlist(lapply(seq_along(x[["noise"]]$errors), function(strategy) {
+      difference_errors(x$noise, strategy, min(1, ncol(outcomes$cost) - 1), -1, wtp)
+    }))
+    return(shown)
   }
   column <- c(intersect(paste0(".", result), names(outcome_names(x))), result)[1]
   list(
     amounts = matrix(table[[column]] / table$.n_indiv, sets, dimnames = list(NULL, result_strategies(x))),
+    errors = x[["standard_errors"]][[column]],
     axis = with_unit(paste(amount_headings(column), "per person"), if (column == ".cost") currency_of(x))
   )
 }
 
 relative_benefit <- function(benefit, wtp, x) {
   alone <- ncol(benefit) == 1
+  gain <- if (has_costs_only(x)) "Saving per person" else "Net benefit per person"
   list(
     amounts = if (alone) benefit else benefit - benefit[, 1],
-    axis = paste0(with_currency("Net benefit per person", x), if (!alone) paste(", against", colnames(benefit)[1])),
-    caption = wtp_note(wtp)
+    axis = paste0(with_currency(gain, x), if (!alone) paste(", against", colnames(benefit)[1])),
+    caption = if (!has_costs_only(x)) wtp_note(wtp)
   )
 }
 
@@ -136,12 +171,18 @@ long_amounts <- function(amounts, columns) {
 plot_set_curves <- function(along, name, shown, panel, bw) {
   numeric <- is.numeric(along)
   data <- long_amounts(shown$amounts, list(along = if (numeric) along else in_order(along), panel = panel))
+  data$.error <- shown$errors
   ggplot2::ggplot(data, ggplot2::aes(.data$along, .data$amount, colour = .data$strategy)) +
     curve_layers(if (numeric) along else 1, "strategy", "Strategy") +
+    (if (length(shown$errors)) {
+      ggplot2::geom_linerange(ggplot2::aes(ymin = .data$amount - 2 * .data$.error, ymax = .data$amount + 2 * .data$.error),
+                              alpha = 0.5, show.legend = FALSE)
+    }) +
     scale_colour_hecate(bw) +
     (if (numeric) scale_x_hecate()) +
     scale_y_hecate() +
-    ggplot2::labs(x = name, y = y_title(shown$axis), caption = plot_caption(shown$caption)) +
+    ggplot2::labs(x = name, y = y_title(shown$axis),
+                  caption = plot_caption(c(shown$caption, if (length(shown$errors)) error_bars_note))) +
     theme_hecate()
 }
 
@@ -178,10 +219,11 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
     xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$best, colour = .data$best
   )) +
     ggplot2::geom_rect(linewidth = 0.2) +
-    ggplot2::scale_fill_manual(values = colours, aesthetics = c("fill", "colour"), name = "Best strategy") +
+    ggplot2::scale_fill_manual(values = colours, aesthetics = c("fill", "colour"), name = "Best strategy",
+                               labels = legend_labels) +
     across$scale +
     up$scale +
-    ggplot2::labs(x = axes[1], y = y_title(axes[2]), caption = wtp_note(wtp)) +
+    ggplot2::labs(x = axes[1], y = y_title(axes[2]), caption = if (!has_costs_only(x)) wtp_note(wtp)) +
     theme_hecate() +
     ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }

@@ -2,6 +2,8 @@
 #'
 #' * `"counts"`: the people in each state, cycle by cycle, as the model counts them.
 #' * `"values"`: the cohort's costs and effects in each cycle.
+#' * `"outcomes"`: the values per person as they add up over the cycles, each on an axis of its own, so that costs do
+#'   not flatten QALYs.
 #' * `"ce"`: the cost-effectiveness plane, per person and centred on the model's `central_strategy` (by default the
 #'   cheapest on the frontier), with the efficiency frontier.
 #' * `"tree"`: the branches of a decision tree. This is the default when every strategy is a plain tree.
@@ -25,12 +27,12 @@
 #' plot(model, type = "values", panels = "by_value", free_y = TRUE)
 #' plot(model, type = "ce", wtp = 20000)
 #' @export
-plot.hecate_model <- function(x, type = c("counts", "ce", "values", "tree", "convergence"),
+plot.hecate_model <- function(x, type = c("counts", "ce", "values", "tree", "convergence", "outcomes"),
                               panels = c("by_strategy", "by_state", "by_value"), values = NULL, strategy = NULL,
                               states = NULL, free_y = FALSE, bw = FALSE, ..., wtp = NULL) {
   check_model_result(x)
   if (missing(type) && is_tree_only(x$spec)) type <- "tree"
-  type <- match_choice(type, c("counts", "ce", "values", "tree", "convergence"))
+  type <- match_choice(type, c("counts", "ce", "values", "tree", "convergence", "outcomes"))
   panels <- match_choice(panels, c("by_strategy", "by_state", "by_value"))
   strategies <- pick_strategies(strategy, result_strategies(x))
   check_flag(free_y)
@@ -40,6 +42,7 @@ plot.hecate_model <- function(x, type = c("counts", "ce", "values", "tree", "con
   switch(type,
     counts = plot_counts(x, strategies, states, panels, free_y, bw),
     values = plot_values(x, strategies, values, panels, free_y, bw),
+    outcomes = plot_outcomes(x, strategies, values, bw),
     ce = plot_plane(x, strategies, wtp, bw),
     tree = plot_tree(x, strategy = if (!is.null(strategy)) strategies, bw = bw, wtp = wtp, ...),
     convergence = plot_convergence(x, strategies, wtp, bw)
@@ -64,6 +67,15 @@ plot_values <- function(model, strategies, values, panels, free_y, bw) {
     ggplot2::labs(y = "Value for the cohort", caption = plot_caption(currency_note(model)))
 }
 
+plot_outcomes <- function(model, strategies, values, bw) {
+  values <- pick_names(values, value_names(model), "value", "values")
+  table <- get_values(model)
+  people <- model$run_model$.n_indiv[match(table$.strategy_names, model$run_model$.strategy_names)]
+  table$value <- ave(table$value / people, table$.strategy_names, table$value_names, FUN = cumsum)
+  plot_over_cycles(table, "value", "value_names", values, strategies, "by_value", TRUE, bw) +
+    ggplot2::labs(y = "Total per person so far", caption = plot_caption(currency_note(model)))
+}
+
 # `y` over time, for the `levels` of the column `series`. Lines are those levels and panels strategies, or the reverse.
 plot_over_cycles <- function(table, y, series, levels, strategies, panels, free_y, bw) {
   table <- table[table[[series]] %in% levels & table$.strategy_names %in% strategies, ]
@@ -76,7 +88,7 @@ plot_over_cycles <- function(table, y, series, levels, strategies, panels, free_
   ggplot2::ggplot(table, ggplot2::aes(.data$model_time, .data[[y]], colour = .data[[line]])) +
     list(
       curve_layers(table$model_time, line, legend),
-      ggplot2::facet_wrap(ggplot2::vars(.data[[panel]]), scales = if (free_y) "free_y" else "fixed"),
+      facet_panels(panel, scales = if (free_y) "free_y" else "fixed"),
       ggplot2::labs(x = "Cycle"),
       scale_x_hecate(breaks = function(limits) unique(round(pretty(limits, 4)))),
       scale_y_hecate(limits = function(limits) range(0, limits, if (all(limits == 0)) 1)),

@@ -11,17 +11,19 @@ plot_plane <- function(model, strategies, wtp, bw) {
   points <- points[match(icers$.strategy_names, points$.strategy_names), ]
   points$.status <- factor(icers$.status, c("frontier", "extendedly dominated", "dominated"))
   points$.strategy_names <- factor(points$.strategy_names, strategies)
+  tags <- strategy_tags(strategies)
   frontier <- points[points$.status == "frontier", ]
   ggplot2::ggplot(points, ggplot2::aes(.data$.effect, .data$.cost)) +
     list(
       plane_frame(model, central, wtp, if (nrow(frontier) > 1) "Solid line: the efficiency frontier."),
       if (nrow(frontier) > 1) ggplot2::geom_line(data = frontier, colour = "grey20", linewidth = 0.6),
       ggplot2::geom_point(ggplot2::aes(colour = .data$.strategy_names, shape = .data$.status), size = 3, stroke = 1.2),
-      ggplot2::geom_text(ggplot2::aes(label = .data$.strategy_names), vjust = -1.1, size = 3.6, check_overlap = TRUE),
+      ggplot2::geom_text(ggplot2::aes(label = tags$of(.data$.strategy_names)), vjust = -1.1, size = 3.6,
+                         check_overlap = TRUE),
       ggplot2::scale_shape_manual(values = c(frontier = 16, "extendedly dominated" = 2, dominated = 4)),
       ggplot2::labs(colour = "Strategy", shape = "Status"),
       ggplot2::guides(colour = ggplot2::guide_legend(order = 1)),
-      scale_colour_hecate(bw)
+      scale_colour_hecate(bw, labels = tags$legend)
     )
 }
 
@@ -82,8 +84,6 @@ plot_psa_plane <- function(psa, wtp, bw, most = 5000) {
       scale_shape_hecate()
     )
 }
-
-evenly_spaced <- function(n, most) unique(round(seq(1, n, length.out = min(n, most))))
 
 # The ellipse of the draws' covariance, sized to hold 95% of them whether or not they are normal.
 ellipse_of_draws <- function(draws) {

@@ -7,14 +7,20 @@
 #' * `"cov"`: the share of a result's variance that each input explains by itself: the adjusted R squared of a smooth
 #'   curve through at most 20,000 draws. Shares are not scaled to sum to 100%. They fall short of it where inputs
 #'   interact, and overlap where inputs are correlated.
+#' * `"loss"`: each strategy's expected loss, which is by how much it falls short of the best in a draw, on average.
+#' * `"convergence"`: the running means of cost, effect and incremental net benefit against the number of draws, with a
+#'   95% Monte Carlo band.
+#' * `"counts"`: the trace with its 95% band, if the PSA was run with `keep = TRUE`.
+#'
+#' For a model with no effect the default is `"ac"`, the chance of being the cheapest.
 #'
 #' @param x The result of [run_psa()].
 #' @param type What to plot; see above.
-#' @param max_wtp,n The highest willingness to pay, and the number of points up to it, for `"ac"` and `"evpi"`.
+#' @param max_wtp,n The highest willingness to pay, and the number of points up to it, for `"ac"`, `"evpi"` and `"loss"`.
 #' @param log_scale Put willingness to pay on a logarithmic axis?
 #' @param diff For `"cov"`: explain the differences between strategies, and their net monetary benefit?
 #' @param threshold,wtp Two names for the willingness to pay for one unit of effect. The plane draws it as a line.
-#'   `diff = TRUE` takes 30,000 when it is not given.
+#'   `diff = TRUE` and `"convergence"` take 30,000 when it is not given.
 #' @param bw Draw in black and white?
 #' @param ... Not used.
 #' @return A ggplot, to which you can add scales, labels and themes.
@@ -26,10 +32,13 @@
 #' plot(psa, type = "ac", max_wtp = 50000, log_scale = FALSE)
 #' plot(psa, type = "cov", diff = TRUE, threshold = 20000)
 #' @export
-plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi"), max_wtp = 1e5, n = 100, log_scale = TRUE,
-                            diff = FALSE, threshold, bw = FALSE, ..., wtp = NULL) {
+plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi", "loss", "convergence", "counts"), max_wtp = 1e5,
+                            n = 100, log_scale = TRUE, diff = FALSE, threshold, bw = FALSE, ..., wtp = NULL) {
   warn_unused_dots(...)
-  type <- match_choice(type, c("ce", "ac", "cov", "evpi"))
+  if (missing(type) && has_costs_only(x)) type <- "ac"
+  # "co" is short for "cov", as in heemod.
+  if (identical(type, "co")) type <- "cov"
+  type <- match_choice(type, c("ce", "ac", "cov", "evpi", "loss", "convergence", "counts"))
   check_positive(max_wtp)
   check_number(n, min = 2, max = 1e4, whole = TRUE)
   check_flag(log_scale)
@@ -41,11 +50,15 @@ plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi"), max_wtp = 1e
     wtp <- check_number(threshold, min = 0)
   }
   x$N <- count_draws(x)
-  grid <- wtp_axis(max_wtp, n, log_scale)
+  log_scale <- log_scale && !has_costs_only(x)
+  grid <- if (has_costs_only(x)) 0 else wtp_axis(max_wtp, n, log_scale)
   switch(type,
     ce = plot_psa_plane(x, wtp, bw),
     ac = with_wtp_scale(plot(get_ceac(x, grid), bw = bw), log_scale),
     evpi = with_wtp_scale(plot(get_evpi(x, grid), bw = bw), log_scale),
+    loss = with_wtp_scale(plot_expected_loss(x, grid, bw), log_scale),
+    convergence = plot_psa_convergence(x, wtp %||% default_wtp, bw),
+    counts = plot_psa_trace(x, bw),
     cov = plot_variance_shares(x, diff, wtp %||% default_wtp, bw)
   )
 }
@@ -75,11 +88,13 @@ plot_variance_shares <- function(psa, diff, wtp, bw) {
   )
   ggplot2::ggplot(shares, ggplot2::aes(.data$.prop, .data$.par_names)) +
     ggplot2::geom_col(fill = hecate_colours(1, bw), width = 0.7, orientation = "y") +
-    ggplot2::facet_grid(ggplot2::vars(.data$.strategy_names), ggplot2::vars(.data$.result)) +
+    ggplot2::facet_grid(ggplot2::vars(.data$.strategy_names), ggplot2::vars(.data$.result),
+                        labeller = wrapping_labeller(20)) +
     ggplot2::scale_x_continuous(labels = function(percent) axis_percents(percent / 100), n.breaks = 4) +
     ggplot2::scale_y_discrete(labels = function(names) wrap_label(drawn_labels(psa, names), 40)) +
     ggplot2::labs(x = "Variance explained", y = NULL, caption = plot_caption(notes)) +
-    theme_hecate()
+    theme_hecate() +
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
 }
 
 # `.prop` is in percent, as in heemod.

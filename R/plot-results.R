@@ -58,3 +58,25 @@ choose_view <- function(x, type, result, strategy, comparator, wtp) {
     pairs = if (type == "difference") chosen_pairs(x, strategy, comparator)
   )
 }
+
+# The Monte Carlo error of what `view` shows in each row of `table`, from result_panels(). An ICER has none.
+view_errors <- function(noise, table, view) {
+  if (is.null(noise) || view$column == ".icer") {
+    return(NULL)
+  }
+  weights <- switch(view$column, .cost = , .dcost = c(1, 0), .effect = , .deffect = c(0, 1), c(-1, view$wtp))
+  first <- which(!duplicated(table$.panel))
+  unlist(lapply(first, function(row) {
+    difference_errors(noise, table$.strategy_names[row], table[[".dref"]][row] %||% 0, weights[1], weights[2])
+  }))
+}
+
+# Whiskers about the column `along`, from the column `.error`.
+error_bars <- function(along) {
+  ggplot2::geom_errorbar(
+    ggplot2::aes(xmin = .data[[along]] - 2 * .data$.error, xmax = .data[[along]] + 2 * .data$.error),
+    width = 0.2, orientation = "y", show.legend = FALSE
+  )
+}
+
+error_bars_note <- "Whiskers: two Monte Carlo standard errors each way."

@@ -7,6 +7,7 @@ theme_hecate <- function() {
       panel.grid.major = ggplot2::element_line(colour = "grey92"),
       panel.border = ggplot2::element_rect(colour = "grey70", fill = NA),
       legend.key.width = grid::unit(1.8, "lines"),
+      legend.text = ggplot2::element_text(margin = ggplot2::margin(2, 0, 2, 4)),
       panel.spacing = grid::unit(1.2, "lines"),
       strip.background = ggplot2::element_blank(),
       strip.text = ggplot2::element_text(face = "bold", hjust = 0),
@@ -45,12 +46,12 @@ scale_linetype_hecate <- function(...) {
   discrete_scale_hecate("linetype", function(n) rep_len(c("solid", "42", "12", "1242", "82", "2262"), n), ...)
 }
 
-discrete_scale_hecate <- function(aesthetic, palette, ...) {
+discrete_scale_hecate <- function(aesthetic, palette, ..., labels = legend_labels) {
   # ggplot2 3.4 needs `scale_name`, and 3.5 warns of it.
   if (packageVersion("ggplot2") < "3.5.0") {
-    ggplot2::discrete_scale(aesthetic, scale_name = "hecate", palette = palette, ...)
+    ggplot2::discrete_scale(aesthetic, scale_name = "hecate", palette = palette, labels = labels, ...)
   } else {
-    ggplot2::discrete_scale(aesthetic, palette = palette, ...)
+    ggplot2::discrete_scale(aesthetic, palette = palette, labels = labels, ...)
   }
 }
 

@@ -4,6 +4,9 @@
 #' and a line marks the whole population. ICERs are coloured by quadrant unless all are a price for more effect.
 #' `"counts"`, `"ce"` and `"values"` are the [plots of a model][plot.hecate_model], for the whole weighted population.
 #'
+#' `"forest"` gives each subgroup a row, under its row name in `newdata` or else its values, above the whole population.
+#' It shows differences between strategies, by default in net monetary benefit.
+#'
 #' @param x The result of [update()] on a model.
 #' @param type What to plot; see above. When not given, it is `"difference"` for `"icer"` and `"nmb"`.
 #' @param ... Passed to [ggplot2::geom_histogram()], such as `binwidth`, or to the plot of the model.
@@ -18,15 +21,22 @@
 #' groups <- update(model, newdata = data.frame(p_die = qbeta(ppoints(100), 5, 45)))
 #' plot(groups, type = "difference", result = "icer", binwidth = 500)
 #' plot(groups, type = "counts")
+#' plot(update(model, data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))), type = "forest")
 #' @export
-plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", "ce", "values"),
+plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", "ce", "values", "forest"),
                                   result = c("cost", "effect", "icer", "nmb"), strategy = NULL, ..., bw = FALSE,
                                   wtp = NULL, comparator = NULL) {
-  type <- if (!missing(type)) match_choice(type, c("simple", "difference", "counts", "ce", "values"))
+  type <- if (!missing(type)) match_choice(type, c("simple", "difference", "counts", "ce", "values", "forest"))
   if (isTRUE(type %in% c("counts", "ce", "values"))) {
     return(plot(x$combined_model, type = type, strategy = strategy, bw = bw, wtp = wtp, ...))
   }
   check_flag(bw)
+  forest <- identical(type, "forest")
+  if (forest) {
+    check_no_dots(...)
+    type <- if (length(result_strategies(x)) > 1) "difference" else "simple"
+    if (missing(result) && length(outcome_names(x)) == 2) result <- "nmb"
+  }
   view <- choose_view(x, type, if (!missing(result)) result, strategy, comparator, wtp %||% default_wtp)
   panels <- function(totals) {
     table <- result_panels(totals, view$strategies, view$pairs, view$wtp)
@@ -36,6 +46,9 @@ plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", 
   }
   groups <- panels(get_totals(x))
   population <- panels(expected_totals(x))
+  if (forest) {
+    return(plot_subgroup_forest(x, view, groups, population, bw))
+  }
   undefined <- !is.finite(groups$.value)
   if (all(undefined)) stop_hecate(c("There is no ICER to plot: the effects are equal.", i = "Use `result = \"nmb\"`."))
   groups <- groups[!undefined, ]
@@ -51,7 +64,7 @@ plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", 
         ggplot2::aes(xintercept = .data$.value), population[is.finite(population$.value), ],
         linetype = "dashed", colour = if (bw) "grey50" else "grey20"
       ),
-      ggplot2::facet_wrap(ggplot2::vars(.data$.panel), ncol = ceiling(nlevels(groups$.panel) / 3)),
+      facet_panels(".panel", ncol = ceiling(nlevels(groups$.panel) / 3)),
       ggplot2::labs(x = view$label, y = "Share of the population", fill = "Quadrant", caption = plot_caption(notes)),
       scale_x_hecate(),
       ggplot2::scale_y_continuous(labels = axis_percents),

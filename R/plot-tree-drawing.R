@@ -4,7 +4,8 @@
 # `rows` is as from expand_tree(), with the texts `chance`, `note` and `joins`, and `best`. `columns` are texts for the
 # table beside the ends, by heading. `root` is the kind of the first node.
 draw_tree <- function(rows, columns, root, bw, left = FALSE) {
-  rows$name <- shorten_label(rows$name, 40)
+  strategy <- rows$level == 1 & root == "decision"
+  rows$name[!strategy] <- shorten_label(rows$name[!strategy], 40)
   rows <- place_tree(rows)
   rows$kind <- ifelse(!rows$end, "chance", ifelse(nzchar(rows$joins), "markov", "end"))
   table <- place_table(columns, rows, left)

@@ -9,7 +9,8 @@
 #'   state left and a strategy's starting values to the state in which people start.
 #'
 #' @param x From [run_model()] or `run_microsim()`, or subgroups from [update()][update.hecate_model()], for their
-#'   weighted mean.
+#'   weighted mean. `get_trace()` also takes a [PSA][run_psa] that was run with `keep = TRUE`, and then gives the mean
+#'   `count` with its 2.5% and 97.5% quantiles, `lower` and `upper`.
 #' @param by_state Whether to split the values by state.
 #' @param ... Not used.
 #' @return A long data frame with `.strategy_names` and `model_time`, and then `state_names` and `count`; or `from`,
@@ -32,9 +33,17 @@ get_counts <- function(x, ...) {
 #' @rdname get_counts
 #' @export
 get_trace <- function(x) {
-  history <- model_history(x, c("initial", "end"))
-  long_table(lapply(history, function(own) Map(function(first, rest) c(first[1], rest), own$initial, own$end)),
-             "state_names", "count", first = 0L)
+  check_given(x)
+  as_table <- function(counts) long_table(counts, "state_names", "count", first = 0L)
+  if (inherits(x, "hecate_scenario_psas")) {
+    return(by_scenario(x, get_trace))
+  }
+  if (!inherits(x, "hecate_psa")) {
+    return(as_table(lapply(model_history(x, c("initial", "end")), from_time_zero)))
+  }
+  if (is_tree_only(result_spec(x))) stop_hecate("A decision tree has no trace.")
+  trace <- x[["trace"]] %||% stop_hecate(c("This PSA has not kept its trace.", i = "Run it with `keep = TRUE`."))
+  list2DF(c(as_table(trace$count), list(lower = as_table(trace$lower)$count, upper = as_table(trace$upper)$count)))
 }
 
 #' @rdname get_counts

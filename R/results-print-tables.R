@@ -73,10 +73,12 @@ table_lines <- function(names, items, cells) {
     return(lines)
   }
   below <- lay_out(character(length(names)), cells)
-  if (!fits(below)) {
+  if (!fits(below) && max(nchar(names)) <= getOption("width") / 2) {
     return(lines)
   }
-  c(below[1], rbind(paste0("  ", names), below[-1])[rbind(nzchar(names), TRUE)])
+  headings <- lapply(names, function(name) if (nzchar(name)) strwrap(name, getOption("width"), 2, 4))
+  # Each block of columns has a line of headings, and then one for each row.
+  unlist(Map(c, rep_len(c(list(NULL), headings), length(below)), below))
 }
 
 best_row <- "(best)"

@@ -75,6 +75,10 @@ print_comparison <- function(x) {
     table[[outcome]] <- x$totals[[outcome]][match(table$.strategy_names, x$totals$.strategy_names)]
     columns <- c(with_headings(table, c(outcome, ".dcost", ".deffect")), list(Against = table$.dref))
     print_result_table("Per person:", table$.strategy_names, columns)
+    if (outcome == ".cost" && nrow(table) > 1) {
+      cost <- merge_ties(table$.cost)
+      say_result("The cheapest: ", enumerate(table$.strategy_names[cost == min(cost)], ""), ".")
+    }
   } else {
     print_incremental_analysis(x$icers)
   }

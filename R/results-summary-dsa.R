@@ -51,28 +51,39 @@ print.hecate_dsa_summary <- function(x, ...) {
   totals <- get_totals(dsa)
   first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
   rows <- grouped_rows(c("(base case)", label_of(dsa, first$.par_names, unit = TRUE)), c("", first$.bound))
-  print_runs(dsa, rows, list(Input = c(NA, bound_labels(first))), stack_tables(list(base, totals[names(base)])))
+  print_runs(dsa, rows, list(Input = c(NA, bound_labels(first))), stack_tables(list(base, totals[names(base)])),
+             dsa_noise(dsa, first))
   invisible(x)
 }
 
+# That of the base case, and then of the `runs` of one strategy.
+dsa_noise <- function(dsa, runs) {
+  if (!is.null(dsa[["noise"]])) {
+    noise_in_order(list(model_noise(dsa$model), dsa$noise), c(1, 1 + dsa_lanes(dsa, runs)))
+  }
+}
+
 # A table with a row for each run: one for each pair of strategies, or for each strategy where none can be compared.
-print_runs <- function(x, rows, inputs, totals) {
+print_runs <- function(x, rows, inputs, totals, noise = NULL) {
   outcomes <- outcome_names(x)
   pairs <- comparison_pairs(x)[-1, ]
   if (!nrow(pairs) || !length(outcomes)) {
     for (strategy in result_strategies(x)) {
-      columns <- with_headings(totals[totals$.strategy_names == strategy, ], distinct_amounts(value_names(x), outcomes))
+      columns <- with_errors(totals[totals$.strategy_names == strategy, ], distinct_amounts(value_names(x), outcomes),
+                             noise$errors[[strategy]])
       print_result_table(sprintf("%s, per person:", strategy), rows, c(inputs, columns))
     }
-    return(invisible())
+    return(say_noise_key(noise))
   }
   shown <- character()
   for (i in seq_len(nrow(pairs))) {
     table <- pair_differences(totals, pairs[i, ])
     icers <- if (length(outcomes) == 2) show_icers(table$.dcost, table$.deffect)
-    columns <- c(inputs, with_headings(table, c(".dcost", ".deffect")), list(ICER = icers))
+    errors <- pair_errors(noise, pairs$.strategy_names[i], pairs$.dref[i])
+    columns <- c(inputs, with_errors(table, c(".dcost", ".deffect"), errors), list(ICER = icers))
     print_result_table(sprintf("%s, per person:", pair_label(pairs[i, ])), rows, columns)
     shown <- c(shown, icers)
   }
   say_icer_key(shown)
+  say_noise_key(noise)
 }

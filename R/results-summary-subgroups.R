@@ -77,7 +77,7 @@ print.hecate_subgroups_summary <- function(x, ...) {
   if (size <= 20) {
     inputs <- lapply(Filter(is.atomic, as.list(groups$newdata)), with_commas, digits = 4, trim = TRUE)
     inputs <- c(inputs, list(Weight = sprintf("%.1f%%", 100 * groups$weights)))
-    print_runs(groups, seq_len(size), inputs, get_totals(groups))
+    print_runs(groups, groups[["names"]] %||% seq_len(size), inputs, get_totals(groups), groups[["noise"]])
   } else if (!is.null(x$summary_results)) {
     # Ratios from different quadrants cannot be ranked or averaged, so they are not shown.
     table <- x$summary_results[!is.na(x$summary_results$Mean) & x$summary_results$Value != "Icer", ]

@@ -30,7 +30,20 @@
 #' @export
 summary.hecate_model <- function(object, threshold = NULL, ..., center = TRUE) {
   warn_unused_dots(...)
-  new_object(summary_parts(object, threshold, center), "hecate_summary")
+  parts <- summary_parts(object, threshold, center)
+  noise <- object[["noise"]]
+  if (is.null(noise)) {
+    return(new_object(parts, "hecate_summary"))
+  }
+  # The weighted subgroups of a microsimulation.
+  parts$standard_errors <- totals_table(noise$errors)[names(parts$totals)]
+  parts$patients <- object$spec$patients$count
+  found <- describe_differences(parts$totals, parts$res_comp, threshold, describe_mean)
+  for (i in seq_len(NROW(found))) {
+    weights <- switch(found$value_names[i], .dcost = c(1, 0), .deffect = c(0, 1), c(-1, found$wtp[i]))
+    found$mc_error[i] <- difference_errors(noise, found$.strategy_names[i], found$.dref[i], weights[1], weights[2])
+  }
+  new_object(c(parts, list(differences = found)), c("hecate_microsim_summary", "hecate_summary"))
 }
 
 #' @export

@@ -36,9 +36,10 @@ parameter_names <- function(columns, model) {
 #' @export
 run_again.hecate_dsa <- function(x, fields) {
   batch <- new_batch(2 * length(x$variables), variants = x[["variants"]] %||% stop_saved_without_runs("DSA"))
-  list(totals = run_sets_again(x$model, fields, batch),
-       lanes = 2 * match(x$dsa$.par_names, x$variables) - (x$dsa$.bound == "low"))
+  list(totals = run_sets_again(x$model, fields, batch), lanes = dsa_lanes(x, x$dsa))
 }
+
+dsa_lanes <- function(dsa, rows) 2 * match(rows$.par_names, dsa$variables) - (rows$.bound == "low")
 
 #' @export
 run_again.hecate_psa <- function(x, fields) {

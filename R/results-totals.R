@@ -117,3 +117,18 @@ take_rows <- function(table, rows) list2DF(lapply(table, `[`, rows))
 stack_tables <- function(tables) {
   list2DF(do.call(Map, c(list(f = function(...) do.call(c, unname(list(...)))), unname(tables))))
 }
+
+# With no effect the cheapest strategy is the best, whatever the willingness to pay. A table says so by an attribute.
+has_costs_only <- function(x) {
+  if (is.data.frame(x)) isTRUE(attr(x, "costs_only")) else identical(names(outcome_names(x)), ".cost")
+}
+
+needed_for_best <- function(x) if (has_costs_only(x)) ".cost" else c(".cost", ".effect")
+
+# The tables that `read` makes of the PSA of each scenario.
+by_scenario <- function(x, read) {
+  stack_tables(Map(x$psas, names(x$psas), f = function(psa, name) {
+    table <- read(psa)
+    list2DF(c(list(.scenario = rep(name, nrow(table))), as.list(table)))
+  }))
+}

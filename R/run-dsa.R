@@ -7,6 +7,12 @@
 #' model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
 #' `rr = dispatch_strategy(usual = 1, new = rr_new)`.
 #'
+#' @section Monte Carlo errors:
+#' An analysis of a [microsimulation][run_microsim] has `$standard_errors`: those of the totals per person, row for row
+#' with [get_totals()]. Printed tables give them in brackets, with those of differences from pairing each patient across
+#' strategies. The summary of a grid or of scenarios adds the best strategy's `.lead` over the next, and its
+#' `.mc_error`.
+#'
 #' @param ... In threes: a parameter, its low value and its high value. The values are [formulas], in which every
 #'   parameter has its base value: `price, 0.8 * price, 1.2 * price`, or `rr, rr - 1.96 * se, rr + 1.96 * se`.
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], which are
@@ -48,10 +54,11 @@ run_dsa <- function(model, dsa) {
   totals <- run_sets(model, batch, name_slow_functions = FALSE)
   lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)),
                                   use.names = FALSE)
-  table <- totals_table(totals, lanes)
-  table <- table[order(match(table$.par_names, variables)), ]
-  rownames(table) <- NULL
-  new_object(list(dsa = table, model = model, variables = variables, variants = variants), "hecate_dsa")
+  by_parameter <- function(table) take_rows(table, order(match(table$.par_names, variables)))
+  noise <- noise_fields(attr(totals, "noise"), lanes)
+  if (length(noise)) noise$standard_errors <- by_parameter(noise$standard_errors)
+  fields <- list(dsa = by_parameter(totals_table(totals, lanes)), model = model, variables = variables)
+  new_object(c(fields, list(variants = variants), noise), "hecate_dsa")
 }
 
 # A bound as one number, or NA if it changes with time or strategy.

@@ -10,6 +10,7 @@
 #' @param object The result of `run_grid()`.
 #' @param wtp Willingness to pay for a unit of effect.
 #' @inheritSection run_dsa Parameters that differ by strategy
+#' @inheritSection run_dsa Monte Carlo errors
 #' @return A `hecate_grid`, for [get_totals()], [get_icers()] and [plot()][plot.hecate_grid]. Its `$grid` has the cohort
 #'   totals by strategy and then by point, with `.index` and the parameters; the first parameter changes fastest.
 #'
@@ -37,9 +38,12 @@ run_grid <- function(model, ...) {
   size <- prod(lengths(values))
   repeats <- cumprod(c(1, head(lengths(values), -1)))
   columns <- Map(function(x, each) rep_len(rep(x, each = each), size), values, repeats)
-  table <- totals_table(run_sets(model, value_batch(columns, "the grid")), c(list(.index = seq_len(size)), columns))
+  totals <- run_sets(model, value_batch(columns, "the grid"))
+  points <- c(list(.index = seq_len(size)), columns)
+  table <- totals_table(totals, points)
   names(values) <- tail(names(table), length(values))
-  new_object(list(grid = table, values = values, model = model), "hecate_grid")
+  new_object(c(list(grid = table, values = values, model = model), noise_fields(attr(totals, "noise"), points)),
+             "hecate_grid")
 }
 
 check_grid_values <- function(values, name) {
@@ -78,17 +82,37 @@ get_icers.hecate_grid <- function(x, wtp = NULL, ...) {
 summary.hecate_grid <- function(object, wtp = 30000, ...) {
   check_no_dots(...)
   check_number(wtp, min = 0)
-  check_outcomes(object, "Finding the best strategy")
-  outcomes <- outcome_matrices(object$grid, grid_size(object))
-  decision_table(c(grid_points(object), list(
-    .best = best_strategy_labels(outcomes, wtp), .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost)
-  )), "hecate_best_strategies", wtp = wtp, of = object)
+  best_by_run(object, object$grid, grid_points(object), wtp)
+}
+
+# `runs` are the columns that name the runs of `table`.
+best_by_run <- function(x, table, runs, wtp) {
+  check_outcomes(x, "Finding the best strategy", needed_for_best(x))
+  outcomes <- outcome_matrices(table, length(runs[[1]]))
+  best <- list(.best = best_strategy_labels(outcomes, wtp), .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost))
+  best_strategies_table(c(runs, best, lead_columns(x[["noise"]], outcomes, wtp)), wtp, x)
+}
+
+# With no effect, the best strategy has a cost in place of a net benefit.
+best_strategies_table <- function(columns, wtp, x) {
+  if (has_costs_only(x)) {
+    columns$.nmb <- -columns$.nmb
+    names(columns)[names(columns) == ".nmb"] <- ".cost"
+  }
+  decision_table(columns, "hecate_best_strategies", wtp = if (!has_costs_only(x)) wtp, of = x)
 }
 
 #' @export
 print.hecate_best_strategies <- function(x, ...) {
   at <- if (!is.null(attr(x, "wtp"))) paste(" at a willingness to pay of", show_number(attr(x, "wtp")))
-  print_decision_table(x, paste0("The best strategy", at, ", and its net benefit per person"))
+  title <- if (isTRUE(attr(x, "costs_only"))) {
+    "The cheapest strategy, and its cost per person"
+  } else {
+    paste0("The best strategy", at, ", and its net benefit per person")
+  }
+  print_decision_table(x, title, notes = if (".lead" %in% names(x)) {
+    "It leads the next best by `.lead`, whose Monte Carlo standard error is `.mc_error`."
+  })
 }
 
 #' @export
@@ -108,10 +132,14 @@ print.hecate_grid <- function(x, ...) {
   totals <- per_person(take_rows(x$grid, rows), value_names(x))
   columns <- c(names(x$values), ".strategy_names", distinct_amounts(value_names(x), outcome_names(x)))
   cat("\n")
+  for (name in if (!is.null(x[["noise"]])) distinct_amounts(value_names(x), outcome_names(x))) {
+    totals[[name]] <- show_with_error(totals[[name]], x$standard_errors[[name]][rows])
+  }
   print_decision_table(
     with_labels_of(totals[columns], x),
     "Totals per person",
     notes = if (length(points) < grid_size(x)) "These are a few of the points; `get_totals()` has them all.", most = Inf
   )
+  say_noise_key(x[["noise"]])
   invisible(x)
 }

@@ -11,7 +11,9 @@
 #' @param psa From [define_psa()], or a data frame of draws with a column for each parameter. By default, the
 #'   distributions of the model's [inputs][define_input].
 #' @param N The number of draws. For a data frame, by default all its rows.
-#' @param keep Accepted for heemod's sake. A draw's trace is not kept; rerun the model at that draw to see it.
+#' @param keep Whether to keep the trace, as a mean and a 95% band, for [get_trace()] and `plot(type = "counts")`.
+#'   The mean is that of all draws. So is the band, up to 8 million draws divided by the number of cycles, and in a
+#'   microsimulation up to 200 to 1,000 draws, by its size; beyond that it is from as many, evenly spaced.
 #' @inheritSection run_dsa Parameters that differ by strategy
 #' @return A `hecate_psa`, for `summary()`, `plot()`, [get_totals()], [get_ceac()] and [get_evpi()]. Its `$psa` has the
 #'   cohort totals by strategy and then by draw, with `.index` and the drawn parameters; a parameter that shares its
@@ -57,6 +59,7 @@ new_psa <- function(model, totals, columns, batch, keep) {
     psa = table, run_model = totals_table(lapply(totals, lapply, function(x) sum(x) / N)),
     model = model, N = N, resamp_par = tail(names(table), length(shown)),
     sets = list(shown = names(shown), hidden = batch$columns[!names(batch$columns) %in% names(shown)],
-                variants = batch$variants)
+                variants = batch$variants),
+    trace = if (keep) suppressMessages(suppressWarnings(trace_of_draws(model, batch)))
   ), "hecate_psa")
 }

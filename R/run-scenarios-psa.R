@@ -4,7 +4,7 @@
 #' their changes and not by chance. A scenario's formulas see the drawn values: `price = price / 2` halves each draw.
 #' One that gives a drawn parameter a number, as in `price = 450`, fixes it there, and the printed result says so.
 #'
-#' The result is a `hecate_scenario_psas`. [get_totals()], [get_icers()], [get_ceac()] and
+#' The result is a `hecate_scenario_psas`. [get_totals()], [get_icers()], [get_ceac()], [get_trace()] and
 #' [plot()][plot.hecate_grid] take it whole. Its `$psas` has each scenario's PSA by name, for everything that takes a
 #' PSA. In the tables, a drawn parameter has its value as drawn, before the scenario changes it.
 #'
@@ -32,7 +32,7 @@ summary.hecate_scenario_psas <- function(object, wtp = 30000, ...) {
     list2DF(list(.best = best_strategy_labels(means, wtp), .nmb = max(wtp * means$effect - means$cost),
                  probability = sum(tally$share[tally$on_frontier])))
   })
-  decision_table(as.list(rows), "hecate_best_strategies", wtp = wtp, of = object)
+  best_strategies_table(as.list(rows), wtp, object)
 }
 
 run_scenario_psas <- function(scenarios, drawn, N, keep) {
@@ -68,14 +68,6 @@ warn_of_scenario_distributions <- function(definitions) {
       i = "Scenarios share the model's draws. To keep an input uncertain, build on it, as in `price = price / 2`."
     ))
   }
-}
-
-# The tables that `read` makes of each scenario's PSA, by strategy and then by scenario.
-by_scenario <- function(x, read) {
-  stack_tables(Map(x$psas, names(x$psas), f = function(psa, name) {
-    table <- read(psa)
-    list2DF(c(list(.scenario = rep(name, nrow(table))), as.list(table)))
-  }))
 }
 
 #' @export

@@ -20,6 +20,7 @@
 #'
 #'   `summary()` returns a data frame with a row for each `.scenario`, the `.best` strategy and its net monetary benefit
 #'   per person, `.nmb`.
+#' @inheritSection run_dsa Monte Carlo errors
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' scenarios <- run_scenarios(
@@ -50,7 +51,7 @@ run_scenarios <- function(model, ..., .cumulative = FALSE) {
   warn_of_scenarios(x$definitions, model$spec)
   totals <- scenario_totals(x)
   x$scenarios <- totals_table(totals, list(.scenario = names(scenarios)))
-  new_object(x, "hecate_scenarios")
+  new_object(c(x, noise_fields(attr(totals, "noise"), list(.scenario = names(scenarios)))), "hecate_scenarios")
 }
 
 as_scenario <- function(x, name) {
@@ -105,7 +106,8 @@ scenario_totals <- function(x, more_fields = list()) {
       run_sets(model, scenario_batch(changes[lanes]))
     }
   })
-  join_scenario_parts(parts, order(unlist(groups)))
+  order <- order(unlist(groups))
+  structure(join_unlike_totals(parts, order), noise = noise_in_order(lapply(parts, attr, "noise"), order))
 }
 
 run_other_settings <- function(model, batch, name) {
@@ -124,16 +126,6 @@ run_other_settings <- function(model, batch, name) {
                         enumerate(value_names(model))))
   }
   totals
-}
-
-# A strategy that a scenario replaces may have other states, and so other totals by state.
-join_scenario_parts <- function(parts, order) {
-  for_each_name(names(parts[[1]]), function(strategy) {
-    own <- lapply(parts, .subset2, strategy)
-    for_each_name(unique(unlist(lapply(own, names))), function(name) {
-      unlist(lapply(own, function(part) part[[name]] %||% (0 * part$.n_indiv)))[order]
-    })
-  })
 }
 
 # `earlier` are the names that the scenarios before it have set.
@@ -165,12 +157,7 @@ get_icers.hecate_scenarios <- function(x, wtp = NULL, ...) {
 summary.hecate_scenarios <- function(object, wtp = 30000, ...) {
   check_no_dots(...)
   check_number(wtp, min = 0)
-  check_outcomes(object, "Finding the best strategy")
-  outcomes <- outcome_matrices(object$scenarios, length(object$definitions))
-  decision_table(list(
-    .scenario = names(object$definitions), .best = best_strategy_labels(outcomes, wtp),
-    .nmb = row_maxima(wtp * outcomes$effect - outcomes$cost)
-  ), "hecate_best_strategies", wtp = wtp, of = object)
+  best_by_run(object, object$scenarios, list(.scenario = names(object$definitions)), wtp)
 }
 
 #' @export
@@ -179,19 +166,28 @@ print.hecate_scenarios <- function(x, ...) {
   totals <- get_totals(x)
   amounts <- distinct_amounts(value_names(x), outcome_names(x))
   for (name in names(x$definitions)) {
-    print_scenario(scenario_title(x, name), totals[totals$.scenario == name, ], amounts)
+    print_scenario(scenario_title(x, name), totals[totals$.scenario == name, ], amounts,
+                   noise_of_runs(x[["noise"]], match(name, names(x$definitions))))
   }
+  say_noise_key(x[["noise"]])
   say_key(x, unlist(lapply(x$definitions, names)))
   invisible(x)
 }
 
-print_scenario <- function(title, totals, amounts) {
-  columns <- with_headings(totals, amounts)
-  if (all(c(".cost", ".effect") %in% names(totals)) && nrow(totals) > 1) {
-    icers <- incremental_analysis(totals)
-    columns <- c(columns, icer_columns(icers[match(totals$.strategy_names, icers$.strategy_names), ]))
+print_scenario <- function(title, totals, amounts, noise = NULL) {
+  columns <- with_errors(totals, amounts, if (!is.null(noise)) totals_table(noise$errors))
+  compares <- all(c(".cost", ".effect") %in% names(totals)) && nrow(totals) > 1
+  icers <- if (compares) incremental_analysis(totals)
+  icers <- icers[match(totals$.strategy_names, icers$.strategy_names), ]
+  print_result_table(title, totals$.strategy_names, c(columns, if (compares) icer_columns(icers)))
+  if (compares && !is.null(noise)) {
+    # A strategy off the frontier is compared with the cheapest.
+    cheapest <- frontier_of(totals)[1]
+    icers$.dref[is.na(icers$.dref)] <- cheapest
+    pairs <- pair_differences(totals, icers[icers$.strategy_names != cheapest, ])
+    errors <- pair_errors(noise, pairs$.strategy_names, pairs$.dref)
+    print_result_table("Differences, patient by patient:", pair_label(pairs), with_errors(pairs, names(errors), errors))
   }
-  print_result_table(title, totals$.strategy_names, columns)
 }
 
 count_scenarios <- function(x) {

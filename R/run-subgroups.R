@@ -4,7 +4,8 @@
 #'
 #' @param object From [run_model()] or `run_microsim()`.
 #' @param newdata A data frame with a column for each parameter that differs between subgroups, and optionally
-#'   `.weights`. Without weights the subgroups count equally.
+#'   `.weights`. Without weights the subgroups count equally. Row names, if it has its own, name the subgroups.
+#' @inheritSection run_dsa Monte Carlo errors
 #' @param ... Not used.
 #' @return A `hecate_subgroups`, for `summary()`, `plot()`, [get_totals()], [get_icers()], [get_counts()] and
 #'   [run_psa()]. Its `$updated_model` has the cohort totals by strategy and then by row, with `.index` and the columns
@@ -25,6 +26,7 @@ update.hecate_model <- function(object, newdata, ...) {
   if (!nrow(newdata) || nrow(newdata) > limits$draws) {
     stop_hecate(sprintf("`newdata` must have from 1 to %s rows.", show_number(limits$draws)))
   }
+  names <- if (is.character(attr(newdata, "row.names"))) rownames(newdata)
   newdata <- own_copy(newdata)
   given <- newdata[[".weights"]] %||% rep(1, nrow(newdata))
   check_numbers(given, min = 0, name = ".weights")
@@ -35,20 +37,25 @@ update.hecate_model <- function(object, newdata, ...) {
   recheck_model(object)
   warn_of_lost_differences(object$spec, names(columns), "`newdata`")
   warn_of_estimated_rests(object$spec, names(columns), "`newdata`")
-  run_subgroups(object, columns, given)
+  run_subgroups(object, columns, given, names)
 }
 
-run_subgroups <- function(model, columns, given) {
+run_subgroups <- function(model, columns, given, names = NULL) {
   spec <- model$spec
   groups <- list(newdata = list2DF(columns, length(given)), weights = given / sum(given))
-  result <- run_batch(spec, subgroup_batch(groups), if (!is.null(model$history)) history_tables)
+  groups$names <- names
+  batch <- subgroup_batch(groups)
+  batch$mixes <- list(1, groups$weights)
+  result <- run_batch(spec, batch, if (!is.null(model$history)) history_tables)
   combined <- list(totals = weigh_totals(result$totals, groups$weights), history = result$history)
+  population <- new_model(spec, combined, subgroups = groups)
+  population$noise <- result$noise[[2]]
   new_object(c(
     list(
       updated_model = totals_table(result$totals, c(list(.index = seq_along(given)), columns, list(.weights = given))),
-      model = model, combined_model = new_model(spec, combined, subgroups = groups)
+      model = model, combined_model = population
     ),
-    groups
+    groups, noise_fields(result$noise[[1]], list(.index = seq_along(given)))
   ), "hecate_subgroups")
 }
 

@@ -24,7 +24,8 @@
 #' @param wtp Willingness to pay for a unit of effect: one value or several.
 #' @param points The number of values in the first scan. By default 201, or 21 for a microsimulation.
 #' @return A data frame of class `hecate_threshold` with a row for each switch: the `.scenario` if there are any,
-#'   `parameter`, `wtp`, `value`, `best_below` and `best_above`. It has a [plot][plot.hecate_grid] method.
+#'   `parameter`, `wtp`, `value`, `best_below` and `best_above`, and for a microsimulation the value's Monte Carlo
+#'   standard error, `mc_error`. It has a [plot][plot.hecate_grid] method.
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' price <- find_threshold(model, "price", interval = c(0, 10000), wtp = 20000)
@@ -54,7 +55,7 @@ find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   runners <- search_runners(model, scenarios, parameter)
   searches <- do.call(c, lapply(unname(runners), search_switches, values, unique(as.double(wtp)), simulated))
   counts <- vapply(searches, function(search) nrow(search$found), 1L)
-  if (!any(counts > 0)) stop_no_switch(searches, result_strategies(model), parameter)
+  if (!any(counts > 0)) stop_no_switch(searches, result_strategies(model), parameter, has_costs_only(model))
   rows <- stack_tables(lapply(searches, switch_rows, result_strategies(model), parameter))
   if (!is.null(scenarios)) {
     rows <- c(list(.scenario = rep(rep(names(runners), each = length(unique(wtp))), pmax(counts, 1))), rows)
@@ -84,11 +85,14 @@ search_runners <- function(model, scenarios, parameter) {
 
 # For each `wtp`: the first `scan`, its first `leader`, and the switches `found`.
 search_switches <- function(run, values, wtp, simulated) {
-  outcomes_at <- function(values) outcome_matrices(totals_table(run(values)), length(values))
+  outcomes_at <- function(values) {
+    totals <- run(values)
+    c(outcome_matrices(totals_table(totals), length(values)), list(noise = attr(totals, "noise")))
+  }
   scanned <- outcomes_at(values)
   lapply(wtp, function(wtp) {
     evaluate <- function(values, outcomes = outcomes_at(values)) {
-      list(values = values, benefit = wtp * outcomes$effect - outcomes$cost,
+      list(values = values, benefit = wtp * outcomes$effect - outcomes$cost, noise = outcomes$noise,
            best = is_best_strategy(outcomes$cost, outcomes$effect, wtp))
     }
     scan <- evaluate(values, scanned)
@@ -106,9 +110,10 @@ search_switches <- function(run, values, wtp, simulated) {
 
 switch_rows <- function(search, strategies, parameter) {
   found <- search$found
+  errors <- if (!is.null(search$scan$noise)) list(mc_error = switch_errors(found, search$scan, search$wtp) %||% NA)
   if (!nrow(found)) found <- list(value = NA_real_, below = search$leader, above = search$leader)
-  data.frame(parameter = parameter, wtp = search$wtp, value = found$value, best_below = strategies[found$below],
-             best_above = strategies[found$above])
+  data.frame(c(list(parameter = parameter, wtp = search$wtp, value = found$value, best_below = strategies[found$below],
+                    best_above = strategies[found$above]), errors))
 }
 
 # The best strategy in each row of the logical matrix `best`. A leader stays while it ties, and of several that could
@@ -172,12 +177,23 @@ merge_switches <- function(brackets, width) {
   found[found$below != found$above, ]
 }
 
-stop_no_switch <- function(searches, strategies, parameter) {
+# The Monte Carlo error of the two strategies' difference, over its slope among the points of the scan around it.
+switch_errors <- function(found, scan, wtp) {
+  unlist(Map(found$value, found$below, found$above, f = function(value, below, above) {
+    near <- range(pmin(pmax(findInterval(value, scan$values) + -1:2, 1), length(scan$values)))
+    slope <- diff(scan$benefit[near, below] - scan$benefit[near, above]) / diff(scan$values[near])
+    errors <- difference_errors(scan$noise, below, above, -1, wtp)
+    unname(approx(scan$values, errors, value, rule = 2)$y / abs(slope))
+  }))
+}
+
+stop_no_switch <- function(searches, strategies, parameter, costs_only) {
   bests <- lapply(searches, function(search) strategies[union(search$leader, which(colSums(!search$scan$best) == 0))])
   best <- unique(unlist(bests))
   is_unmoved <- function(benefit) all(benefit == rep(benefit[1, ], each = nrow(benefit)))
   unmoved <- all(vapply(searches, function(search) is_unmoved(search$scan$benefit), NA))
   ends <- show_number(range(searches[[1]]$scan$values))
+  wtp <- show_number(unique(vapply(searches, .subset2, 1, "wtp")))
   alike <- length(unique(bests)) == 1
   stop_hecate(c(
     sprintf(
@@ -185,8 +201,7 @@ stop_no_switch <- function(searches, strategies, parameter) {
       enumerate(best, "\"", last = if (alike) "and" else "or"),
       if (alike && length(best) > 1) "tie as best" else "is best", parameter, ends[1], ends[2]
     ),
-    i = sprintf("The willingness to pay is %s.",
-                enumerate(show_number(unique(vapply(searches, .subset2, 1, "wtp"))), "", last = "or")),
+    i = if (!costs_only) sprintf("The willingness to pay is %s.", enumerate(wtp, "", last = "or")),
     i = if (unmoved) sprintf("`%s` has no effect on net benefit there.", parameter) else "Try a wider `interval`."
   ), class = "hecate_error_no_switch", best = best)
 }
@@ -199,7 +214,9 @@ print.hecate_threshold <- function(x, ...) {
   cat("Values at which the best strategy changes\n\n")
   shown <- as.data.frame(x)
   shown[c("wtp", "value")] <- lapply(shown[c("wtp", "value")], show_number)
-  print(shown, row.names = FALSE)
+  if (isTRUE(attr(x, "costs_only"))) shown$wtp <- NULL
+  if (!is.null(shown[["mc_error"]])) shown$mc_error <- show_number(shown$mc_error, 2)
+  print_named_rows(shown)
   if (anyNA(x$value)) cat("\nNA: one strategy is best throughout the interval.\n")
   say_key(x, x$parameter)
   invisible(x)

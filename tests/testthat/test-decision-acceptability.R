@@ -55,8 +55,8 @@ test_that("bad input is refused", {
   expect_refusal(get_ceac(changed), "same draws")
   changed$psa <- transform(psa$psa, .cost = NA)
   expect_refusal(get_ceac(changed), "missing")
-  psa$model$spec$effect <- NULL
-  expect_refusal(get_evpi(psa), "effect")
+  psa$model$spec["cost"] <- list(NULL)
+  expect_refusal(get_evpi(psa), "cost")
 })
 
 test_that("long tables print a selection and say so", {
