@@ -23,6 +23,7 @@ factor_for <- function(given, scope) {
                 period = number("period", 1), linear = number("linear", FALSE))
   if (!is.null(given[["time"]] %||% scope$leaves$fixed_time)) terms$time <- number("time", scope$leaves$fixed_time)
   warn_of_rescaled_rate(terms$rate, scope)
+  warn_of_percent_rate(terms$rate, scope)
   key <- list("discount", node_ids(terms), if (is.null(terms$time)) list(model_time(scope)$id, scope$leaves$discount))
   remembered(scope$graph, key, do.call(discount_factor, c(terms, list(scope = scope))))
 }
@@ -73,6 +74,18 @@ warn_of_rescaled_rate <- function(rate, scope) {
       i = paste("With `cycle_length`, `discount()` takes a yearly rate.",
                 "Give it the rate as it was, or leave `cycle_length` out.")
     ), key = "rescaled rate")
+  }
+}
+
+warn_of_percent_rate <- function(rate, scope) {
+  graph <- scope$graph
+  if (is_constant(rate)) {
+    if (isTRUE(rate$data > 1)) warn_once(scope, percent_rate_warning(rate$data), key = "rate in percent")
+  } else if (!"rate in percent" %in% graph$warned) {
+    # One strategy's alert serves for all, so it must not keep them from sharing what they compile.
+    reads <- graph$own_reads
+    remembered(graph, list("rate in percent", rate$id), add_alert(scope, rate > 1, percent_rate_warning(), once = TRUE))
+    graph$own_reads <- reads
   }
 }
 

@@ -27,6 +27,7 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
   check_spans(period)
   now <- formula_context$now
   if (isTRUE(now$undiscounted)) r <- 0 * r
+  if (!is.null(now) && any(r > 1)) warn_hecate(percent_rate_warning(max(r)))
   per_period <- if (is.null(now$years)) 1 else period * now$years
   periods <- function(elapsed) per_period * whole_periods(elapsed, period, linear)
   if (!missing(time)) {
@@ -47,6 +48,14 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
 rescale_discount_rate <- function(x, from, to) {
   helper_arithmetic$rescale_discount_rate(check_numbers(x, min = -1, allow_na = TRUE), check_spans(from),
                                           check_amounts(to))
+}
+
+percent_rate_warning <- function(rate = NULL) {
+  if (is.null(rate)) {
+    return("A discount rate is above 1, which is 100%. For 3.5%, write 0.035.")
+  }
+  c(sprintf("The discount rate is %s, which is %s%%.", show_number(rate), show_number(100 * rate)),
+    i = sprintf("For %s%%, write %s.", show_number(rate), show_number(rate / 100)))
 }
 
 whole_periods <- function(elapsed, period, linear) {

@@ -47,6 +47,7 @@ guess_header <- function(cells) {
 tell_of_wide_title <- function(cells, origin, header) {
   width <- rowSums(head(cells, header) != "")
   for (row in tail(which(width[-header] >= width[header]), 1)) {
+    if (any(grepl(unit_pattern, cells[header, ], ignore.case = TRUE, perl = TRUE))) note_doubt(units_doubt(origin, header))
     inform_hecate(c(
       sprintf("Row %d was taken for a title, and row %d for the headings.", row, header), i = table_place(origin)
     ))
@@ -86,7 +87,9 @@ grid_as_table <- function(grid, origin, columns, aliases) {
   table$notes <- vapply(rows, function(row) {
     paste(Filter(Negate(is_blank_cell), cells[row, comment]), collapse = "; ")
   }, "")
-  with_numbers(table, grid$numbers[rows, kept, drop = FALSE], grid$separator)
+  table <- with_numbers(table, grid$numbers[rows, kept, drop = FALSE], grid$separator)
+  doubt_row_of_units(table)
+  table
 }
 
 # Cells under no heading. In a delimited file they mean that a separator has split a cell and shifted the rest.

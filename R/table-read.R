@@ -3,7 +3,7 @@
 # A data frame of numbers, logicals and text. The columns `numbers` must be there, in any letter case, and hold a
 # number in every row.
 read_table_file <- function(path, numbers = character()) {
-  table_as_data(read_table_cells(path, numbers), numbers)
+  with_table_doubts(table_as_data(read_table_cells(path, numbers), numbers))
 }
 
 # The cells of a table and where each came from: `cells` (text) and `numbers` (NA where there is none) are matrices
@@ -84,7 +84,9 @@ table_column <- function(table, j, required) {
   fault <- if (blank[wordy[1]]) "The cell is empty." else sprintf("\"%s\" is not a number.", shown)
   if (required) stop_cell(table, wordy[1], name, fault)
   if (length(wordy) < sum(!blank) / 2) {
-    warn_hecate(c(paste(fault, "Its whole column was read as text."), i = cell_place(table, wordy[1], name)))
+    place <- cell_place(table, wordy[1], name)
+    note_doubt(sprintf("%s: %s Its whole column was read as text.", place, fault))
+    warn_hecate(c(paste(fault, "Its whole column was read as text."), i = place))
   }
   text[blank] <- NA
   if (all(toupper(text) %in% c("TRUE", "FALSE", NA))) toupper(text) == "TRUE" else text

@@ -259,7 +259,7 @@ read_demographics_table <- function(table, parameters) {
   for (column in colnames(table$cells)) {
     if (!column %in% known) {
       fault <- sprintf("There is no parameter `%s`.", column)
-      stop_table(table, fault, table$header, column, suggest_name(column, known))
+      stop_table(table, fault, table$header, column, c(suggest_name(column, known), remarks_advice))
     }
   }
   data <- table_as_data(table, ".weights")

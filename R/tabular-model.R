@@ -28,7 +28,7 @@ read_tabular_model <- function(tables, trust, caller) {
   states$value_names <- respell_names(values, spellings)
 
   scope <- if (trust) trusted_scope(caller) else untrusted_scope()
-  data <- add_data_tables(scope, tables, words)
+  data <- add_data_tables(scope, tables, words, key_names(do.call(c, cells)))
   if (!trust) check_untrusted_model(cells, scope, parameters$values, setNames(states$value_names, values), data)
   for (script in tables$scripts) source_model_script(script, scope)
   visible <- mget(setdiff(data, c(names(parameters$values), states$value_names)), scope, ifnotfound = list(NULL))
@@ -39,7 +39,7 @@ read_tabular_model <- function(tables, trust, caller) {
 }
 
 # Returns the names of the tables.
-add_data_tables <- function(scope, tables, words) {
+add_data_tables <- function(scope, tables, words, keys) {
   wanted <- if (length(tables$scripts)) names(tables$data) else intersect(names(tables$data), words)
   # R files may spell a column in a way that no formula shows.
   spellings <- if (!length(tables$scripts)) c(words, "value", "time", "survival")
@@ -49,7 +49,7 @@ add_data_tables <- function(scope, tables, words) {
       stop_table(table, sprintf("A data table may not be called `%s`, which is a function.", name))
     }
     colnames(table$cells) <- respell_names(colnames(table$cells), spellings)
-    scope[[name]] <- table_as_data(table)
+    scope[[name]] <- keyed_table_as_data(table, keys, c(words, tables$demographics$cells))
   }
   for (name in intersect(setdiff(rate_table_names, wanted), words)) {
     check_suggested("survival", sprintf("for the rate table `%s`", name))
@@ -135,7 +135,9 @@ tabular_settings <- function(model) {
     method = setting("method", check_method) %||% "life-table",
     cycle_length = setting("cycle_length", function(x) check_positive(x, "cycle_length")),
     state_time_limit = setting("state_time_limit", function(x) check_numbers(x, 1, name = "state_time_limit")),
-    base = setting("base", function(x) check_known(x, names(model$transitions), "strategy")),
+    base = setting("base", function(x) {
+      check_known(respell_names(x, names(model$transitions)), names(model$transitions), "strategy")
+    }),
     currency = options[["currency"]]$expr,
     n = whole("n", limits$draws) %||% 1000,
     num_cores = whole("num_cores", 1024)

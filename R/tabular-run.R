@@ -67,13 +67,18 @@ run_model_tabular <- function(location, reference = "REFERENCE.csv", run_dsa = T
   check_string(location)
   check_string(reference)
   for (flag in c("run_dsa", "run_psa", "run_demo", "save", "overwrite", "trust")) check_flag(get(flag), flag)
-  tables <- find_model_tables(location, reference, trust)
-  model <- read_tabular_model(tables, trust, parent.frame())
+  caller <- parent.frame()
+  wanted <- list(dsa = run_dsa, psa = run_psa, demographics = run_demo)
+  with_table_doubts(run_tables(find_model_tables(location, reference, trust), wanted, save, overwrite, trust, caller))
+}
+
+run_tables <- function(tables, wanted, save, overwrite, trust, caller) {
+  model <- read_tabular_model(tidy_model_tables(tables), trust, caller)
   settings <- tabular_settings(model)
   analyses <- list(
-    dsa = if (run_dsa) tabular_dsa(model),
-    psa = if (run_psa) tabular_psa(model),
-    demographics = if (run_demo && !is.null(tables$demographics)) {
+    dsa = if (wanted$dsa) tabular_dsa(model),
+    psa = if (wanted$psa) tabular_psa(model),
+    demographics = if (wanted$demographics && !is.null(tables$demographics)) {
       read_demographics_table(tables$demographics, names(model$parameters$values))
     }
   )

@@ -1,0 +1,95 @@
+# What people do to a model's tables as they edit them: read where the meaning is plain, and noted where it is not.
+
+remarks_advice <- "If the column holds remarks, begin its heading with `.comment`."
+
+tidy_model_tables <- function(tables) {
+  for (name in c("states", "transitions", "parameters", "options")) check_row_keys(tables[[name]], model_tables[[name]])
+  tables[c("states", "transitions")] <- with_strategies_respelt(tables$states, tables$transitions)
+  if (!is.null(tables$parameters)) tables$parameters <- without_placeholders(tables$parameters)
+  doubt_remarks(tables$states, tables$options)
+  tables
+}
+
+check_row_keys <- function(table, kind) {
+  for (column in if (!is.null(table)) setdiff(kind$columns, c("value", "prob"))) {
+    for (i in which(!nzchar(table$cells[, column]))) {
+      filled <- Filter(nzchar, table$cells[i, ])
+      fault <- sprintf("The cell is empty, so the row has \"%s\" under `%s` but no `%s`.", shorten_cell(filled[[1]]),
+                       names(filled)[1], column)
+      stop_cell(table, i, column, fault, c(keyless_row_advice, "Delete the row if it is a heading, a total or a note."))
+    }
+  }
+}
+
+# Names that differ only in capitals are one strategy, unless that would give it a state or a move twice.
+with_strategies_respelt <- function(states, transitions) {
+  tables <- list(states, transitions)
+  owners <- lapply(tables, function(table) unname(table$cells[, ".model"]))
+  written <- unlist(owners)
+  keys <- c(paste("state", states$cells[, ".state"]),
+            paste("move", transitions$cells[, "from"], transitions$cells[, "to"], sep = "\n"))
+  folded <- tolower(written)
+  distinct <- folded[duplicated(paste(folded, keys)) & !duplicated(paste(written, keys))]
+  for (name in unique(distinct)) {
+    note_doubt(sprintf("%s differ only in capitals, but are read as different strategies, as they have the same row.",
+                       enumerate(unique(written[folded == name]))))
+  }
+  Map(tables, owners, f = function(table, own) {
+    table$cells[, ".model"] <- ifelse(tolower(own) %in% distinct, own, written[match(tolower(own), folded)])
+    table
+  })
+}
+
+placeholder_pattern <- "^(#?n[/.]?a[.]?|[-\u2010-\u2015\u2212]+|none|fixed|not (applicable|varied|available))$"
+
+# N/A and its kin are empty cells, unless they are formulas of the table's own parameters.
+without_placeholders <- function(table) {
+  parameters <- table$cells[, "parameter"]
+  columns <- tolower(colnames(table$cells))
+  for (j in which(columns %in% c("value", "low", "high", "psa"))) {
+    text <- table$cells[, j]
+    is_formula <- vapply(strsplit(text, "/", fixed = TRUE), function(names) all(names %in% parameters), NA)
+    empty <- grepl(placeholder_pattern, text, ignore.case = TRUE, perl = TRUE) & !is_formula
+    # A single parameter's value cannot be left out.
+    if (columns[j] == "value") empty <- empty & grepl("+", parameters, fixed = TRUE)
+    table$cells[empty, j] <- ""
+  }
+  table
+}
+
+# Every other column of the states is a value, so one of remarks fails as a formula does.
+doubt_remarks <- function(states, options) {
+  headings <- colnames(states$cells)
+  named <- tolower(c(options$cells, sub("^[.]discount[.]", "", headings[startsWith(headings, ".")], ignore.case = TRUE)))
+  wordy <- colSums(!is.na(states$numbers)) < nrow(states$cells) / 2
+  for (column in headings[wordy & !startsWith(headings, ".") & !tolower(headings) %in% named]) {
+    note_doubt(sprintf("`%s` is read as one of the states' values. %s", column, remarks_advice), states, column)
+  }
+}
+
+# The columns by which formulas find a row of a data table.
+key_names <- function(cells) {
+  calls <- Filter(is.call, do.call(c, lapply(unname(cells), formula_parts)))
+  of <- function(name) Filter(function(call) rlang::is_call(call, name), calls)
+  c(setdiff(unlist(lapply(of("look_up"), names)), c("", "data", "bin", "value")),
+    if (length(of("get_mortality"))) c("age", "sex", "year"))
+}
+
+# An open band is its lower end, unless the model has it among its `words`, as the name of a group.
+keyed_table_as_data <- function(table, keys, words) {
+  open_bands <- NULL
+  for (j in which(tolower(colnames(table$cells)) %in% tolower(c(keys, "age")))) {
+    column <- colnames(table$cells)[j]
+    text <- table$cells[, j]
+    starts <- open_band_start(text)
+    open <- !is.na(starts)
+    if (any(open) && !any(text[open] %in% words) && !anyNA(table$numbers[!open & !is_blank_cell(text), j])) {
+      table$numbers[open, j] <- starts[open]
+      open_bands <- c(open_bands, column)
+    }
+    for (i in head(which(is_blank_cell(text)), 1)) {
+      note_doubt(sprintf("%s has a value but no `%s`. %s", table_place(table, table$rows[i]), column, keyless_row_advice))
+    }
+  }
+  structure(table_as_data(table), open_bands = open_bands)
+}
