@@ -100,15 +100,19 @@ combine_probs <- function(...) {
   do.call(helper_arithmetic$combine_probs, lapply(list(...), check_probabilities, name = "..."))
 }
 
-check_amounts <- function(x, name = deparse(substitute(x))) check_numbers(x, min = 0, allow_na = TRUE, name = name)
+check_amounts <- function(x, name = deparse(substitute(x))) {
+  check_given(x, name)
+  check_numbers(cell_value(x), min = 0, allow_na = TRUE, name = name)
+}
 
 check_spans <- function(x, name = deparse(substitute(x))) {
   if (any(check_amounts(x, name) == 0, na.rm = TRUE)) stop_argument(name, "above 0", 0)
-  x
+  cell_value(x)
 }
 
 check_probabilities <- function(x, name = deparse(substitute(x))) {
-  check_numbers(x, allow_na = TRUE, name = name)
+  check_given(x, force(name))
+  x <- check_numbers(cell_value(x), allow_na = TRUE, name = name)
   wrong <- which(is.na(forgive_rounding(x)) & !is.na(x))
   if (length(wrong)) stop_argument(name, "probabilities from 0 to 1", x[[wrong[1]]])
   x

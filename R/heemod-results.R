@@ -11,8 +11,8 @@
 #' * `values`: `model_time`, and a column for each value, for the whole cohort.
 #' * `parameters`: `model_time`, `markov_cycle`, `strategy`, and the parameters that [get_parameters()] shows. If one
 #'   depends on `state_time`, there is a row for each cycle and each time in the state.
-#' * `transition`: a matrix for each cycle. Where it depends on `state_time` or [state_count()], reading it is an error
-#'   that points to [expand_tunnels()].
+#' * `transition`: a matrix for each cycle. If it depends on `state_time`, its states are those of
+#'   [expand_tunnels()]; the list's attribute `state_names` has them.
 #'
 #' The `$combined_model` of [update()][update.hecate_model()] has `counts` and `values` likewise. Reading any other
 #' part that only heemod has is an error that names its replacement.
@@ -158,13 +158,17 @@ strategy_matrices <- function(model, strategy) {
   check_one_group(model, "transition")
   found <- transition_matrices(model$spec, strategy)
   if (found$clock || found$counts) {
-    stop_hecate(c(
-      sprintf("The transition of \"%s\" depends on `%s`, so `$transition` has no matrix of its states.", strategy,
-              if (found$clock) "state_time" else "state_count()"),
-      i = "Use `expand_tunnels(model, strategy, cycle)`, or `get_flows(model)`."
-    ))
+    return(expanded_matrices(model, strategy))
   }
   size <- dim(found$probabilities)
   matrices <- lapply(seq_len(size[3]), function(cycle) matrix(found$probabilities[, , cycle], size[1]))
   structure(rep_len(matrices, model$spec$cycles), state_names = rownames(found$probabilities))
+}
+
+expanded_matrices <- function(model, strategy) {
+  states <- rownames(expand_tunnels(model, strategy))
+  check_cells(length(states)^2 * model$spec$cycles, "`$transition`", "Use `expand_tunnels(model, strategy, cycle)`.")
+  structure(state_names = states, lapply(seq_len(model$spec$cycles), function(cycle) {
+    unname(as.matrix(expand_tunnels(model, strategy, cycle)))
+  }))
 }

@@ -93,11 +93,11 @@ value_outside_model <- function(formula, name) {
 
 curve_argument <- function(formula, name) {
   if (!has_names(formula) || called_by_model()) {
-    return(evaluate_argument(formula, name) %||% stop_argument(name, "a number", NULL))
+    return(cell_value(evaluate_argument(formula, name)) %||% stop_argument(name, "a number", NULL))
   }
   value <- value_outside_model(formula, name)
   if (is.null(value) && !length(unknown_names(formula))) stop_argument(name, "a number", NULL)
-  lazy_argument(formula, if (!is.function(value)) value)
+  lazy_argument(formula, if (!is.function(value)) cell_value(value))
 }
 
 # A curve that exists already is taken as it is.

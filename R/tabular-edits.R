@@ -40,6 +40,17 @@ with_strategies_respelt <- function(states, transitions) {
   })
 }
 
+# `strategy == "New"` would be false in the strategy "new".
+check_strategy_spellings <- function(cell, strategies) {
+  names <- all.names(cell$expr)
+  if ("strategy" %in% names && !any(c("tolower", "toupper") %in% names)) {
+    words <- as.character(Filter(is.character, formula_parts(cell)))
+    for (word in words[!words %in% strategies & tolower(words) %in% tolower(strategies)]) {
+      stop_in_cell(cell, sprintf("There is no strategy \"%s\", in these capitals.", word), suggest_name(word, strategies))
+    }
+  }
+}
+
 placeholder_pattern <- "^(#?n[/.]?a[.]?|[-\u2010-\u2015\u2212]+|none|fixed|not (applicable|varied|available))$"
 
 # N/A and its kin are empty cells, unless they are formulas of the table's own parameters.
@@ -50,8 +61,13 @@ without_placeholders <- function(table) {
     text <- table$cells[, j]
     is_formula <- vapply(strsplit(text, "/", fixed = TRUE), function(names) all(names %in% parameters), NA)
     empty <- grepl(placeholder_pattern, text, ignore.case = TRUE, perl = TRUE) & !is_formula
-    # A single parameter's value cannot be left out.
-    if (columns[j] == "value") empty <- empty & grepl("+", parameters, fixed = TRUE)
+    if (columns[j] == "value") {
+      several <- grepl("+", parameters, fixed = TRUE)
+      for (i in which(empty & !several & tolower(text) == "n/a")) {
+        stop_cell(table, i, colnames(table$cells)[j], sprintf("The parameter `%s` has no value.", parameters[i]))
+      }
+      empty <- empty & several
+    }
     table$cells[empty, j] <- ""
   }
   table

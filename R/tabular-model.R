@@ -33,6 +33,7 @@ read_tabular_model <- function(tables, trust, caller) {
   for (script in tables$scripts) source_model_script(script, scope)
   visible <- mget(setdiff(data, c(names(parameters$values), states$value_names)), scope, ifnotfound = list(NULL))
   for (cell in do.call(c, cells)) if (is.call(cell$expr)) check_cell_calls(cell, visible)
+  for (cell in do.call(c, cells)) check_strategy_spellings(cell, strategies)
   list(states = states, transitions = transitions, parameters = parameters, options = options, scope = scope,
        descriptions = read_descriptions(tables$parameters), described = describes_inputs(tables$parameters),
        notes = read_table_notes(tables))

@@ -38,6 +38,10 @@
 #' `options(hecate.encoding = )` names another code page. A file may have 20 MB, a workbook 100 MB once unpacked, and
 #' a table a million cells. Excel files need the package readxl.
 #'
+#' An open band such as `100+` is its lower end, `N/A` for a bound or a distribution is an empty cell, and a strategy's
+#' name may change its capitals from row to row. An error names a row of units or a column of remarks that may be its
+#' cause.
+#'
 #' A cell is refused where R would read it as something that was probably not meant: a date, a range such as
 #' `900-1200`, `pmin(x, 1,250)`, `mean(100, 200)`, or a column that its data table lacks.
 #'
@@ -51,7 +55,7 @@
 #' @param run_dsa,run_psa,run_demo Run the deterministic, probabilistic and subgroup analysis, where the tables
 #'   describe one?
 #' @param save Write the results as CSV files and plots? They go to the reference file's `output` folder, else to
-#'   `output`; for `model.xlsx`, to `model_output`.
+#'   `output`; for `model.xlsx`, to `model_output`. `columns.csv` says what each column of the others means.
 #' @param overwrite Replace files of results that are already there?
 #' @param trust Let cells run any R code and see your variables, and let the folder's R files run?
 #' @return A list: `models`, the strategies; `model_runs`, from [run_model()]; `dsa`, from [run_dsa()]; `psa`, from

@@ -44,7 +44,9 @@ test_that("a table of one cell is a number wherever one is needed", {
     check(rate_to_prob(table[model_time, "x", drop = FALSE]), 2 - exp(-0.25) - exp(-0.5))
     check(table[k, "x", drop = FALSE], 1)
     check(dispatch_strategy(care = cell)$x, 0.5)
+    check(compute_surv(define_surv_dist("exp", rate = cell), model_time), 2 * (1 - exp(-0.25)))
   }))
+  expect_equal(c(rate_to_prob(cell), rescale_prob(cell, from = cell)), c(1 - exp(-0.25), 1 - 0.75^4))
   expect_refusal(paid(table), "One value")
 })
 

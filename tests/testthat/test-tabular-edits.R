@@ -28,6 +28,7 @@ test_that("N/A among bounds and distributions is an empty cell", {
     expect_equal(result$dsa$variables, c("p_ill", "rr"))
     expect_equal(result$psa$resamp_par, "p_ill")
   }
+  expect_refusal(folder_costs(with_price("N/A")), "`c_drug` has no value")
   folder <- model_folder(c("840.25,,," = "840.25,N/A,900,"), parameters = c("N,1400,,,", "A,2,,,"))
   expect_true(700 %in% run_model_tabular(folder, run_psa = FALSE)$dsa$dsa$.par_value_eval)
 })
@@ -37,6 +38,7 @@ test_that("a strategy in other capitals is the same one, unless both have the sa
   expect_near(folder_costs(folder), costs_by_hand(), 1e-8)
   expect_near(folder_costs(model_folder(c("new," = "Usual,"))), costs_by_hand(), 1e-8)
   expect_refusal(folder_costs(model_folder(states = "New,well,1,1,0.035")), "capitals")
+  expect_refusal(folder_costs(with_price("ifelse(strategy == 'New', 840, 0)")), "capitals", "row 4", "`new`")
 })
 
 test_that("a row without its key is named in the error", {
