@@ -6,6 +6,7 @@
 #   make types     check the C++ with g++, clang++ and clang-tidy
 #   make check     run R CMD check --as-cran
 #   make sanitize  run the C++ under the address, undefined-behaviour and thread sanitizers (Linux)
+#   make cross     hold the core, built for Windows and aarch64, to this machine's results (see docs/platforms.md)
 #   make docs      regenerate NAMESPACE, man/ and the Rcpp bindings
 #   make clean     delete what was built, but keep the library
 
@@ -14,9 +15,9 @@ export R_LIBS := $(CURDIR)/.library-r$(if $(R_LIBS),$(SEPARATOR)$(R_LIBS))
 
 REQUIRE := Rscript tools/dependencies.R
 INSTALL := Rscript tools/install.R
-CPP_FILES := $(filter-out src/RcppExports.cpp,$(shell find $(wildcard src bench) -name '*.cpp' -o -name '*.h'))
+CPP_FILES := $(filter-out src/RcppExports.cpp,$(shell find $(wildcard src bench tools) -name '*.cpp' -o -name '*.h'))
 
-.PHONY: test demo bench install lint types check sanitize docs clean
+.PHONY: test demo bench install lint types check sanitize cross docs clean
 .NOTPARALLEL:
 
 test:
@@ -52,6 +53,12 @@ check:
 
 sanitize: install
 	bash tools/sanitize.sh
+
+cross:
+	$(REQUIRE) testthat withr
+	$(INSTALL)
+	$(MAKE) -s -j2 -f tools/cross/Makefile
+	Rscript tools/cross/compare.R
 
 docs:
 	$(REQUIRE) roxygen2

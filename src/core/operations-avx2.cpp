@@ -12,6 +12,15 @@
 #ifdef HECATE_HAS_AVX2
 #include <immintrin.h>
 
+// On Windows, GCC spills vectors as if the stack were aligned to 32 bytes, and it is only to 16
+// (GCC bug 54412). So the assembler is told to make each aligned move unaligned, whichever GCC this
+// is.
+#if defined(_WIN32) && !defined(__clang__)
+asm(".macro vmovapd operands:vararg\n vmovupd \\operands\n.endm\n"
+    ".macro vmovaps operands:vararg\n vmovups \\operands\n.endm\n"
+    ".macro vmovdqa operands:vararg\n vmovdqu \\operands\n.endm\n");
+#endif
+
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
 #else

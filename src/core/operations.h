@@ -8,8 +8,7 @@
 
 #include "core/graph.h"
 
-// MinGW misaligns AVX spills, so Windows takes the portable path.
-#if defined(__x86_64__) && !defined(_WIN32)
+#ifdef __x86_64__
 #define HECATE_HAS_AVX2 1
 #endif
 
