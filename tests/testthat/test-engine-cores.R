@@ -32,7 +32,9 @@ test_that("threads follow a scheduler's grant, unless they are chosen", {
     expect_equal(engine_threads(), 1)
     withr::with_options(list(hecate.threads = 3), expect_equal(engine_threads(), 3))
   })
-  for (odd in c("0", "many", "-2", "100000")) withr::with_envvar(c(PBS_NUM_PPN = odd), expect_gte(engine_threads(), all))
+  for (odd in c("0", "many", "-2", "100000")) {
+    withr::with_envvar(c(PBS_NUM_PPN = odd), expect_gte(engine_threads(), all))
+  }
 })
 
 test_that("threads follow the process's affinity", {

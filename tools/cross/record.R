@@ -5,7 +5,7 @@ recorded_tests <- "^engine-|^build-(tunnel|events|patient-cycles|transition)|loo
 most_lanes <- 2000
 most_work <- 2e7
 
-# Not if it needs more than `kernels`, and so R. Nor if it takes the sine of 1e300, which is each C library's own affair.
+# Not if it needs more than `kernels`, and so R. Nor if it takes the sine of 1e300, which MinGW's C library gets wrong.
 is_comparable <- function(program, kernels) {
   hosts <- program$data[program$op == "host"]
   huge_angle <- any(program$op %in% c("sin", "cos", "tan")) && 1e300 %in% unlist(program$data[program$op == "input"])
