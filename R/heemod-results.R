@@ -9,8 +9,7 @@
 #'
 #' * `counts`: a column for each state and a row for each cycle, counted by the model's `method`.
 #' * `values`: `model_time`, and a column for each value, for the whole cohort.
-#' * `parameters`: `model_time`, `markov_cycle`, `strategy`, and the parameters that [get_parameters()] shows. If one
-#'   depends on `state_time`, there is a row for each cycle and each time in the state.
+#' * `parameters`: `model_time`, `markov_cycle`, `strategy`, and the columns of [get_parameters()].
 #' * `transition`: a matrix for each cycle. If it depends on `state_time`, its states are those of
 #'   [expand_tunnels()]; the list's attribute `state_names` has them.
 #'
@@ -143,12 +142,7 @@ check_one_group <- function(model, part) {
 strategy_parameters <- function(model, strategy) {
   check_one_group(model, "parameters")
   model$spec$strategies <- model$spec$strategies[strategy]
-  table <- get_parameters(model, state_time = 1)
-  if ("state_time" %in% names(table)) {
-    times <- seq_len(min(first_slots(model$spec), model$spec$cycles))
-    check_cells(length(times) * prod(dim(table)), "The table of parameters", "Use `get_parameters()`.")
-    table <- stack_tables(lapply(times, get_parameters, x = model))
-  }
+  table <- get_parameters(model)
   clocks <- list(model_time = table$model_time, markov_cycle = table$model_time, state_time = table[["state_time"]])
   own <- as.list(table)[setdiff(names(table), c(".strategy_names", names(clocks)))]
   list2DF(c(Filter(length, clocks), list(strategy = table$.strategy_names), own))

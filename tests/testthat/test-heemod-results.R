@@ -26,10 +26,9 @@ test_that("each strategy has its counts, values, parameters and matrices", {
   expect_equal(vapply(own_results(falling(cycles = 1)), function(x) x$values$cost, 0), c(old = 1920, new = 2880))
 })
 
-test_that("time in state gives rows of parameters, and a state for each time", {
+test_that("time in state gives a state for each time", {
   own <- own_results(falling(risk = state_time / 10, cycles = 2))$old
-  expect_equal(own$parameters$p, own$parameters$state_time / 10)
-  expect_equal(nrow(unique(own$parameters[c("model_time", "state_time")])), 4)
+  expect_equal(own$parameters[c("state_time", "p")], data.frame(state_time = 1:2, p = 1:2 / 10))
   expect_equal(own$transition[[2]][1:2, ], rbind(c(0, 0.9, 0, 0.1), c(0, 0, 0.8, 0.2)))
   expect_equal(own_results(falling(risk = state_count("well") / 128))$old$transition[[2]][1, 2], 0.25)
 })
