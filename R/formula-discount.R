@@ -7,7 +7,7 @@
 #' `run_model(cycle_length = )` rates are yearly, and `period` only says how often they are applied.
 #'
 #' @param x The value. For `rescale_discount_rate()`, a discount rate.
-#' @param r The discount rate for one period.
+#' @param r The discount rate for one period: 0.035 for 3.5%. In a model, one above 1 gets a warning.
 #' @param first Whether the first cycle is discounted too.
 #' @param period The number of cycles in one period.
 #' @param linear Whether to discount a little in every cycle, and not once in each period.

@@ -75,7 +75,7 @@ who_table <- function(region, year, pooled) {
   start <- un_periods(check_number(year))
   if (isTRUE(toupper(region) %in% c("AFR", "AMR", "EMR", "EUR", "SEAR", "WPR"))) {
     stop_hecate(c(sprintf("\"%s\" is a region of the WHO, for which the United Nations have no table.", region),
-                  i = "Name a country, or a region of theirs such as \"Europe\", \"Africa\" or \"South-Eastern Asia\"."))
+                  i = "Name a country, or a region of theirs such as \"Europe\" or \"South-Eastern Asia\"."))
   }
   code <- un_location(if (is.null(region) || identical(toupper(region), "GLOBAL")) "World" else region, "region")
   if (!pooled) {

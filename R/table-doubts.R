@@ -30,6 +30,8 @@ unit_pattern <- paste0(
   "probability|proportion|rate|ratio|utility|qalys?|eur|euros?|usd|dollars?|gbp|pounds?)$"
 )
 
+is_unit <- function(text) grepl(unit_pattern, text, ignore.case = TRUE, perl = TRUE) & !grepl("[*+]|\\w[(]", text)
+
 # It is not dropped, as its `%` or `per 1,000` may say that the numbers below are not to be taken as they stand.
 doubt_row_of_units <- function(table) {
   if (nrow(table$cells) < 2 || !all(is.na(table$numbers[1, ]))) {
@@ -37,11 +39,9 @@ doubt_row_of_units <- function(table) {
   }
   numeric <- colSums(!is.na(table$numbers) | table$ambiguous) > 0
   text <- table$cells[1, numeric]
-  if (any(grepl(unit_pattern, text, ignore.case = TRUE, perl = TRUE) & !grepl("[*+]|\\w[(]", text))) {
-    note_doubt(units_doubt(table, table$rows[1]))
-  }
+  if (any(is_unit(text))) note_doubt(units_doubt(table, table$rows[1]))
 }
 
 units_doubt <- function(origin, row) {
-  sprintf("%s looks like a row of units. Delete it, and see that the numbers need no scaling.", table_place(origin, row))
+  paste(table_place(origin, row), "looks like a row of units. Delete it, and see that the numbers need no scaling.")
 }

@@ -47,7 +47,7 @@ guess_header <- function(cells) {
 tell_of_wide_title <- function(cells, origin, header) {
   width <- rowSums(head(cells, header) != "")
   for (row in tail(which(width[-header] >= width[header]), 1)) {
-    if (any(grepl(unit_pattern, cells[header, ], ignore.case = TRUE, perl = TRUE))) note_doubt(units_doubt(origin, header))
+    if (any(is_unit(cells[header, ]))) note_doubt(units_doubt(origin, header))
     inform_hecate(c(
       sprintf("Row %d was taken for a title, and row %d for the headings.", row, header), i = table_place(origin)
     ))

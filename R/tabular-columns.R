@@ -36,7 +36,7 @@ describe_saved_columns <- function(columns, result) {
   stack_tables(Map(names(columns), columns, f = function(file, names) {
     basis <- switch(file,
       psa_values.csv = "for the whole cohort",
-      dsa.csv = sprintf("per person, less that of the strategy \"%s\" in the same run", central_strategy_of(result$dsa)),
+      dsa.csv = sprintf("per person, less that of \"%s\" in the same run", central_strategy_of(result$dsa)),
       "per person"
     )
     values <- sprintf("The total of this value, %s", if (file == "totals.csv") "per person" else "for the whole cohort")

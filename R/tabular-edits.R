@@ -46,7 +46,8 @@ check_strategy_spellings <- function(cell, strategies) {
   if ("strategy" %in% names && !any(c("tolower", "toupper") %in% names)) {
     words <- as.character(Filter(is.character, formula_parts(cell)))
     for (word in words[!words %in% strategies & tolower(words) %in% tolower(strategies)]) {
-      stop_in_cell(cell, sprintf("There is no strategy \"%s\", in these capitals.", word), suggest_name(word, strategies))
+      fault <- sprintf("There is no strategy \"%s\", in these capitals.", word)
+      stop_in_cell(cell, fault, suggest_name(word, strategies))
     }
   }
 }
@@ -76,7 +77,7 @@ without_placeholders <- function(table) {
 # Every other column of the states is a value, so one of remarks fails as a formula does.
 doubt_remarks <- function(states, options) {
   headings <- colnames(states$cells)
-  named <- tolower(c(options$cells, sub("^[.]discount[.]", "", headings[startsWith(headings, ".")], ignore.case = TRUE)))
+  named <- c(tolower(options$cells), sub("^[.]discount[.]", "", tolower(headings[startsWith(headings, ".")])))
   wordy <- colSums(!is.na(states$numbers)) < nrow(states$cells) / 2
   for (column in headings[wordy & !startsWith(headings, ".") & !tolower(headings) %in% named]) {
     note_doubt(sprintf("`%s` is read as one of the states' values. %s", column, remarks_advice), states, column)
@@ -99,12 +100,13 @@ keyed_table_as_data <- function(table, keys, words) {
     text <- table$cells[, j]
     starts <- open_band_start(text)
     open <- !is.na(starts)
-    if (any(open) && !any(text[open] %in% words) && !anyNA(table$numbers[!open & !is_blank_cell(text), j])) {
+    if (any(open) && !any(text[open] %in% words)) {
       table$numbers[open, j] <- starts[open]
       open_bands <- c(open_bands, column)
     }
     for (i in head(which(is_blank_cell(text)), 1)) {
-      note_doubt(sprintf("%s has a value but no `%s`. %s", table_place(table, table$rows[i]), column, keyless_row_advice))
+      place <- table_place(table, table$rows[i])
+      note_doubt(sprintf("%s has a value but no `%s`. %s", place, column, keyless_row_advice))
     }
   }
   structure(table_as_data(table), open_bands = open_bands)

@@ -50,7 +50,8 @@ rows_by_strategy <- function(table, keys, strategies, column, describe) {
     lacking <- enumerate(setdiff(strategies, owner[keys == keys[i]]))
     stop_cell(
       table, i, ".model", sprintf("There is no row for %s in %s.", describe(i), lacking),
-      "Give a row for one strategy, which then serves all, or for every strategy."
+      c("Give a row for one strategy, which then serves all, or for every strategy.",
+        sprintf("The strategies are %s.", enumerate(strategies)))
     )
   }
   lapply(setNames(nm = strategies), function(strategy) {

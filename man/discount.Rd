@@ -12,7 +12,7 @@ rescale_discount_rate(x, from, to)
 \arguments{
 \item{x}{The value. For \code{rescale_discount_rate()}, a discount rate.}
 
-\item{r}{The discount rate for one period.}
+\item{r}{The discount rate for one period: 0.035 for 3.5\%. In a model, one above 1 gets a warning.}
 
 \item{first}{Whether the first cycle is discounted too.}
 

@@ -12,10 +12,9 @@ whose parts are worked out when \code{$} or \code{[[} reads them:
 \itemize{
 \item \code{counts}: a column for each state and a row for each cycle, counted by the model's \code{method}.
 \item \code{values}: \code{model_time}, and a column for each value, for the whole cohort.
-\item \code{parameters}: \code{model_time}, \code{markov_cycle}, \code{strategy}, and the parameters that \code{\link[=get_parameters]{get_parameters()}} shows. If one
-depends on \code{state_time}, there is a row for each cycle and each time in the state.
-\item \code{transition}: a matrix for each cycle. Where it depends on \code{state_time} or \code{\link[=state_count]{state_count()}}, reading it is an error
-that points to \code{\link[=expand_tunnels]{expand_tunnels()}}.
+\item \code{parameters}: \code{model_time}, \code{markov_cycle}, \code{strategy}, and the columns of \code{\link[=get_parameters]{get_parameters()}}.
+\item \code{transition}: a matrix for each cycle. If it depends on \code{state_time}, its states are those of
+\code{\link[=expand_tunnels]{expand_tunnels()}}; the list's attribute \code{state_names} has them.
 }
 
 The \verb{$combined_model} of \link[=update.hecate_model]{update()} has \code{counts} and \code{values} likewise. Reading any other

@@ -24,7 +24,7 @@ run_model_tabular(
 describe one?}
 
 \item{save}{Write the results as CSV files and plots? They go to the reference file's \code{output} folder, else to
-\code{output}; for \code{model.xlsx}, to \code{model_output}.}
+\code{output}; for \code{model.xlsx}, to \code{model_output}. \code{columns.csv} says what each column of the others means.}
 
 \item{overwrite}{Replace files of results that are already there?}
 
@@ -75,6 +75,10 @@ letter case in headings, and numbers as they are displayed: \verb{12,500.00}, \v
 \code{","} settles it. Text that is not Unicode is read as Windows-1252, with a message;
 \code{options(hecate.encoding = )} names another code page. A file may have 20 MB, a workbook 100 MB once unpacked, and
 a table a million cells. Excel files need the package readxl.
+
+An open band such as \verb{100+} is its lower end, \code{N/A} for a bound or a distribution is an empty cell, and a strategy's
+name may change its capitals from row to row. An error names a row of units or a column of remarks that may be its
+cause.
 
 A cell is refused where R would read it as something that was probably not meant: a date, a range such as
 \code{900-1200}, \code{pmin(x, 1,250)}, \code{mean(100, 200)}, or a column that its data table lacks.

@@ -17,7 +17,8 @@ test_that("each strategy has its counts, values, parameters and matrices", {
   own <- own_results(falling(risk = model_time / 4))$new
   expect_equal(own$counts, data.frame(well = c(48, 24, 6), gone = c(16, 40, 58)))
   expect_equal(own[["values"]], data.frame(model_time = 1:3, cost = 60 * c(48, 24, 6), qaly = c(48, 24, 6)))
-  expect_equal(own$parameters, data.frame(model_time = 1:3, markov_cycle = 1:3, strategy = "new", p = 1:3 / 4, fee = 60))
+  expect_equal(own$parameters,
+               data.frame(model_time = 1:3, markov_cycle = 1:3, strategy = "new", p = 1:3 / 4, fee = 60))
   expect_equal(own$transition[[3]], rbind(c(0.25, 0.75), c(0, 1)))
   expect_equal(lapply(own, NROW), list(parameters = 3, transition = 3, counts = 3, values = 3))
   expect_equal(get_counts(own), own$counts)

@@ -60,7 +60,8 @@ test_that("a transition's length is that of its cells", {
 
 test_that("darthtools' `t` is the period of the probability", {
   parameters <- define_parameters(p = 0.3)
-  expect_equal(c(prob_to_rate(0.3, t = 4), paid(prob_to_rate(p, t = 4 * model_time), parameters)), rep(-log(0.7) / 4, 2))
+  expect_equal(prob_to_rate(0.3, t = 4), -log(0.7) / 4)
+  expect_equal(paid(prob_to_rate(p, t = 4 * model_time), parameters), -log(0.7) / 4)
   expect_warning(expect_equal(prob_to_prob(0.3, t = 12), 1 - 0.7^(1 / 12)), "from =")
   expect_warning(expect_equal(paid(prob_to_prob(p, t = 12), parameters), 1 - 0.7^(1 / 12)), "from =")
   expect_silent(expect_equal(paid(prob_to_prob(p, 2), parameters), 0.51))

@@ -31,7 +31,9 @@ test_that("an unknown place or year is refused", {
 
 test_that("get_who_mr() warns once for a model, and follows its parameters", {
   risk <- function(table, age) 1 - exp(-published(table, "World", age, "2015-2020"))
-  said <- capture_warnings(model <- mortality_total(get_who_mr(age + model_time, sex), age = 63, sex = "MLE", cycles = 2))
+  said <- capture_warnings({
+    model <- mortality_total(get_who_mr(age + model_time, sex), age = 63, sex = "MLE", cycles = 2)
+  })
   expect_length(said, 1)
   expect_match(said, "United Nations")
   expect_equal(get_totals(model)$v, risk("mxM", 60) + risk("mxM", 65))

@@ -20,6 +20,8 @@ test_that("a group's name or a value that ends in + stays text", {
   expect_near(suppressWarnings(folder_costs(groups)), costs_by_hand(c_drug = 700), 1e-8)
   vague <- with_risks(by_age, "age,value", "0,1", "90,2", "100,700+")
   expect_refusal(suppressWarnings(folder_costs(vague)), "prices.csv", "row 4", "700+")
+  summed <- with_risks(by_age, "age,value", "0,1", "90,2", "100+,3", "Total,6")
+  expect_refusal(suppressWarnings(folder_costs(summed)), "row 5", "\"Total\" is not a number")
 })
 
 test_that("N/A among bounds and distributions is an empty cell", {
@@ -69,7 +71,8 @@ test_that("a row of units is named in the error", {
     folder <- with_risks(by_age, "age,value", row, "0,1", "90,2", "100,3")
     expect_refusal(suppressMessages(suppressWarnings(folder_costs(folder))), "prices.csv", units)
   }
-  error <- expect_error(read_table_file(table_file(c("time,survival", "months,%", "0,1")), c("time", "survival")), units)
+  curve <- table_file(c("time,survival", "months,%", "0,1"))
+  error <- expect_error(read_table_file(curve, c("time", "survival")), units)
   expect_s3_class(error, "hecate_table_error")
   expect_equal(error$row, 2)
 })
