@@ -55,6 +55,8 @@ cohort_bands <- function(model, draws) {
   series <- length(programs[[1]][[1]]$end)
   groups <- split_lanes(series, max(1, trace_cells[["held"]] %/% (times * draws$size * length(weights))))
   do.call(c, lapply(groups, function(group) {
+    # R would otherwise let several groups' counts pile up.
+    if (length(groups) > 1) gc(verbose = FALSE)
     counts <- lapply(group, function(i) matrix(0, draws$size, times))
     for (k in seq_along(chunks)) {
       found <- run_trace_programs(programs[[k]], group, times)

@@ -13,6 +13,11 @@ outcome_matrices <- function(table, sets) {
 }
 
 psa_outcomes <- function(psa, name = deparse(substitute(psa))) {
+  check_given(psa, name)
+  if (inherits(psa, "hecate_scenario_psas")) {
+    stop_hecate(c(sprintf("`%s` has a PSA for each scenario, and this takes one.", name),
+                  i = sprintf("Pick it, as in `%s$psas[[\"%s\"]]`.", name, names(psa$psas)[1])))
+  }
   check_class(psa, "hecate_psa", "the result of `run_psa()`", name)
   check_outcomes(psa, "Net benefit", needed_for_best(psa))
   outcomes <- outcome_matrices(psa$psa, count_draws(psa, name))

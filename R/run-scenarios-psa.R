@@ -50,13 +50,37 @@ run_scenario_psas <- function(scenarios, drawn, N, keep) {
     batch <- draws_batch(list(columns = columns, variants = formulas[!names(formulas) %in% setdiff(changed, own)]), N)
     batch$describe <- function(lane) paste(scenario_place(name), sprintf("In draw %.0f.", lane))
     model <- with_fields(scenarios$model, scenarios$fields[[name]])
-    new_psa(model, run_other_settings(model, batch, name), drawn$columns, batch, keep)
+    new_psa(model, run_other_settings(model, with_plain_columns(batch, model), name), drawn$columns, batch, keep)
   })
   fixed <- lapply(changes, function(formulas) {
     Filter(function(name) !is.language(rlang::quo_get_expr(formulas[[name]])), changed)
   })
   new_object(list(psas = psas, scenarios = scenarios, model = scenarios$model, N = N, fixed = fixed),
              "hecate_scenario_psas")
+}
+
+# Formulas that give one number for each draw become columns, which the model's compiled program takes as it is.
+with_plain_columns <- function(batch, model) {
+  spec <- model$spec
+  changed <- names(batch$variants)
+  if (!length(changed) || !all(changed %in% names(spec$parameters)) || !is.null(spec$patients) ||
+        !is.null(model[["subgroups"]])) {
+    return(batch)
+  }
+  graph <- new_graph(count_steps(spec), lanes = batch$size)
+  scope <- new_scope(graph, spec, batch, names(spec$strategies)[1])
+  # Whatever must be said is left to an ordinary compile.
+  terms <- tryCatch(for_each_name(changed, function(name) parameter_term(name, scope)), condition = function(e) list(NULL))
+  is_plain <- function(term) is_node(term) && term$type == "number" && !bitwAnd(term$deps, bitwNot(by_lane))
+  if (graph$own_reads > 0 || isTRUE(graph$calls_r) || !all(vapply(terms, is_plain, NA))) {
+    return(batch)
+  }
+  columns <- setNames(lapply(evaluate_nodes(terms, batch$size), rep_len, batch$size), changed)
+  if (!all(is.finite(unlist(columns, use.names = FALSE)))) {
+    return(batch)
+  }
+  batch$columns <- c(batch$columns[!startsWith(names(batch$columns), ".drawn ")], columns)
+  replace(batch, "variants", list(list()))
 }
 
 warn_of_scenario_distributions <- function(definitions) {

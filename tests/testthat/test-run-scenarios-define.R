@@ -48,6 +48,14 @@ test_that("cumulative scenarios build on one another, and on the draws", {
   expect_equal(nrow(get_icers(psa)), 12)
 })
 
+test_that("a probabilistic scenario may differ by strategy and over time", {
+  scenarios <- run_scenarios(priced(), own = define_parameters(price = price * dispatch_strategy(old = 1, new = 3)),
+                             later = define_parameters(price = price * (model_time <= 2)))
+  found <- get_totals(run_psa(scenarios, data.frame(price = c(800, 1000))))
+  expect_equal(found$cost[found$.scenario == "own"], vapply(c(800, 1000, 4800, 6000), old_cost, 1, risk = 0.2))
+  expect_equal(of_old(found)$cost[5:6], alive_cost(price = 1, cycles = 2) * c(800, 1000) + dead_cost())
+})
+
 test_that("a scenario's faults are named", {
   expect_error(define_scenario(cycels = 2), "no setting `cycels`.*`cycles`", class = "hecate_error")
   expect_error(define_scenario(price = price / 2), "define_parameters\\(price = price/2", class = "hecate_error")
