@@ -43,8 +43,10 @@ has_closing_step <- function(plan) plan$graph$cycles > plan$spec$cycles
 rule_weights <- function(method, cycles) {
   if (is.numeric(method)) {
     if (length(method) != cycles + 1) {
-      stop_hecate(c(sprintf("`method` has %s, but needs %s.", count_of(length(method), "weight"), show_number(cycles + 1)),
-                    i = sprintf("There is one for each of the times 0 to %s, the number of `cycles`.", show_number(cycles))))
+      stop_hecate(c(
+        sprintf("`method` has %s, but needs %s.", count_of(length(method), "weight"), show_number(cycles + 1)),
+        i = sprintf("There is one for each of the times 0 to %s, the number of `cycles`.", show_number(cycles))
+      ))
     }
     return(method)
   }
@@ -72,7 +74,8 @@ counting_rule <- function(scope) {
   before[length(weights)] <- weights[length(weights)]
   step <- cycle_node(scope$graph)
   by_step <- function(x, title) {
-    with_label(with_label(node_index(x, step), scope, "table", as.symbol(chartr(" ", "_", title))), scope, "step", title)
+    weight <- with_label(node_index(x, step), scope, "table", as.symbol(chartr(" ", "_", title)))
+    with_label(weight, scope, "step", title)
   }
   list(
     weight = by_step(weights, "counting weight"), before = by_step(before, "weight missed by newcomers"),

@@ -7,9 +7,11 @@
 #' one most likely to be best. Strategies that tie on the mean are all on the frontier.
 #'
 #' @param psa The result of [run_psa()].
-#' @param wtp Willingness to pay for a unit of effect: one value or many.
+#' @param wtp Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+#'   strategy is the cheapest.
 #' @return A data frame of class `hecate_ceac`, by strategy and then threshold, with `.strategy_names`, `wtp`,
-#'   `probability` and `on_frontier`. It has a [plot][plot.hecate_ceac] method.
+#'   `probability` and `on_frontier`; for [probabilistic scenarios][summary.hecate_scenario_psas], by `.scenario`. It
+#'   has a [plot][plot.hecate_ceac] method.
 #' @examples
 #' alive <- define_transition(1, state_names = "alive")
 #' model <- run_model(

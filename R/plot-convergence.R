@@ -1,4 +1,4 @@
-# Whether a microsimulation has enough patients: running means, with a 95% Monte Carlo band.
+# Whether a microsimulation has enough patients, or a PSA enough draws: running means, with a 95% Monte Carlo band.
 plot_convergence <- function(model, strategy = NULL, wtp = NULL, bw = FALSE) {
   if (!inherits(model, "hecate_microsim")) {
     reason <- if (is.null(model$spec$patients)) "A cohort has no Monte Carlo error." else "Subgroups keep only means."
@@ -52,7 +52,8 @@ running_mean <- function(x) {
 draw_convergence <- function(curves, strategies, notes, legend, bw) {
   curves$.panel <- in_order(curves$.panel)
   curves$.strategy_names <- factor(curves$.strategy_names, strategies)
-  below <- ggplot2::guide_legend(title = NULL, ncol = min(3, length(strategies)))
+  across <- min(if (any(nchar(strategies) > 14)) 2 else 3, length(strategies))
+  below <- ggplot2::guide_legend(title = NULL, ncol = across)
   ggplot2::ggplot(curves, ggplot2::aes(.data$patients, .data$mean)) +
     list(
       ggplot2::geom_ribbon(

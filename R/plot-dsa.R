@@ -57,7 +57,8 @@ tornado_bars <- function(dsa, view) {
   bars$.base <- base[[view$column]]
   bars$.value <- bars[[view$column]]
   bars$.crosses <- FALSE
-  bars$.error <- view_errors(noise_of_runs(dsa[["noise"]], dsa_lanes(dsa, bars[bars$.panel == bars$.panel[1], ])), bars, view)
+  runs <- dsa_lanes(dsa, bars[bars$.panel == bars$.panel[1], ])
+  bars$.error <- view_errors(noise_of_runs(dsa[["noise"]], runs), bars, view)
   if (view$column == ".icer") bars <- mark_quadrants(bars, plane_quadrant(base$.dcost, base$.deffect))
   same <- which(is.finite(bars$.value) & clean_difference(bars$.value, bars$.base) == 0)
   bars$.value[same] <- bars$.base[same]
@@ -112,7 +113,9 @@ draw_tornado <- function(bars, limits_by_bars, bw) {
   bars$.label[crossing] <- sprintf(" %s (%s) ", bars$.label[crossing], bars$.quadrant[crossing])
   notes <- c(
     "Vertical line: the base case.",
-    if (!is.null(bars[[".error"]])) sprintf("Monte Carlo standard errors are up to %s.", show_number(signif(max(bars$.error), 2))),
+    if (!is.null(bars[[".error"]])) {
+      sprintf("Monte Carlo standard errors are up to %s.", show_number(signif(max(bars$.error), 2)))
+    },
     if (any(crossing)) "Cross: the ICER changes quadrant, so the length of the pale bar is no guide; see net benefit."
   )
   ggplot2::ggplot(bars, ggplot2::aes(.data$.value, .data$.y)) +

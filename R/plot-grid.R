@@ -7,7 +7,8 @@
 #'
 #' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
 #'
-#' @param x The result of [run_grid()], [run_scenarios()] or its [PSA][run_psa], [find_threshold()] or [calibrate_model()].
+#' @param x The result of [run_grid()], [run_scenarios()] or its [PSA][run_psa], [find_threshold()] or
+#'   [calibrate_model()].
 #' @param result What to show, per person: `"net_benefit"`, `"cost"`, `"effect"`, the name of a value, or for a grid of
 #'   two parameters or more, `"best"`. By default the map or net benefit; for a model without cost and effect, its first
 #'   value.
@@ -175,7 +176,8 @@ plot_set_curves <- function(along, name, shown, panel, bw) {
   ggplot2::ggplot(data, ggplot2::aes(.data$along, .data$amount, colour = .data$strategy)) +
     curve_layers(if (numeric) along else 1, "strategy", "Strategy") +
     (if (length(shown$errors)) {
-      ggplot2::geom_linerange(ggplot2::aes(ymin = .data$amount - 2 * .data$.error, ymax = .data$amount + 2 * .data$.error),
+      ggplot2::geom_linerange(ggplot2::aes(ymin = .data$amount - 2 * .data$.error,
+                                           ymax = .data$amount + 2 * .data$.error),
                               alpha = 0.5, show.legend = FALSE)
     }) +
     scale_colour_hecate(bw) +

@@ -16,7 +16,8 @@
 #'
 #' @param x The result of [run_psa()].
 #' @param type What to plot; see above.
-#' @param max_wtp,n The highest willingness to pay, and the number of points up to it, for `"ac"`, `"evpi"` and `"loss"`.
+#' @param max_wtp,n The highest willingness to pay, and the number of points up to it, for `"ac"`, `"evpi"` and
+#'   `"loss"`.
 #' @param log_scale Put willingness to pay on a logarithmic axis?
 #' @param diff For `"cov"`: explain the differences between strategies, and their net monetary benefit?
 #' @param threshold,wtp Two names for the willingness to pay for one unit of effect. The plane draws it as a line.

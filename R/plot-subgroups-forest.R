@@ -23,7 +23,8 @@ plot_subgroup_forest <- function(x, view, groups, population, bw) {
     list(
       if (!is.null(view$pairs)) ggplot2::geom_vline(xintercept = 0, colour = "grey60"),
       if (!is.null(data[[".error"]])) error_bars(".value"),
-      ggplot2::geom_point(ggplot2::aes(shape = I(ifelse(.data$.row > count, 18, 15)), size = I(3 + (.data$.row > count))),
+      ggplot2::geom_point(ggplot2::aes(shape = I(ifelse(.data$.row > count, 18, 15)),
+                                       size = I(3 + (.data$.row > count))),
                           colour = hecate_colours(1, bw)),
       if (nrow(worded)) ggplot2::geom_text(ggplot2::aes(0, label = .data$.words), worded, hjust = -0.1, size = 3.3),
       facet_panels(".panel"),

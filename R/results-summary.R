@@ -118,7 +118,8 @@ describe_run <- function(spec) {
     return(sprintf("%s run in continuous time, for %s.", strategies, count_of(spec$cycles * spec$cycle_length, "year")))
   }
   named <- if (is.character(spec$method)) sprintf(" (method \"%s\")", spec$method) else ""
-  sprintf("%s run for %s, counted %s%s.", strategies, count_of(spec$cycles, "cycle"), describe_counting(spec$method), named)
+  sprintf("%s run for %s, counted %s%s.", strategies, count_of(spec$cycles, "cycle"), describe_counting(spec$method),
+          named)
 }
 
 is_tree_only <- function(spec) !length(all_states(spec$strategies))

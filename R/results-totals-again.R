@@ -64,7 +64,8 @@ totals_again <- function(x, table, discounted, by_state) {
     states <- max(1, length(all_states(result_spec(x)$strategies)))
     check_cells(nrow(table) * states * ncol(table), "The table by state", "Use fewer draws or values.")
   }
-  again <- suppressMessages(suppressWarnings(run_again(x, list(undiscounted = !discounted, totals_by_state = by_state))))
+  fields <- list(undiscounted = !discounted, totals_by_state = by_state)
+  again <- suppressMessages(suppressWarnings(run_again(x, fields)))
   rows <- strategy_rows(table)
   whole <- table
   for (name in amounts) {
@@ -87,7 +88,8 @@ split_by_state <- function(whole, again, amounts) {
   parts <- Map(strategy_rows(whole), unique(whole$.strategy_names), f = function(rows, strategy) {
     totals <- again$totals[[strategy]]
     states <- sub("^[.]in\r(.*)\r[.]cost$", "\\1", grep("^[.]in\r.*\r[.]cost$", names(totals), value = TRUE))
-    part <- list2DF(c(take_rows(whole, rep(rows, each = length(states))), list(.row = rep(rows, each = length(states)))))
+    repeated <- rep(rows, each = length(states))
+    part <- list2DF(c(take_rows(whole, repeated), list(.row = repeated)))
     part$.state <- rep(states, length(rows))
     for (name in amounts) {
       shares <- do.call(rbind, lapply(totals[state_total_name(states, name)], `[`, again$lanes[rows]))

@@ -80,12 +80,14 @@ setting_fields <- function(settings, spec, own_parameters) {
   copies <- hashtab("address")
   sethash(copies, quote(.parameters), spec$base_parameters)
   replaced <- Filter(is_any_strategy, settings)
-  check_known(names(replaced), names(spec$strategies), "strategy", i = "A scenario may replace a strategy, not add one.")
+  check_known(names(replaced), names(spec$strategies), "strategy",
+              i = "A scenario may replace a strategy, not add one.")
   strategies <- replace(spec$strategies, names(replaced), capture_outside(replaced, hidden, copies))
   fields <- lapply(setdiff(names(settings), names(replaced)), function(name) {
     setting_field(name, settings[[name]], spec, strategies, settings)
   })
-  c(capture_outside(do.call(c, c(list(list()), fields)), hidden, copies), if (length(replaced)) list(strategies = strategies))
+  c(capture_outside(do.call(c, c(list(list()), fields)), hidden, copies),
+    if (length(replaced)) list(strategies = strategies))
 }
 
 setting_field <- function(name, x, spec, strategies, settings) {

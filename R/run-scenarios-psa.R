@@ -15,7 +15,8 @@
 #'   benefit per person, `.nmb`, and the `probability` that it is the best.
 #' @example man-roxygen/two-strategies.R
 #' @examples
-#' scenarios <- run_scenarios(model, short = define_scenario(cycles = 5), generic = define_parameters(price = price / 5))
+#' scenarios <- run_scenarios(model, short = define_scenario(cycles = 5),
+#'                            generic = define_parameters(price = price / 5))
 #' set.seed(1)
 #' result <- run_psa(scenarios, define_psa(rr ~ beta(14, 6), price ~ gamma(1000, 100)), N = 500)
 #' result
@@ -70,7 +71,8 @@ with_plain_columns <- function(batch, model) {
   graph <- new_graph(count_steps(spec), lanes = batch$size)
   scope <- new_scope(graph, spec, batch, names(spec$strategies)[1])
   # Whatever must be said is left to an ordinary compile.
-  terms <- tryCatch(for_each_name(changed, function(name) parameter_term(name, scope)), condition = function(e) list(NULL))
+  terms <- tryCatch(for_each_name(changed, function(name) parameter_term(name, scope)),
+                    condition = function(e) list(NULL))
   is_plain <- function(term) is_node(term) && term$type == "number" && !bitwAnd(term$deps, bitwNot(by_lane))
   if (graph$own_reads > 0 || isTRUE(graph$calls_r) || !all(vapply(terms, is_plain, NA))) {
     return(batch)

@@ -55,7 +55,8 @@ run_scenarios <- function(model, ..., .cumulative = FALSE) {
 }
 
 as_scenario <- function(x, name) {
-  check_class(x, c("hecate_parameters", "hecate_scenario"), "made by `define_parameters()` or `define_scenario()`", name)
+  check_class(x, c("hecate_parameters", "hecate_scenario"), "made by `define_parameters()` or `define_scenario()`",
+              name)
   if (inherits(x, "hecate_scenario")) x else new_scenario(x)
 }
 

@@ -41,7 +41,8 @@ apart <- system.time(expected <- lapply(runs, function(run) run()))
 for (name in names(changes)) stopifnot(abs(found$psas[[name]]$psa$.cost / expected[[name]]$psa$.cost - 1) < 1e-9)
 used <- function(time) time[["user.self"]] + time[["sys.self"]]
 cat(sprintf("20 scenarios, %d draws: %.1f s together and %.1f s apart; processor time %.1f s and %.1f s (ratio %.2f)\n",
-            sizes[1], together[["elapsed"]], apart[["elapsed"]], used(together), used(apart), used(together) / used(apart)))
+            sizes[1], together[["elapsed"]], apart[["elapsed"]], used(together), used(apart),
+            used(together) / used(apart)))
 
 # In a process of its own, whose peak is that of this PSA. Only Linux reports it.
 kept <- callr::r(args = list(sizes[2]), function(size) {

@@ -1,6 +1,7 @@
 dying <- function(run = run_model, ...) {
   care <- define_strategy(
-    transition = define_transition(state_names = c("alive", "dead"), C, risk * k * dispatch_strategy(old = 1, new = 0.5), 0, 1),
+    transition = define_transition(state_names = c("alive", "dead"), C,
+                                   risk * k * dispatch_strategy(old = 1, new = 0.5), 0, 1),
     alive = define_state(cost = 1), dead = define_state(cost = 0)
   )
   run(old = care, new = care, cycles = 5, cost = cost, parameters = define_parameters(risk = 0.2, k = 1), ...)
@@ -19,7 +20,8 @@ test_that("a PSA keeps the mean and the quantiles of its trace", {
   expect_equal(kept(dying()), expected, ignore_attr = TRUE)
   expect_equal(kept(dying(method = "simpson")), expected, ignore_attr = TRUE)
   expect_equal(kept(update(dying(), data.frame(k = c(1, 0.5), .weights = c(1, 3))), "old"),
-               band_of(function(time) 250 * (1 - risks$risk)^time + 750 * (1 - risks$risk / 2)^time), ignore_attr = TRUE)
+               band_of(function(time) 250 * (1 - risks$risk)^time + 750 * (1 - risks$risk / 2)^time),
+               ignore_attr = TRUE)
   set.seed(1)
   expect_equal(kept(dying(run_microsim, patients = 4000)) / 4, expected, ignore_attr = TRUE, tolerance = 0.01)
   expect_error(get_trace(run_psa(dying(), risks)), "keep = TRUE", class = "hecate_error")

@@ -13,7 +13,8 @@ eventful <- function(risks = c(0.1, 0.3, 0.2, 0.15, 0.25)) {
       state_names = c("well", "ill", "dead"), C, (!!risks)[model_time], 0.05, 0, C, state_time / 10, 0, 0, 1
     ),
     well = define_state(cost = discount(10 + model_time, ifelse(model_time < 3, 0.1, 0.02)), years = 1),
-    ill = define_state(cost = 100 / state_time, years = 1, starting_values = define_starting_values(cost = 50 * model_time)),
+    ill = define_state(cost = 100 / state_time, years = 1,
+                       starting_values = define_starting_values(cost = 50 * model_time)),
     dead = define_state(cost = 0, years = 0), starting_values = define_starting_values(cost = 7),
     transition_values = list(define_transition_values(from = "ill", to = "dead", cost = 20))
   )

@@ -1,5 +1,6 @@
 costs_only <- function() {
-  run_model(old = define_tree(all = define_branch(1, cost = fee)), new = define_tree(all = define_branch(1, cost = 2 * price)),
+  run_model(old = define_tree(all = define_branch(1, cost = fee)),
+            new = define_tree(all = define_branch(1, cost = 2 * price)),
             parameters = define_parameters(price = 40, fee = 100), cost = cost)
 }
 
@@ -19,7 +20,8 @@ test_that("with no effect the cheapest is the best, and nothing asks for a willi
   for (result in list(psa, found, get_ceac(psa), get_evpi(psa), summary(grid), summary(both))) {
     expect_no_match(capture.output(print(result)), "wtp|illingness")
   }
-  figures <- list(plot(psa), plot(psa, "loss"), plot(psa, "evpi"), plot(found), plot(grid), plot(both), plot(get_ceac(both)))
+  figures <- list(plot(psa), plot(psa, "loss"), plot(psa, "evpi"), plot(found), plot(grid), plot(both),
+                  plot(get_ceac(both)))
   for (figure in figures) {
     expect_no_error(ggplot2::ggplot_build(figure))
     expect_no_match(c("", unlist(figure$labels)), "illingness")

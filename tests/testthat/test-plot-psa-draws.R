@@ -4,7 +4,8 @@ named_at_length <- function() {
     define_strategy(transition = define_transition(1, state_names = "alive"),
                     alive = define_state(cost = {{ cost }}, qaly = {{ qaly }}))
   }
-  run_model(!!!setNames(list(paying(0, 1), paying(price, 2)), c("old", long_name)), cycles = 1, cost = cost, effect = qaly,
+  run_model(!!!setNames(list(paying(0, 1), paying(price, 2)), c("old", long_name)), cycles = 1, cost = cost,
+            effect = qaly,
             parameters = define_parameters(price = 100))
 }
 prices <- data.frame(price = c(50, 100, 150, 300))

@@ -7,9 +7,13 @@ priced <- function(run = run_model, ...) {
   run(old = care, new = care, cycles = 4, method = "end", cost = cost, effect = qaly, ...,
       parameters = define_parameters(risk = 0.2, price = 900, se = price / 10, age = 60 + model_time))
 }
-alive_cost <- function(risk = 0.2, price = 900, cycles = 4, r = 0.1) sum(price * (1 - risk)^(1:cycles) / (1 + r)^(1:cycles - 1))
+alive_cost <- function(risk = 0.2, price = 900, cycles = 4, r = 0.1) {
+  sum(price * (1 - risk)^(1:cycles) / (1 + r)^(1:cycles - 1))
+}
 dead_cost <- function(risk = 0.2, cycles = 4) sum(10 * (1 - (1 - risk)^(1:cycles)))
-old_cost <- function(risk = 0.2, price = 900, cycles = 4, r = 0.1) alive_cost(risk, price, cycles, r) + dead_cost(risk, cycles)
+old_cost <- function(risk = 0.2, price = 900, cycles = 4, r = 0.1) {
+  alive_cost(risk, price, cycles, r) + dead_cost(risk, cycles)
+}
 of_old <- function(table) table[table$.strategy_names == "old", ]
 
 test_that("a scenario changes any setting", {
@@ -28,21 +32,24 @@ test_that("a scenario changes any setting", {
     old_cost(0.5, cycles = 7)
   ))
   by_state <- of_old(get_totals(found, by_state = TRUE))
-  expect_equal(rowsum(by_state$.cost, by_state$.scenario, reorder = FALSE)[, 1], of_old(get_totals(found))$.cost, ignore_attr = TRUE)
+  expect_equal(rowsum(by_state$.cost, by_state$.scenario, reorder = FALSE)[, 1], of_old(get_totals(found))$.cost,
+               ignore_attr = TRUE)
   expect_output(print(found), "short: cycles = 2")
 })
 
 test_that("cumulative scenarios build on one another, and on the draws", {
   half <- define_parameters(price = price / 2)
   steps <- run_scenarios(priced(), a = half, b = define_scenario(cycles = 2), c = half,
-                         d = define_parameters(price = price + se), e = define_parameters(price = 7), .cumulative = TRUE)
+                         d = define_parameters(price = price + se), e = define_parameters(price = 7),
+                         .cumulative = TRUE)
   expected <- function(risk, price) {
     mapply(old_cost, risk, c(price * c(1, 0.5, 0.5, 0.25, 0.275), 7), c(4, 4, 2, 2, 2, 2))
   }
   expect_equal(of_old(get_totals(steps))$cost, expected(0.2, 900))
   psa <- run_psa(steps, data.frame(risk = c(0.1, 0.3), price = c(800, 1000)))
   expect_equal(of_old(get_totals(psa))$cost, as.vector(rbind(expected(0.1, 800), expected(0.3, 1000))))
-  expect_equal(of_old(get_totals(psa$psas$c, discounted = FALSE))$cost, c(old_cost(0.1, 200, 2, 0), old_cost(0.3, 250, 2, 0)))
+  expect_equal(of_old(get_totals(psa$psas$c, discounted = FALSE))$cost,
+               c(old_cost(0.1, 200, 2, 0), old_cost(0.3, 250, 2, 0)))
   expect_output(print(psa), "`price` is fixed here")
   expect_equal(summary(psa)$probability, rep(1, 6))
   expect_equal(nrow(get_icers(psa)), 12)
@@ -59,9 +66,11 @@ test_that("a probabilistic scenario may differ by strategy and over time", {
 test_that("a scenario's faults are named", {
   expect_error(define_scenario(cycels = 2), "no setting `cycels`.*`cycles`", class = "hecate_error")
   expect_error(define_scenario(price = price / 2), "define_parameters\\(price = price/2", class = "hecate_error")
-  expect_error(run_scenarios(priced(), a = define_scenario(cycles = 0)), "`cycles`.*scenario \"a\"", class = "hecate_error")
+  expect_error(run_scenarios(priced(), a = define_scenario(cycles = 0)), "`cycles`.*scenario \"a\"",
+               class = "hecate_error")
   expect_error(run_scenarios(priced(), a = define_scenario(patients = 5)), "run_microsim", class = "hecate_error")
-  expect_error(run_scenarios(priced(), a = define_scenario(cost = cots)), "cots.*scenario \"a\"", class = "hecate_error")
+  expect_error(run_scenarios(priced(), a = define_scenario(cost = cots)), "cots.*scenario \"a\"",
+               class = "hecate_error")
 })
 
 test_that("every analysis gives its totals undiscounted and by state", {
@@ -71,7 +80,8 @@ test_that("every analysis gives its totals undiscounted and by state", {
     run_psa(model, data.frame(price = c(100, 450))), update(model, data.frame(price = c(100, 450)))
   )
   for (result in results) {
-    expect_equal(of_old(get_totals(result, discounted = FALSE))$cost, c(old_cost(price = 100, r = 0), old_cost(price = 450, r = 0)))
+    expect_equal(of_old(get_totals(result, discounted = FALSE))$cost,
+                 c(old_cost(price = 100, r = 0), old_cost(price = 450, r = 0)))
     expect_equal(of_old(get_totals(result, by_state = TRUE))$.cost,
                  c(alive_cost(price = 100), dead_cost(), alive_cost(price = 450), dead_cost()))
   }
@@ -87,7 +97,8 @@ test_that("every analysis gives its totals undiscounted and by state", {
 
 test_that("a tree's own values are a state of their own, and a model without discount() says so", {
   model <- run_model(a = define_tree(all = define_branch(1, cost = 100)), cost = cost)
-  expect_equal(get_totals(model, by_state = TRUE)[c("state_names", "cost")], data.frame(state_names = "(tree)", cost = 100))
+  expect_equal(get_totals(model, by_state = TRUE)[c("state_names", "cost")],
+               data.frame(state_names = "(tree)", cost = 100))
   expect_message(get_totals(model, discounted = FALSE), "same undiscounted")
 })
 
