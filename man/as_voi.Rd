@@ -15,7 +15,8 @@ export_savi(x, folder = ".", overwrite = FALSE)
 \arguments{
 \item{psa, x}{The result of \code{\link[=run_psa]{run_psa()}}.}
 
-\item{wtp}{Willingness to pay for a unit of effect: one value or many.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+strategy is the cheapest.}
 
 \item{...}{Arguments for \code{\link[BCEA:bcea]{BCEA::bcea()}}, such as \code{Kmax}. Its \code{ref} may also be a strategy's name.}
 

@@ -20,7 +20,8 @@ are weighted; or the result of \code{\link[=run_scenarios]{run_scenarios()}}, fo
 }
 \value{
 A data frame of class \code{hecate_threshold} with a row for each switch: the \code{.scenario} if there are any,
-\code{parameter}, \code{wtp}, \code{value}, \code{best_below} and \code{best_above}. It has a \link[=plot.hecate_grid]{plot} method.
+\code{parameter}, \code{wtp}, \code{value}, \code{best_below} and \code{best_above}, and for a microsimulation the value's Monte Carlo
+standard error, \code{mc_error}. It has a \link[=plot.hecate_grid]{plot} method.
 }
 \description{
 The best strategy is the one with the highest net monetary benefit, \code{wtp * effect - cost}. For a price, the result

@@ -9,11 +9,13 @@ get_ceac(psa, wtp = seq(0, 1e+05, by = 500))
 \arguments{
 \item{psa}{The result of \code{\link[=run_psa]{run_psa()}}.}
 
-\item{wtp}{Willingness to pay for a unit of effect: one value or many.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+strategy is the cheapest.}
 }
 \value{
 A data frame of class \code{hecate_ceac}, by strategy and then threshold, with \code{.strategy_names}, \code{wtp},
-\code{probability} and \code{on_frontier}. It has a \link[=plot.hecate_ceac]{plot} method.
+\code{probability} and \code{on_frontier}; for \link[=summary.hecate_scenario_psas]{probabilistic scenarios}, by \code{.scenario}. It
+has a \link[=plot.hecate_ceac]{plot} method.
 }
 \description{
 The share of draws in which each strategy has the highest net monetary benefit, \code{wtp * effect - cost}. Strategies

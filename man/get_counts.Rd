@@ -17,7 +17,8 @@ get_values(x, by_state = FALSE, ...)
 }
 \arguments{
 \item{x}{From \code{\link[=run_model]{run_model()}} or \code{run_microsim()}, or subgroups from \link[=update.hecate_model]{update()}, for their
-weighted mean.}
+weighted mean. \code{get_trace()} also takes a \link[=run_psa]{PSA} that was run with \code{keep = TRUE}, and then gives the mean
+\code{count} with its 2.5\% and 97.5\% quantiles, \code{lower} and \code{upper}.}
 
 \item{...}{Not used.}
 

@@ -15,7 +15,8 @@ get_evpi(
 \arguments{
 \item{psa}{The result of \code{\link[=run_psa]{run_psa()}}.}
 
-\item{wtp}{Willingness to pay for a unit of effect: one value or many.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+strategy is the cheapest.}
 
 \item{population}{The number of people who face the decision each year. If given, the result also holds the value
 for all of them.}

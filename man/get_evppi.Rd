@@ -20,7 +20,8 @@ get_evppi(
 learnt together. Names of the list become labels. A character vector is one group. By default each drawn parameter
 is taken alone. A \link[=resample_surv]{resampled curve}'s name stands for all its coefficients, and \code{os.shape} for one.}
 
-\item{wtp}{Willingness to pay for a unit of effect: one value or many.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+strategy is the cheapest.}
 
 \item{population}{The number of people who face the decision each year. If given, the result also holds the value
 for all of them.}

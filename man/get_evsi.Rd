@@ -15,7 +15,8 @@ for each draw, holding a few summaries of the simulated data, such as the number
 
 \item{n}{Sample sizes: one or many.}
 
-\item{wtp}{Willingness to pay for a unit of effect: one value or many.}
+\item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
+strategy is the cheapest.}
 
 \item{population}{The number of people who face the decision each year. If given, the result also holds the value
 for all of them.}

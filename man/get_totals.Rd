@@ -10,7 +10,13 @@ get_totals(x, ...)
 \item{x}{The result of \code{\link[=run_model]{run_model()}}, \code{\link[=run_microsim]{run_microsim()}}, \code{\link[=run_dsa]{run_dsa()}}, \code{\link[=run_psa]{run_psa()}}, \code{\link[=update]{update()}}, \code{run_grid()} or
 \code{run_scenarios()}.}
 
-\item{...}{Not used.}
+\item{...}{By name only:
+\itemize{
+\item \code{discounted = FALSE} runs the model again, with every \code{\link[=discount]{discount()}} giving its amount in full. Discounting that a
+formula does by its own arithmetic stays.
+\item \code{by_state = TRUE} gives a row for each state, named in \code{state_names}, as \code{\link[=get_values]{get_values()}} divides the values. The
+rows add up to the totals. A \code{.cost} or \code{.effect} that is no sum of values, such as a ratio, is \code{NA} there.
+}}
 }
 \value{
 A data frame with \code{.strategy_names}, each value, \code{.cost} and \code{.effect}. \code{.cost} or \code{.effect} is left out
@@ -18,6 +24,7 @@ when the model was run without it. There is a row for each strategy and run, and
 \itemize{
 \item DSA: \code{.par_names}, \code{.bound}, \code{.par_value} and \code{.par_value_eval}.
 \item PSA: \code{.index} and the drawn parameters. \code{\link[=get_icers]{get_icers()}} and \link[=summary.hecate_psa]{summary()} give the means.
+\item Scenarios: \code{.scenario}, and in their PSA \code{.index} and the drawn parameters.
 \item Subgroups: \code{.index}, the columns of \code{newdata} and \code{.weights}, which sum to 1. For the whole population use
 \code{get_totals(x$combined_model)}.
 }
@@ -42,6 +49,7 @@ model <- run_model(
 )
 
 get_totals(model)
+get_totals(model, discounted = FALSE, by_state = TRUE)
 get_totals(run_dsa(model, define_dsa(price, 500, 2000)))
 }
 \seealso{

@@ -26,7 +26,7 @@
 A ggplot.
 }
 \description{
-Acceptability curves have a broad band along the frontier. The value of information is drawn against the
+Acceptability curves have rings along the frontier. The value of information is drawn against the
 willingness to pay, or against the sample size when there are several; EVPPI at one threshold is a bar for each
 group. Bands and whiskers span two standard errors each way. Values are for the population when one was given.
 }

@@ -3,6 +3,7 @@
 \name{plot.hecate_grid}
 \alias{plot.hecate_grid}
 \alias{plot.hecate_scenarios}
+\alias{plot.hecate_scenario_psas}
 \alias{plot.hecate_threshold}
 \alias{plot.hecate_calibration}
 \title{Plot grids, scenarios, thresholds and calibrations}
@@ -11,12 +12,15 @@
 
 \method{plot}{hecate_scenarios}(x, result = NULL, wtp = 30000, bw = FALSE, ...)
 
+\method{plot}{hecate_scenario_psas}(x, result = NULL, wtp = 30000, bw = FALSE, ...)
+
 \method{plot}{hecate_threshold}(x, bw = FALSE, ...)
 
 \method{plot}{hecate_calibration}(x, bw = FALSE, ...)
 }
 \arguments{
-\item{x}{The result of \code{\link[=run_grid]{run_grid()}}, \code{\link[=run_scenarios]{run_scenarios()}}, \code{\link[=find_threshold]{find_threshold()}} or \code{\link[=calibrate_model]{calibrate_model()}}.}
+\item{x}{The result of \code{\link[=run_grid]{run_grid()}}, \code{\link[=run_scenarios]{run_scenarios()}} or its \link[=run_psa]{PSA}, \code{\link[=find_threshold]{find_threshold()}} or
+\code{\link[=calibrate_model]{calibrate_model()}}.}
 
 \item{result}{What to show, per person: \code{"net_benefit"}, \code{"cost"}, \code{"effect"}, the name of a value, or for a grid of
 two parameters or more, \code{"best"}. By default the map or net benefit; for a model without cost and effect, its first

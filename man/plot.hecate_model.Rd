@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{hecate_model}(
   x,
-  type = c("counts", "ce", "values", "tree", "convergence"),
+  type = c("counts", "ce", "values", "tree", "convergence", "outcomes"),
   panels = c("by_strategy", "by_state", "by_value"),
   values = NULL,
   strategy = NULL,
@@ -44,6 +44,8 @@ A ggplot, to which you can add scales, labels and themes.
 \itemize{
 \item \code{"counts"}: the people in each state, cycle by cycle, as the model counts them.
 \item \code{"values"}: the cohort's costs and effects in each cycle.
+\item \code{"outcomes"}: the values per person as they add up over the cycles, each on an axis of its own, so that costs do
+not flatten QALYs.
 \item \code{"ce"}: the cost-effectiveness plane, per person and centred on the model's \code{central_strategy} (by default the
 cheapest on the frontier), with the efficiency frontier.
 \item \code{"tree"}: the branches of a decision tree. This is the default when every strategy is a plain tree.

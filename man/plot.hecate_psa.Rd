@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{hecate_psa}(
   x,
-  type = c("ce", "ac", "cov", "evpi"),
+  type = c("ce", "ac", "cov", "evpi", "loss", "convergence", "counts"),
   max_wtp = 1e+05,
   n = 100,
   log_scale = TRUE,
@@ -22,14 +22,15 @@
 
 \item{type}{What to plot; see above.}
 
-\item{max_wtp, n}{The highest willingness to pay, and the number of points up to it, for \code{"ac"} and \code{"evpi"}.}
+\item{max_wtp, n}{The highest willingness to pay, and the number of points up to it, for \code{"ac"}, \code{"evpi"} and
+\code{"loss"}.}
 
 \item{log_scale}{Put willingness to pay on a logarithmic axis?}
 
 \item{diff}{For \code{"cov"}: explain the differences between strategies, and their net monetary benefit?}
 
 \item{threshold, wtp}{Two names for the willingness to pay for one unit of effect. The plane draws it as a line.
-\code{diff = TRUE} takes 30,000 when it is not given.}
+\code{diff = TRUE} and \code{"convergence"} take 30,000 when it is not given.}
 
 \item{bw}{Draw in black and white?}
 
@@ -47,7 +48,14 @@ draw. At most 5,000 draws are drawn; the means and the ellipses, which hold 95\%
 \item \code{"cov"}: the share of a result's variance that each input explains by itself: the adjusted R squared of a smooth
 curve through at most 20,000 draws. Shares are not scaled to sum to 100\%. They fall short of it where inputs
 interact, and overlap where inputs are correlated.
+\item \code{"loss"}: each strategy's expected loss, which is by how much it falls short of the best in a draw, on average.
+\item \code{"convergence"}: the running means of cost, effect and incremental net benefit against the number of draws, with a
+95\% Monte Carlo band.
+\item \code{"counts"}: the trace with its 95\% band, if the PSA was run with \code{keep = TRUE}.
 }
+}
+\details{
+For a model with no effect the default is \code{"ac"}, the chance of being the cheapest.
 }
 \examples{
 care <- define_strategy(

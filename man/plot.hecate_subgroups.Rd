@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{hecate_subgroups}(
   x,
-  type = c("simple", "difference", "counts", "ce", "values"),
+  type = c("simple", "difference", "counts", "ce", "values", "forest"),
   result = c("cost", "effect", "icer", "nmb"),
   strategy = NULL,
   ...,
@@ -42,6 +42,10 @@ A ggplot, to which you can add scales, labels and themes.
 and a line marks the whole population. ICERs are coloured by quadrant unless all are a price for more effect.
 \code{"counts"}, \code{"ce"} and \code{"values"} are the \link[=plot.hecate_model]{plots of a model}, for the whole weighted population.
 }
+\details{
+\code{"forest"} gives each subgroup a row, under its row name in \code{newdata} or else its values, above the whole population.
+It shows differences between strategies, by default in net monetary benefit.
+}
 \examples{
 care <- define_strategy(
   transition = define_transition(
@@ -60,4 +64,5 @@ model <- run_model(
 groups <- update(model, newdata = data.frame(p_die = qbeta(ppoints(100), 5, 45)))
 plot(groups, type = "difference", result = "icer", binwidth = 500)
 plot(groups, type = "counts")
+plot(update(model, data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))), type = "forest")
 }

@@ -38,6 +38,14 @@ model, that removes the difference, and the analysis warns. To vary one strategy
 \code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
 }
 
+\section{Monte Carlo errors}{
+
+An analysis of a \link[=run_microsim]{microsimulation} has \verb{$standard_errors}: those of the totals per person, row for row
+with \code{\link[=get_totals]{get_totals()}}. Printed tables give them in brackets, with those of differences from pairing each patient across
+strategies. The summary of a grid or of scenarios adds the best strategy's \code{.lead} over the next, and its
+\code{.mc_error}.
+}
+
 \examples{
 care <- define_strategy(
   transition = define_transition(

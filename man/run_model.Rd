@@ -72,7 +72,9 @@ those times of the people at time t, times their values in cycle t + 1, discount
 So formulas run for one more cycle, in which no one moves: a vector by cycle needs \code{cycles + 1} elements, and that is
 also \code{max(model_time)}. Starting values and the values of transitions are not weighted, and are paid in the cycle of
 the move; a one-off amount written as a state's value is weighted like any other. Tables by cycle split each weight
-between the cycles on either side of its time, and people who arrive at a time get only the later part.
+between the cycles on either side of its time, and people who arrive at a time get only the later part. Simpson's
+accuracy is that of the total: single cycles, and people who arrive after an odd number of them, are counted less
+well than by the trapezoid rule.
 }
 
 \examples{

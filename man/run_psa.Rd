@@ -15,7 +15,9 @@ distributions of the model's \link[=define_input]{inputs}.}
 
 \item{N}{The number of draws. For a data frame, by default all its rows.}
 
-\item{keep}{Accepted for heemod's sake. A draw's trace is not kept; rerun the model at that draw to see it.}
+\item{keep}{Whether to keep the trace, as a mean and a 95\% band, for \code{\link[=get_trace]{get_trace()}} and \code{plot(type = "counts")}.
+The mean is that of all draws. So is the band, up to 8 million draws divided by the number of cycles, and in a
+microsimulation up to 200 to 1,000 draws, by its size; beyond that it is from as many, evenly spaced.}
 }
 \value{
 A \code{hecate_psa}, for \code{summary()}, \code{plot()}, \code{\link[=get_totals]{get_totals()}}, \code{\link[=get_ceac]{get_ceac()}} and \code{\link[=get_evpi]{get_evpi()}}. Its \verb{$psa} has the

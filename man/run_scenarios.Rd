@@ -5,7 +5,7 @@
 \alias{summary.hecate_scenarios}
 \title{Run a model under several scenarios}
 \usage{
-run_scenarios(model, ...)
+run_scenarios(model, ..., .cumulative = FALSE)
 
 \method{summary}{hecate_scenarios}(object, wtp = 30000, ...)
 }
@@ -13,7 +13,11 @@ run_scenarios(model, ...)
 \item{model}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}, or subgroups from \link[=update.hecate_model]{update()},
 which are weighted at each point.}
 
-\item{...}{For \code{run_scenarios()}, \code{name = define_parameters(...)}. \verb{!!!} splices a list. Not used by \code{summary()}.}
+\item{...}{For \code{run_scenarios()}, \code{name = define_parameters(...)} or \code{name = define_scenario(...)}. \verb{!!!} splices a
+list. Not used by \code{summary()}.}
+
+\item{.cumulative}{Whether each scenario builds on the one before it. A parameter's own name is then its formula in
+that one, so two that halve a price leave a quarter of it.}
 
 \item{object}{The result of \code{run_scenarios()}.}
 
@@ -33,13 +37,22 @@ halves it, and in \code{price = price + se} an \code{se} that is computed from \
 that the model lacks is an error, unless another formula of the scenario uses it.
 }
 \details{
-The unchanged model comes first, as the scenario \code{"base"}, unless you give one of that name or an empty one.
+With \code{\link[=define_scenario]{define_scenario()}} it changes settings too, such as the horizon. The unchanged model comes first, as the
+scenario \code{"base"}, unless you give one of that name or an empty one. \code{\link[=run_psa]{run_psa()}} makes the result probabilistic.
 }
 \section{Parameters that differ by strategy}{
 
 A number that an analysis gives to a parameter holds in every strategy. If the parameter differs by strategy in the
 model, that removes the difference, and the analysis warns. To vary one strategy's value, make it a parameter:
 \code{rr = dispatch_strategy(usual = 1, new = rr_new)}.
+}
+
+\section{Monte Carlo errors}{
+
+An analysis of a \link[=run_microsim]{microsimulation} has \verb{$standard_errors}: those of the totals per person, row for row
+with \code{\link[=get_totals]{get_totals()}}. Printed tables give them in brackets, with those of differences from pairing each patient across
+strategies. The summary of a grid or of scenarios adds the best strategy's \code{.lead} over the next, and its
+\code{.mc_error}.
 }
 
 \examples{

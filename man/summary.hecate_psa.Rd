@@ -24,7 +24,8 @@ and these, per person:
 quantiles \code{lower} and \code{upper}.
 \item \code{differences}: the same for each difference in \code{res_comp}, taken draw by draw, and for its net monetary
 benefit at each \code{threshold} (column \code{wtp}).
-\item \code{acceptability}: given \code{threshold}, the result of \code{get_ceac()}.
+\item \code{acceptability}: the chance of being cost-effective, from \code{get_ceac()}, at each \code{threshold}, or else at 20,000,
+30,000, 50,000 and 100,000. In a model with no effect it is the chance of being the cheapest.
 }
 }
 \description{

@@ -10,7 +10,7 @@
 \item{object}{From \code{\link[=run_model]{run_model()}} or \code{run_microsim()}.}
 
 \item{newdata}{A data frame with a column for each parameter that differs between subgroups, and optionally
-\code{.weights}. Without weights the subgroups count equally.}
+\code{.weights}. Without weights the subgroups count equally. Row names, if it has its own, name the subgroups.}
 
 \item{...}{Not used.}
 }
@@ -22,6 +22,14 @@ of \code{newdata}. \verb{$combined_model} is the weighted mean of the subgroups'
 \description{
 Runs the model once for each row of \code{newdata}, as one batch, and combines the rows into a population.
 }
+\section{Monte Carlo errors}{
+
+An analysis of a \link[=run_microsim]{microsimulation} has \verb{$standard_errors}: those of the totals per person, row for row
+with \code{\link[=get_totals]{get_totals()}}. Printed tables give them in brackets, with those of differences from pairing each patient across
+strategies. The summary of a grid or of scenarios adds the best strategy's \code{.lead} over the next, and its
+\code{.mc_error}.
+}
+
 \examples{
 source(system.file("examples", "thr.R", package = "hecate"), local = TRUE)
 groups <- update(model, newdata = data.frame(age_start = c(55, 75), .weights = c(1, 3)))
