@@ -87,11 +87,13 @@ partition_rows <- function(curves) {
     shared <- if (inner$in_order) risk else node_min(risk, inner$risk)
     if (!inner$in_order) {
       # The crossings that the earlier states cannot supply, spread over this curve's own state.
-      own <- node_ifelse(risk > shared, node_min(risk + (risk - shared) / expm1(inner$before - curves[[i]]$before), 1), risk)
+      more <- (risk - shared) / expm1(inner$before - curves[[i]]$before)
+      own <- node_ifelse(risk > shared, node_min(risk + more, 1), risk)
     }
+    going_on <- node_ifelse(risk < inner$risk, risk / inner$risk, 1)
     beyond <- c(lapply(beyond, function(row) {
       so_far <- row[[length(row)]]
-      c(row, list(if (so_far$id == inner$risk$id) shared else so_far * node_ifelse(risk < inner$risk, risk / inner$risk, 1)))
+      c(row, list(if (so_far$id == inner$risk$id) shared else so_far * going_on))
     }), list(list(own)))
   }
   lapply(beyond, function(row) Map(`-`, c(list(1), row), c(row, list(0))))

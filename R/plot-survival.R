@@ -39,7 +39,8 @@ plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob", "hazard"
   type <- if (missing(type)) "survival" else match_choice(type, c("survival", "prob", "hazard"))
   cycle_length <- cycle_length_in_dots(...)
   if (!is.list(join_opts)) stop_argument("join_opts", "a list", join_opts)
-  settle <- function(x) if (type == "prob" || cycle_length != 1) settle_curve(x, list(step = cycle_length)) else settle_finely(x)
+  in_cycles <- type == "prob" || cycle_length != 1
+  settle <- function(x) if (in_cycles) settle_curve(x, list(step = cycle_length)) else settle_finely(x)
   curve <- settle(x)
   times <- sort(unique(check_numbers(times %||% times_to_plot(x, curve, type, cycle_length), min = 0, name = "times")))
   if (type == "prob") times <- times[times > 0]
@@ -74,7 +75,7 @@ plot.hecate_curve <- function(x, times = NULL, type = c("surv", "prob", "hazard"
 }
 
 curve_axes <- function(type, cycle_length) {
-  title <- switch(type, prob = y_title("Probability of the event in the cycle"), survival = "Survival", hazard = "Hazard")
+  title <- if (type == "prob") y_title("Probability of the event in the cycle") else as_sentence(type)
   list(
     scale_x_hecate(), scale_y_hecate(limits = c(0, if (type == "survival") 1 else NA)), theme_hecate(),
     ggplot2::labs(x = if (type == "prob" || cycle_length != 1) "Cycle" else "Time", y = title)

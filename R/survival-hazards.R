@@ -77,7 +77,8 @@ settle_parametric <- function(curve, p) {
 settle_hr <- function(base, hr) {
   force(base)
   force(hr)
-  curve <- settled(function(t) scaled_hazard(hr, base$hazard(t)), function(h) either_of(hr == 0, Inf, base$time(h / hr)))
+  time <- function(h) either_of(hr == 0, Inf, base$time(h / hr))
+  curve <- settled(function(t) scaled_hazard(hr, base$hazard(t)), time)
   # Arms that differ only in their ratio then share the rest of the work.
   c(curve, list(between = function(from, to) scaled_hazard(hr, hazard_within(base, from, to))))
 }

@@ -105,8 +105,9 @@ as_transition.hecate_partitioned <- function(x) check_class(x, "hecate_partition
 print.hecate_partitioned <- function(x, ...) {
   layout <- partition_layout(x)
   cat("A partitioned survival model\n\n")
-  roles <- if (is.null(x$roles)) rep("state", length(x$states)) else names(x$roles)
-  cat(sprintf("  %s \"%s\"\n", format(paste0(roles, ":")), c(layout$living, layout$terminal, layout$dead)), "\n", sep = "")
+  roles <- if (is.null(x$roles)) paste("state", seq_along(x$states)) else names(x$roles)
+  states <- c(layout$living, layout$terminal, layout$dead)
+  cat(sprintf("  %s \"%s\"\n", format(paste0(roles, ":")), states), "\n", sep = "")
   for (i in seq_along(layout$curves)) {
     cat(as_sentence(layout$titles[i]), "\n", paste0("  ", curve_lines(layout$curves[[i]]), "\n"), sep = "")
   }

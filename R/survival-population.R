@@ -43,7 +43,8 @@ define_surv_population <- function(table, age, male, year = NULL) {
   args <- c(list(age = rlang::enquo(age)), if (!missing(male)) list(male = rlang::enquo(male)))
   sexes <- if (missing(male) || is.null(table$sexes)) list(all = NULL) else list(female = "female", male = "male")
   if (length(table$sexes) == 1 && !missing(male)) {
-    sexes <- Filter(function(sex) !is.null(tryCatch(sex_place(sex, table$sexes), hecate_error = function(e) NULL)), sexes)
+    in_table <- function(sex) tryCatch(sex_place(sex, table$sexes) == 1, hecate_error = function(e) FALSE)
+    sexes <- Filter(in_table, sexes)
     if (!length(sexes)) sexes <- list(all = NULL)
   }
   rates <- lapply(sexes, function(sex) -log1p(-with_curve_notes(mortality_at(table, table$ages, sex, year))))

@@ -62,7 +62,8 @@ excel_tails <- list(
   unif = function(x, min, max) list(lower = bquote(MAX(0, MIN(1, (.(x) - .(min)) / (.(max) - .(min)))))),
   # LibreOffice's GAMMADIST() fails for a huge number, as a generalised gamma curve has at time 0.
   gamma = function(x, shape, scale) {
-    list(lower = bquote(IF(.(x) > 1e10 * .(scale) * (1 + .(shape)), 1, GAMMADIST(MAX(.(x), 0), .(shape), .(scale), TRUE))))
+    lower <- bquote(GAMMADIST(MAX(.(x), 0), .(shape), .(scale), TRUE))
+    list(lower = bquote(IF(.(x) > 1e10 * .(scale) * (1 + .(shape)), 1, .(lower))))
   },
   chisq = function(x, df) list(lower = bquote(GAMMADIST(MAX(.(x), 0), .(df) / 2, 2, TRUE))),
   beta = function(x, a, b) beta_tails(bquote(MAX(0, MIN(1, .(x)))), bquote(MAX(0, MIN(1, 1 - .(x)))), a, b),

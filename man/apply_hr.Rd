@@ -19,7 +19,7 @@ apply_shift(dist, shift)
 
 apply_cure(dist, fraction)
 
-apply_waning(dist, hr, start, end = start, steps = 24)
+apply_waning(dist, hr, start, end = start, steps = 24, towards)
 }
 \arguments{
 \item{dist}{A survival curve, or a fit that \code{\link[=define_surv_fit]{define_surv_fit()}} takes.}
@@ -33,6 +33,8 @@ apply_waning(dist, hr, start, end = start, steps = 24)
 \item{fraction}{The share who are cured.}
 
 \item{steps}{The number of steps in which the effect wanes.}
+
+\item{towards}{In place of \code{hr}: the curve whose hazard takes over, such as the comparator's.}
 }
 \value{
 A \code{hecate_curve}.
@@ -50,14 +52,15 @@ Each gives a new curve from one with survival \eqn{S(t)}. The effect may be a mo
    \code{apply_shift()} \tab \eqn{S(t - shift)}, and 1 until then; a negative shift starts below 1 \cr
    \code{apply_cure()} \tab \eqn{fraction + (1 - fraction) S(t)} \cr
    \code{apply_waning()} \tab the hazard is multiplied by \code{hr} until \code{start}, and by 1 from \code{end} \cr
+   \code{apply_waning(towards = )} \tab the hazard is that of \code{dist} until \code{start}, and that of \code{towards} from \code{end} \cr
 }
 
 
 The cured never have the event, so add other causes of death with \code{\link[=add_hazards]{add_hazards()}}.
 
-Between \code{start} and \code{end} a waning hazard ratio moves along a straight line to 1. That time is cut into \code{steps} equal
-parts, each with the ratio at its middle. To match a spreadsheet that changes the ratio once a cycle, set \code{steps} to
-the number of cycles.
+Between \code{start} and \code{end} a waning hazard ratio moves along a straight line to 1, and the weight of \code{towards} in the
+mean of the two hazards from 0 to 1. That time is cut into \code{steps} equal parts, each with the value at its middle. To
+match a spreadsheet that changes it once a cycle, set \code{steps} to the number of cycles.
 }
 \examples{
 usual <- define_surv_dist("weibull", shape = 1.2, scale = 30)
@@ -67,6 +70,8 @@ compute_surv(apply_or(usual, 0.7), time = c(12, 60), type = "survival")
 compute_surv(apply_shift(usual, 6), time = c(12, 60), type = "survival")
 compute_surv(apply_waning(usual, 0.7, start = 24, end = 48), time = c(12, 60),
              type = "survival")
+new <- define_surv_dist("lnorm", meanlog = 3.6, sdlog = 1)
+apply_waning(new, towards = usual, start = 24, end = 48)
 
 usual |>
   apply_cure(0.2) |>

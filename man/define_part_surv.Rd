@@ -2,7 +2,7 @@
 % Please edit documentation in R/survival-partitioned.R
 \name{define_part_surv}
 \alias{define_part_surv}
-\title{Define a partitioned survival model}
+\title{Define a partitioned survival model from two curves}
 \usage{
 define_part_surv(
   pfs,
@@ -30,9 +30,9 @@ Left out, the curves' unit is the cycle, with a warning if \code{\link[=run_mode
 A \code{hecate_partitioned} transition.
 }
 \description{
-Stands in place of a transition in \code{\link[=define_strategy]{define_strategy()}}. At the end of each cycle the share who are free of
-progression is read from \code{pfs}, the share who have died is 1 minus \code{os}, and the rest have progressed. Where \code{pfs}
-rises above \code{os} it is capped at \code{os}, with a warning.
+The case of \code{\link[=define_partition]{define_partition()}} with two curves, written as in heemod. At the end of each cycle the share who are
+free of progression is read from \code{pfs}, the share who have died is 1 minus \code{os}, and the rest have progressed. Where
+\code{pfs} rises above \code{os} it is capped at \code{os}, with a warning.
 }
 \details{
 With a terminal state, those who die in a cycle spend that one cycle in it, to carry the costs of the end of life.
@@ -41,12 +41,12 @@ Everyone starts free of progression at time 0, so \code{init} in another state, 
 If an argument of a curve changes over time, each cycle adds the hazard of that cycle's curve.
 }
 \section{Who moves where}{
-The curves give the number in each state and the number of deaths, but not whether those who die had progressed.
-hecate assumes that \strong{everyone alive has the same risk of death in a cycle}, as far as the curves allow; if fewer
-leave the first state than that would need, the other deaths are among the progressed. Counts and the values of
-states do not rest on this. These do: \code{\link[=get_flows]{get_flows()}}, transition values from or to a particular living state, the
-starting values of the progressed state, \code{state_time} there, and the histories of simulated patients. If they matter
-to the result, model the moves themselves with \code{\link[=define_transition]{define_transition()}} and \code{\link[=compute_surv]{compute_surv()}}.
+The curves give the number in each state and the number who cross each curve, but not which state those come from.
+hecate assumes that people only move forwards, and that \strong{everyone under a curve has the same risk of crossing it},
+as far as the curves allow: if fewer cross the curve before it than that would need, the rest come from the curve's
+own state. Counts and the values of states do not rest on this. These do: \code{\link[=get_flows]{get_flows()}}, transition values from or
+to a particular living state, the starting values of the middle states, \code{state_time} there, and the histories of
+simulated patients. If they matter, model the moves themselves with \code{\link[=define_transition]{define_transition()}} and \code{\link[=compute_surv]{compute_surv()}}.
 }
 
 \examples{

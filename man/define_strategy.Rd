@@ -15,7 +15,7 @@ define_strategy(
 \item{...}{A \code{\link[=define_state]{define_state()}} for each state of the transition, matched by name. States without names are taken in
 the transition's order, and a transition without names takes those of the states.}
 
-\item{transition}{From \code{\link[=define_transition]{define_transition()}}, \code{\link[=define_rates]{define_rates()}}, \code{define_part_surv()} or \code{define_event_times()}.}
+\item{transition}{From \code{\link[=define_transition]{define_transition()}}, \code{\link[=define_rates]{define_rates()}}, \code{\link[=define_partition]{define_partition()}} or \code{define_event_times()}.}
 
 \item{starting_values}{Paid once by everyone, from \code{\link[=define_starting_values]{define_starting_values()}}.}
 

@@ -23,7 +23,7 @@ boundary knots; and \code{timescale = "identity"} if it is a spline in time itse
 \code{"normal"} score.}
 }
 \value{
-A \code{hecate_curve}, for \code{\link[=compute_surv]{compute_surv()}}, \code{\link[=define_part_surv]{define_part_surv()}}, \code{\link[=apply_hr]{apply_hr()}}, \code{\link[=join]{join()}} and \code{plot()}.
+A \code{hecate_curve}, for \code{\link[=compute_surv]{compute_surv()}}, \code{\link[=define_partition]{define_partition()}}, \code{\link[=apply_hr]{apply_hr()}}, \code{\link[=join]{join()}} and \code{plot()}.
 }
 \description{
 Defines a curve from a distribution or a Royston-Parmar spline. Names and parameters are those of flexsurv, which is

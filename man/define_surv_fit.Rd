@@ -18,8 +18,8 @@ characteristics.}
 \item{data}{A data frame with a row for each person. \code{...} sets a covariate for all of them, or adds more people if
 it names just the covariates that \code{data} has.}
 
-\item{x}{The result of \code{flexsurv::flexsurvreg()}, \code{flexsurv::flexsurvspline()}, \code{survival::survreg()},
-\code{survival::survfit()} or \code{survival::coxph()}, or a quoted call of one.}
+\item{x}{The result of \code{flexsurv::flexsurvreg()}, \code{flexsurv::flexsurvspline()}, \code{flexsurvcure::flexsurvcure()},
+\code{survival::survreg()}, \code{survival::survfit()} or \code{survival::coxph()}, or a quoted call of one.}
 
 \item{relative}{Whether the relative survival of a fit with a \code{bhazard} is wanted as it is, without the warning.}
 }
@@ -40,6 +40,8 @@ was there at the start, as when covariates change, a warning asks for \code{set_
 
 A flexsurv fit with a \code{bhazard} gives relative survival, without deaths from other causes. Add those with
 \code{\link[=add_hazards]{add_hazards()}}, or in a transition with \code{\link[=get_mortality]{get_mortality()}}. Otherwise a warning says that they are missing.
+
+In a cure model without a \code{bhazard} the cured never die. Give them the population's mortality with \code{\link[=apply_floor]{apply_floor()}}.
 
 Covariates cannot be set where a term of the fit depends on the other people in its data, as \code{I(age - mean(age))}
 does. Write the number in the formula, or make the term a column.

@@ -2,16 +2,17 @@
 % Please edit documentation in R/plot-survival.R
 \name{plot.hecate_curve}
 \alias{plot.hecate_curve}
-\title{Plot a survival curve}
+\title{Plot survival curves}
 \usage{
 \method{plot}{hecate_curve}(
   x,
   times = NULL,
-  type = c("surv", "prob"),
+  type = c("surv", "prob", "hazard"),
   psa,
   Nrep = 100,
   join_opts = list(join_col = "red", join_pch = 20, join_size = 3),
-  ...
+  ...,
+  compare = NULL
 )
 }
 \arguments{
@@ -20,7 +21,7 @@
 \item{times}{The times to show. By default they run until few are left, or to the end of a Kaplan-Meier curve or
 table; for \code{type = "prob"} they are whole cycles.}
 
-\item{type}{\code{"surv"} for survival, or \code{"prob"} for the probability of the event in each cycle.}
+\item{type}{\code{"surv"} for survival, \code{"hazard"}, or \code{"prob"} for the probability of the event in each cycle.}
 
 \item{psa}{From \code{\link[=define_psa]{define_psa()}}, with \code{\link[=resample_surv]{resample_surv()}} for this curve or for one that it is built on. A band then
 shows the middle 95\% of the draws.}
@@ -31,12 +32,19 @@ shows the middle 95\% of the draws.}
 leaves them out.}
 
 \item{...}{\code{cycle_length}, as in \code{\link[=compute_surv]{compute_surv()}}.}
+
+\item{compare}{A named list of other curves or fits.}
 }
 \value{
 A ggplot.
 }
 \description{
-Plot a survival curve
+Draws a curve, and with \code{compare} others over it: most often the fits to choose among, over their Kaplan-Meier curve.
+\link[=summary.hecate_curve]{summary()} gives the table to go with it.
+}
+\details{
+A Kaplan-Meier curve or table is drawn to its last time. Its hazard is shown as the mean over up to ten intervals,
+with about as many events in each.
 }
 \examples{
 early <- define_surv_dist("lnorm", meanlog = 3.1, sdlog = 0.8)
@@ -44,4 +52,14 @@ late <- define_surv_dist("exp", rate = 0.02)
 plot(join(early, late, at = 24),
      psa = define_psa(early ~ resample_surv(n = 150), late ~ resample_surv(n = 40)))
 plot(early, type = "prob")
+\dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+library(survival)
+observed <- define_surv_fit(survfit(Surv(time, status) ~ 1, data = lung))
+fits <- list(
+  Weibull = survreg(Surv(time, status) ~ 1, data = lung),
+  Lognormal = survreg(Surv(time, status) ~ 1, data = lung, dist = "lognormal")
+)
+plot(observed, compare = fits, times = 0:2000)
+plot(observed, compare = fits, type = "hazard")
+\dontshow{\}) # examplesIf}
 }

@@ -85,7 +85,8 @@ test_that("`!!` in a function that a formula calls is the value, as in R", {
   spliced <- function(rate) add_hazards(!!!list(plain(rate), plain(rate)))
   care <- define_strategy(
     transition = define_transition(state_names = "x", 1),
-    x = define_state(a = compute_surv(plain(0.05), 1), b = compute_surv(summed(0.05), 1), c = compute_surv(spliced(0.05), 1))
+    x = define_state(a = compute_surv(plain(0.05), 1), b = compute_surv(summed(0.05), 1),
+                     c = compute_surv(spliced(0.05), 1))
   )
   totals <- get_totals(run_model(care = care, cycles = 1, effect = a))
   expect_near(unlist(totals[c("a", "b", "c")], use.names = FALSE), 1 - exp(-c(0.05, 0.2, 0.1)))

@@ -1,5 +1,5 @@
 partition_of <- function(transition, ..., cycles = 12) {
-  states <- lapply(setNames(nm = transition$states), function(state) define_state(v = !!match(state, transition$states)))
+  states <- lapply(setNames(seq_along(transition$states), transition$states), function(i) define_state(v = !!i))
   care <- define_strategy(transition = transition, !!!states)
   run_model(care = care, cycles = cycles, effect = v, method = "end", init = c(1, numeric(length(states) - 1)), ...)
 }
@@ -21,7 +21,8 @@ test_that("any number of curves give their counts and sound flows, crossing or n
 })
 
 test_that("everyone under a curve has the same risk of crossing it", {
-  flows <- get_flows(partition_of(define_partition(a = exponential(0.9), b = exponential(0.5), c = exponential(0.2), d = C)))
+  transition <- define_partition(a = exponential(0.9), b = exponential(0.5), c = exponential(0.2), d = C)
+  flows <- get_flows(partition_of(transition))
   moved <- function(from, to) flows$count[flows$model_time == 2 & flows$from == from & flows$to == to]
   present <- diff(c(0, exp(-c(0.9, 0.5, 0.2))))
   expect_near(c(moved("a", "d"), moved("b", "d"), moved("c", "d")), present * (1 - exp(-0.2)))
@@ -55,7 +56,7 @@ test_that("a PSA counts the draws in which curves cross, however it is run", {
   model <- partition_of(transition, parameters = define_parameters(rate = 0.35), cycles = 2)
   draws <- data.frame(rate = rep(c(0.4, 0.25, 0.4, 0.2), c(10, 7, 23, 10)))
   expect_warning(run_psa(model, draws), "\"a\" rises above .*\"b\".*17 of 50 draws.*draw 11")
-  by_r <- function(rate) eval(bquote(define_surv_table(data.frame(time = c(1, 2 + .(rate)), survival = exp(-.(rate) * 1:2)))))
+  by_r <- function(rate) define_surv_table(data.frame(time = c(1, 2 + rate), survival = exp(-rate * 1:2)))
   in_parts <- partition_of(define_partition(a = by_r(rate), b = exponential(0.3), c = C),
                            parameters = define_parameters(rate = 0.7), cycles = 1)
   said <- capture_warnings(suppressMessages(run_psa(in_parts, data.frame(rate = seq(0.21, 0.45, by = 0.02)))))
@@ -70,7 +71,8 @@ test_that("a partition that is not one is refused", {
   expect_refusal(define_partition(exponential(1), dead = C), "needs a name")
   expect_refusal(define_partition(a = 0.3, dead = C), "`a`", "survival curve")
   expect_refusal(define_partition(a = exponential(1), dead = C, cycle_length = 1:2), "`cycle_length`")
-  expect_refusal(define_partition(a = exponential(1), b = exponential(1), d = C, cycle_length = c(b = 2)), "`cycle_length`")
+  expect_refusal(define_partition(a = exponential(1), b = exponential(1), d = C, cycle_length = c(b = 2)),
+                 "`cycle_length`")
   expect_output(print(define_partition(a = exponential(1), dead = C)), "up to \"a\".*Exponential.*in years")
 })
 

@@ -72,8 +72,9 @@ test_that("a floor takes the larger hazard of each cycle, whatever is built on i
 })
 
 test_that("events in continuous time follow a floor", {
+  women <- define_surv_population(life, 60, 0)
   care <- define_strategy(
-    transition = define_event_times(alive = list(dead = apply_floor(exponential(rate), define_surv_population(life, 60, 0)))),
+    transition = define_event_times(alive = list(dead = apply_floor(exponential(rate), women))),
     alive = define_state(years = 1), dead = define_state(years = 0)
   )
   set.seed(1)

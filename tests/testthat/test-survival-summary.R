@@ -5,7 +5,8 @@ test_that("means and medians are those of the closed forms", {
     floored = apply_floor(exponential(0.1), exponential(0.25))
   )
   found <- summary(exponential(0.5), compare = curves, times = 2)
-  expect_equal(found$mean, c(2, 2 * (pi / 1.05) / sin(pi / 1.05), Inf, 900 * gamma(1 + 1 / 0.7), Inf, 4), tolerance = 1e-7)
+  expect_equal(found$mean, c(2, 2 * (pi / 1.05) / sin(pi / 1.05), Inf, 900 * gamma(1 + 1 / 0.7), Inf, 4),
+               tolerance = 1e-7)
   expect_equal(found$median, c(2 * log(2), 2, 2, qweibull(0.5, 0.7, 900), Inf, 4 * log(2)))
   expect_equal(found$survival_2[1:2], c(exp(-1), 0.5))
   expect_equal(summary(curves$cured, horizon = 3)$mean, 1.8 - 0.4 * expm1(-3))
@@ -40,7 +41,8 @@ test_that("fits are compared as their own packages compare them", {
 test_that("cure fits give flexsurvcure's survival, with each link, and can be resampled", {
   skip_if_not_installed("flexsurvcure")
   withr::local_package("flexsurv")
-  for (case in list(list("weibull", "logistic", TRUE), list("lnorm", "probit", TRUE), list("llogis", "loglog", FALSE))) {
+  cases <- list(list("weibull", "logistic", TRUE), list("lnorm", "probit", TRUE), list("llogis", "loglog", FALSE))
+  for (case in cases) {
     fit <- flexsurvcure::flexsurvcure(survival::Surv(recyrs, censrec) ~ group, data = flexsurv::bc, dist = case[[1]],
                                       link = case[[2]], mixture = case[[3]])
     curve <- set_covariates(fit, group = "Medium")
@@ -49,7 +51,8 @@ test_that("cure fits give flexsurvcure's survival, with each link, and can be re
     expect_near(compute_surv(curve, summary(curve)$median, type = "survival"), 0.5)
   }
   expect_output(print(curve), "non-mixture cure")
-  care <- define_strategy(transition = define_partition(a = curve, b = C), a = define_state(v = 1), b = define_state(v = 0))
+  care <- define_strategy(transition = define_partition(a = curve, b = C),
+                          a = define_state(v = 1), b = define_state(v = 0))
   model <- run_model(care = care, cycles = 5, init = c(1, 0), effect = v)
   set.seed(1)
   drawn <- run_psa(model, define_psa(curve ~ resample_surv()), 300)$psa$v
