@@ -105,7 +105,8 @@ plot_curves <- function(curves, settle, times, type, cycle_length) {
 
 curve_line <- function(x, curve, times, type, cycle_length) {
   steps <- step_times(x) / cycle_length
-  times <- c(times[times <= last_known_time(x, curve) / cycle_length])
+  last <- last_known_time(x, curve) / cycle_length
+  times <- c(times[times <= last], if (type != "prob" && last < max(times)) last)
   if (type != "prob" && length(times)) {
     steps <- steps[steps > min(times) & steps <= max(times)]
     # Smooth lines need more times than a user cares to list.

@@ -29,7 +29,7 @@ test_that("fits are compared as their own packages compare them", {
   expect_equal(c(found$survival_365[1], found$survival_2000[1]), c(summary(km, times = 365)$surv, NA))
   expect_equal(summary(define_surv_fit(km))$mean, NA_real_)
 
-  lines <- expect_silent(plot(define_surv_fit(km), compare = fits, times = 0:2000))$data
+  lines <- expect_silent(plot(define_surv_fit(km), compare = fits, times = 0:4 * 500))$data
   expect_equal(as.vector(tapply(lines$time, lines$curve, max)), c(1022, 2000, 2000))
   hazards <- plot(define_surv_fit(km), compare = fits, type = "hazard")$data
   gamma <- hazards[hazards$curve == "a" & hazards$time > 50, ]
