@@ -19,6 +19,8 @@ reference:
       - define_parameters
       - define_input
       - define_transition
+      - define_moves
+      - define_sequences
       - define_state
       - define_starting_values
       - define_strategy
@@ -72,6 +74,7 @@ reference:
     contents:
       - run_microsim
       - define_event_times
+      - define_surv_hazard
       - get_patients
   - title: Chains and rates
     contents:

@@ -45,6 +45,10 @@ engine_needs_calling_thread <- function(source) {
     .Call(`_hecate_engine_needs_calling_thread`, source)
 }
 
+engine_sequences <- function(program, layout, request, progress) {
+    .Call(`_hecate_engine_sequences`, program, layout, request, progress)
+}
+
 engine_run <- function(program, request, progress, meanwhile) {
     .Call(`_hecate_engine_run`, program, request, progress, meanwhile)
 }

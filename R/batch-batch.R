@@ -31,6 +31,10 @@ run_batch <- function(spec, batch, record = NULL) {
 }
 
 run_lanes <- function(spec, batch, record = NULL) {
+  if (has_sequences(spec)) run_sequence_lanes(spec, batch, record) else run_written_lanes(spec, batch, record)
+}
+
+run_written_lanes <- function(spec, batch, record) {
   reused <- reused_plan(spec, batch, record)
   if (!is.null(reused)) {
     return(run_plan(reused$plan, record, reused$job))

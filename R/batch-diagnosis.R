@@ -87,7 +87,7 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
   stop_hecate(c(
     check$message %||% sprintf("%s is %s.", as_sentence(check$what), describe_fault(check$kind, x)),
     i = if (length(place)) paste0(toString(place), "."),
-    i = describe_lane(plan$batch, 1),
+    i = describe_line_of(scope$formula), i = describe_lane(plan$batch, 1),
     i = if (!is.null(formula)) sprintf("It is `%s`%s.", formula,
                                        if (length(inputs)) paste(", with", show_inputs(inputs)) else ""),
     if (is.na(x)) explain_missing(check$node, value_of),
@@ -96,6 +96,12 @@ stop_check <- function(check, x, step, cycle, slot, plan) {
       "To apply a hazard ratio `hr` to a probability `p`, use `1 - (1 - p)^hr`."
     }
   ), class = "hecate_error_invalid")
+}
+
+describe_line_of <- function(formula) {
+  expr <- rlang::quo_squash(formula)
+  while (is.call(expr) && length(expr) > 1 && !rlang::is_call(expr, "in_line")) expr <- expr[[length(expr)]]
+  if (rlang::is_call(expr, "in_line")) describe_line(expr[[3]]$name, expr[[3]]$treatment)
 }
 
 # The single values that a formula names, and behind them those that the batch sets or that are missing.

@@ -21,18 +21,19 @@ forgive_faded <- function(error, run_forgiving) {
 
 run_cohort_spec <- function(spec) {
   seed <- random_state()
-  plan <- compile_plan(spec)
+  sequences <- has_sequences(spec)
+  plan <- compile_plan(if (sequences) covering_spec(spec) else spec)
   if (!identical(seed, random_state())) {
     warn_hecate(c("A formula draws random numbers, and every later analysis of this model will draw others.",
                   i = "Draw them before the model is run, or describe the uncertainty with `define_psa()`."))
   }
-  job <- prepare_run(plan, history_tables)
+  job <- if (!sequences) prepare_run(plan, history_tables)
   spec$facts <- parameter_facts(plan)
   check_unused_parameters(plan)
   # Later analyses of this model do not repeat its warnings.
   spec$warned <- plan$graph$warned
   spec$calls_r <- plan$graph$calls_r
-  new_model(spec, with_progress(run_plan(plan, history_tables, job)))
+  new_model(spec, if (sequences) run_batch(spec, new_batch(1)) else with_progress(run_plan(plan, history_tables, job)))
 }
 
 new_model <- function(spec, result, class = NULL, ...) {
@@ -79,7 +80,7 @@ model_runner <- function(model, names) {
       return(microsim_model(spec, run_batch(model$spec, new_batch(1, columns, keep_patients = TRUE))))
     }
     # run_spec() forgives what is invalid only where no one is left.
-    tryCatch(new_model(spec, run_batch(model$spec, new_batch(1, columns), history_tables)),
+    tryCatch(new_model(spec, run_batch(model$spec, new_batch(1, columns), if (!is.null(model$history)) history_tables)),
              hecate_error_invalid = function(e) run_spec(spec))
   }
 }

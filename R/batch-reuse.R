@@ -102,7 +102,7 @@ with_inputs <- function(job, plan, columns) {
 run_while_drawing <- function(model, draws) {
   count <- length(draws$sizes)
   alone <- count > 1 && is.null(model[["subgroups"]]) && is.null(model$spec$patients) && worker_count() == 1
-  reused <- if (alone) reused_plan(model$spec, draws_batch(draws$part(1), draws$sizes[1]))
+  reused <- if (alone && !has_sequences(model$spec)) reused_plan(model$spec, draws_batch(draws$part(1), draws$sizes[1]))
   if (is.null(reused)) {
     return(NULL)
   }

@@ -79,7 +79,7 @@ lanes_of_sets <- function(model, batch) {
 naming_slow_functions <- function(code) {
   named <- character()
   withCallingHandlers(code, hecate_slow_function = function(signal) {
-    if (!signal$name %in% named) {
+    if (!signal$name %in% named && !(isTRUE(signal$follows) && length(named))) {
       named <<- c(named, signal$name)
       inform_hecate(c(sprintf("`%s` is not compiled, so R calls it for each draw, which is slower.", signal$name),
                       i = if (!is.null(signal$construct)) sprintf("The cause is %s in it.", signal$construct),

@@ -66,12 +66,19 @@ arrival_charges <- function(cohort, strategy) {
     amounts <- lapply(everyone, function(value) node_ifelse(pays, checked_value(value, only_if = pays), 0))
     charges(i, names(everyone), newcomers(i), amounts)
   })
-  weights <- if (is.null(cohort$rule)) cohort$weights else c(0, 1)
-  on_entering <- lapply(paying, function(i) {
-    just_entered <- variable_node(graph, 0)
-    entering <- set_next(just_entered, entrants(cohort, cohort$states[i]))
-    payers <- node_dot(graph, list(newcomers(i), 1, just_entered, weights[1], entering, weights[2]))
-    charges(i, names(entry[[i]]), payers, lapply(entry[[i]], checked_value))
+  on_entering <- lapply(paying, function(i) entry_charges(cohort, i, entry[[i]], newcomers(i)))
+  on_arriving <- lapply(strategy[["arrival_values"]], function(paid) {
+    values <- compile_starting_values(paid$values, scope, sprintf("the line of \"%s\"", paid$to))
+    entry_charges(cohort, match(paid$to, cohort$states), values, 0, paid$from)
   })
-  do.call(c, c(on_joining, on_entering))
+  do.call(c, c(on_joining, on_entering, on_arriving))
+}
+
+entry_charges <- function(cohort, i, values, newcomers, from = cohort$states) {
+  graph <- cohort$scope$graph
+  just_entered <- variable_node(graph, 0)
+  entering <- set_next(just_entered, entrants(cohort, cohort$states[i], from))
+  weights <- if (is.null(cohort$rule)) cohort$weights else c(0, 1)
+  payers <- node_dot(graph, list(newcomers, 1, just_entered, weights[1], entering, weights[2]))
+  charges(i, names(values), payers, lapply(values, checked_value))
 }

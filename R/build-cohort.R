@@ -4,18 +4,21 @@
 # own. See build_strategy() for the result.
 build_cohort <- function(strategy, scope, arrivals) {
   check_arrivals(strategy$transition, arrivals, scope)
-  graph <- scope$graph
   cohort <- open_tunnels(new_cohort(strategy, scope, arrivals))
-  opening <- cohort$views
+  cohort$opening <- cohort$views
   recurring <- slot_charges(cohort, 1)
   one_off <- move_charges(cohort)
-  cohort <- advance_cohort(cohort)
+  cohort <- counted_cohort(advance_cohort(cohort))
   set_next(cohort$carried, cohort$end)
+  cohort_result(cohort, strategy, one_off, recurring)
+}
+
+# `one_off` and `recurring` are the charges made before the cohort moved.
+cohort_result <- function(cohort, strategy, one_off, recurring = NULL) {
   closing <- c(slot_charges(cohort, 2), state_charges(cohort))
   arriving <- arrival_charges(cohort, strategy)
   ruled <- if (!is.null(cohort$rule)) charges_by_rule(cohort, c(recurring, closing), c(one_off, arriving))
-  charges <- ruled$all %||% join_charges(c(recurring, one_off, closing, arriving), graph)
-
+  charges <- ruled$all %||% join_charges(c(recurring, one_off, closing, arriving), cohort$scope$graph)
   states <- cohort$states
   value_names <- names(strategy$states[[1]]$values)
   sum_charges <- function(charges, own = seq_along(charges$value)) {
@@ -37,7 +40,7 @@ build_cohort <- function(strategy, scope, arrivals) {
       moving <- setNames(flows$people * flows$chance, states[flows$to])
       each_state(function(i) moving[flows$from == i])
     },
-    moves = cohort$moves, cohort = replace(cohort, "opening", list(opening))
+    moves = cohort$moves, cohort = cohort
   )
 }
 
@@ -129,17 +132,22 @@ advance_cohort <- function(cohort) {
     cohort$end[clocked[k]] <- total
     cohort$views[[k]] <- tunnel_view(total, cohort$dust)
   }
+  cohort
+}
+
+counted_cohort <- function(cohort) {
+  states <- cohort$states
   ends <- cohort$rule$ends
   weights <- rep(if (is.null(ends)) cohort$weights else node_ids(ends), each = length(states))
-  if (!is.null(ends)) weights <- nodes_at(graph, weights)
+  if (!is.null(ends)) weights <- nodes_at(cohort$scope$graph, weights)
   cohort$counted <- setNames(dots_by(c(cohort$start, cohort$end), weights, rep(seq_along(states), 2), length(states)),
                              states)
   cohort
 }
 
-# Those who move into `state` from another in this cycle.
-entrants <- function(cohort, state) {
+# Those who move into `state` from another in this cycle, of those named.
+entrants <- function(cohort, state, from = cohort$states) {
   flows <- cohort$flows
-  own <- which(flows$to == match(state, cohort$states) & flows$from != flows$to)
+  own <- which(flows$to == match(state, cohort$states) & flows$from != flows$to & cohort$states[flows$from] %in% from)
   dots_by(flows$people[own], flows$chance[own], rep(1L, length(own)), 1)[[1]]
 }

@@ -14,7 +14,7 @@ warn_of_frozen_curve <- function(curve, patient, stays, is_new, scope) {
     warn_once(scope, key = "model_time in an event", c(
       "`model_time` stands still in the curve of an event, as the time is drawn once, on entering the state.",
       i = describe_frozen_risk(scope),
-      i = "For a hazard that changes as time goes on, use a curve of that shape, with `clock = \"forward\"`.",
+      i = "For a hazard that follows its formula, write `define_surv_hazard()`.",
       i = "For one that is fixed on entering the state, use `entry_time` in place of `model_time`."
     ))
   }

@@ -21,8 +21,9 @@ step_to_event <- function(patient, strategy, scope) {
   now <- scope_for(patient, discounts$leaf)
   warn_of_values_by_cycle(strategy, scope)
 
-  event <- next_event(patient, strategy$transition, time, now)
-  stops <- step_stops(strategy, now, destinations, discounts, time)
+  clocks <- new_clocks(patient, time)
+  event <- next_event(patient, strategy$transition, clocks, now)
+  stops <- step_stops(strategy, now, destinations, discounts, clocks)
   until <- node_min(if_here(patient, event$time, arrives), if (stops[["model_time"]]) cycle else horizon)
   if (stops[["state_time"]]) until <- node_min(until, entered + patient$clock)
   running <- time < horizon
@@ -30,6 +31,7 @@ step_to_event <- function(patient, strategy, scope) {
   span <- until - time
   after <- move_patient(patient, node_ifelse(moved, event$state, patient$state), moved,
                         ticks = if (stops[["state_time"]]) until >= entered + patient$clock else 0)
+  advance_clocks(clocks, until, moved, event$state)
   set_next(event$is_new, if_here(patient, moved, TRUE))
   after$entered <- set_next(entered, node_ifelse(moved, until, entered))
   reached <- set_next(time, until + loop_guard(moved, span, now))
@@ -59,39 +61,58 @@ step_to_event <- function(patient, strategy, scope) {
   )
 }
 
-# Times are drawn on entering a state, and kept until the patient leaves it.
-next_event <- function(patient, transition, time, scope) {
+# Most times are drawn on entering a state, and kept until the patient leaves it. For the others, see
+# R/build-event-clocks.R.
+next_event <- function(patient, transition, clocks, scope) {
   graph <- scope$graph
   is_new <- variable_node(graph, 1)
-  drawn <- lapply(patient$states, function(from) {
-    earliest <- list(time = constant_node(graph, Inf), state = constant_node(graph, match(from, patient$states)))
-    for (to in names(transition$events[[from]])) {
-      when <- draw_event_time(patient, transition, from, to, time, is_new, scope)
-      earliest <- list(
-        time = if (is_constant(earliest$time)) when else node_min(when, earliest$time),
-        state = node_ifelse(when < earliest$time, match(to, patient$states), earliest$state)
-      )
-    }
-    earliest
-  })
-  kept <- function(part) {
-    held <- variable_node(graph, 0)
-    set_next(held, node_ifelse(is_new, node_choose(patient$state, lapply(drawn, .subset2, part)), held))
+  events <- lapply(patient$states, state_events, patient, transition, clocks, is_new, scope)
+  of_own_state <- function(runs, part) {
+    earliest <- Map(events, seq_along(events), f = function(own, place) {
+      Reduce(earlier_event, Filter(function(event) event$runs == runs, own), list(time = Inf, state = place))
+    })
+    node_choose(patient$state, each_field(earliest, part))
   }
-  list(time = kept("time"), state = kept("state"), is_new = is_new)
+  kept <- lapply(c(time = "time", state = "state"), function(part) {
+    held <- variable_node(graph, 0)
+    set_next(held, node_ifelse(is_new, of_own_state(FALSE, part), held))
+  })
+  if (length(clocks$events)) kept <- earlier_event(kept, list(time = of_own_state(TRUE, "time"), state = of_own_state(TRUE, "state")))
+  list(time = kept$time, state = kept$state, is_new = is_new)
 }
 
-draw_event_time <- function(patient, transition, from, to, time, is_new, scope) {
-  scope$formula <- transition$events[[from]][[to]]
-  scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
-  curve <- compile_curve(compile_expr(scope$formula, scope), scope)
+earlier_event <- function(first, second) {
+  list(time = if (is_node(first$time)) node_min(second$time, first$time) else second$time,
+       state = node_ifelse(second$time < first$time, second$state, first$state))
+}
+
+# For each, its `time`, the `state` that it leads to, and whether it `runs` on a clock of its own.
+state_events <- function(from, patient, transition, clocks, is_new, scope) {
   in_state <- if_here(patient, patient$state == match(from, patient$states))
+  if (from %in% transition[["by_chance"]]) {
+    return(list(list(time = clocks$time, state = chance_outcome(patient, transition, from, in_state, scope), runs = FALSE)))
+  }
+  lapply(names(transition$events[[from]]), function(to) {
+    scope$formula <- transition$events[[from]][[to]]
+    scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
+    term <- bind_curve(compile_expr(scope$formula, scope), scope)
+    curve <- compile_curve(term, scope)
+    since <- clock_of(term, transition$clock)
+    time <- if (is.null(since)) {
+      draw_event_time(patient, curve, transition$clock, from, to, clocks$time, in_state, is_new, scope)
+    } else {
+      running_event_time(clocks, curve, since, from, to, in_state, scope)
+    }
+    list(time = time, state = match(to, patient$states), runs = !is.null(since))
+  })
+}
+
+draw_event_time <- function(patient, curve, clock, from, to, time, in_state, is_new, scope) {
   warn_of_frozen_curve(curve, patient, in_state & time < scope$spec$cycles, is_new, scope)
   years <- scope$spec$cycle_length
   # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
-  stream <- 2 + strtoi(substr(fingerprint(c(from, to)), 1, 7), 16)
-  hazard <- -log(patient$uniform(patient$visits[[from]], stream))
-  when <- if (transition$clock == "reset") {
+  hazard <- -log(patient$uniform(patient$visits[[from]], event_stream(c(from, to))))
+  when <- if (clock == "reset") {
     time + curve_time(curve, hazard) / years
   } else {
     # Whoever enters after the curve has fallen to 0 has the event at once.
@@ -113,14 +134,14 @@ hides_entry_time <- function(strategy, scope) {
 
 # Whether a step must end with each cycle of the model, and with each cycle in the state; and whether discounting
 # `compounds` in the states' values.
-step_stops <- function(strategy, scope, destinations, discounts, time) {
+step_stops <- function(strategy, scope, destinations, discounts, clocks) {
   accruing <- unlist(compile_state_values(strategy, scope), recursive = FALSE)
-  compounds <- !is_linear_in(lapply(accruing, .subset2, "node"), discounts$factors(), time)
+  compounds <- !is_linear_in(lapply(accruing, .subset2, "node"), discounts$factors(), clocks$time)
   values <- c(accruing,
               unlist(lapply(compile_move_values(strategy, scope, destinations), .subset2, "values"), recursive = FALSE))
   trackers <- compile_trackers(scope)
   one_off <- unlist(compile_entry_values(strategy, scope), recursive = FALSE)
-  used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers))
+  used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers, do.call(c, each_field(clocks$events, "nodes"))))
   # A one-off value needs no stop of its own, but it needs to know its cycle.
   dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
   by_cycle <- isTRUE(scope$batch$by_cycle) || !is.null(scope$spec[["budget"]]) || length(trackers) > 0 || compounds

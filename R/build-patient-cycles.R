@@ -24,6 +24,7 @@ step_one_cycle <- function(patient, strategy, scope) {
   counted <- function(who, scope, weight, entered) {
     if (weight > 0) {
       list(who = who, weight = weight, entered = entered, on_entry = compile_entry_values(strategy, scope),
+           on_arrival = arrival_payments(strategy, who, weight, entered, scope),
            values = if (is.null(rule)) compile_state_values(strategy, scope))
     }
   }
@@ -44,7 +45,8 @@ step_one_cycle <- function(patient, strategy, scope) {
       starting_payments(strategy, replace(patient, "arriving", list(patient$arriving & goes_on)), now),
       if (!is.null(rule)) payments_by_rule(values, patient, rule),
       unlist(lapply(moments, function(at) {
-        c(if (is.null(rule)) payment(at$values, at$who, at$weight), payment(at$on_entry, at$who, at$weight, at$entered))
+        c(if (is.null(rule)) payment(at$values, at$who, at$weight), payment(at$on_entry, at$who, at$weight, at$entered),
+          at$on_arrival)
       }), recursive = FALSE),
       move_payments(paid_moves, patient, after, goes_on)
     )
@@ -62,6 +64,7 @@ is_settled <- function(after, rows, moments, paid_moves) {
     cells <- rows[[state]]$cells
     identical(names(cells), state) && equals_constant(cells[[1]], 1) && all_zero(state, "values")
   }, setdiff(after$states, vapply(paid_moves, .subset2, "", "from")))
+  if (length(moments[[1]]$on_arrival)) final <- final[!grepl(": ", final, fixed = TRUE)]
   rests_in <- lapply(final, function(state) {
     there <- after$state == match(state, after$states)
     # Part of a value on entry is paid in the cycle after the move.

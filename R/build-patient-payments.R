@@ -28,3 +28,14 @@ move_payments <- function(paid_moves, patient, after, happens = TRUE) {
     list(state = patient$state, weight = 1, amounts = amounts)
   })
 }
+
+# What is paid on coming to a line of treatment, by a patient who has just `entered` their state.
+arrival_payments <- function(strategy, patient, weight, entered, scope) {
+  lapply(strategy[["arrival_values"]], function(paid) {
+    came <- !node_is_na(node_match(patient$previous, match(paid$from, patient$states)))
+    pays <- if_here(patient, entered & came & patient$state == match(paid$to, patient$states))
+    values <- compile_starting_values(paid$values, scope, sprintf("the line of \"%s\"", paid$to))
+    amounts <- lapply(values, function(value) node_ifelse(pays, checked_value(value, only_if = pays), 0))
+    list(state = patient$state, weight = weight, amounts = amounts)
+  })
+}

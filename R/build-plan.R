@@ -36,7 +36,8 @@ build_strategy <- function(strategy, scope) UseMethod("build_strategy")
 #' @export
 build_strategy.hecate_strategy <- function(strategy, scope) {
   if (is.null(scope$spec$patients)) {
-    build_cohort(strategy, scope, model_arrivals(strategy, scope))
+    build <- if (is_solved(strategy$transition)) build_solved_cohort else build_cohort
+    build(strategy, scope, model_arrivals(strategy, scope))
   } else {
     build_patients(strategy, scope, patient_arrivals(names(strategy$states), scope))
   }
@@ -62,26 +63,10 @@ add_totals <- function(strategy, scope, values) {
   zero <- constant_node(scope$graph, 0)
   strategy$values <- for_each_name(values, function(value) strategy$values[[value]] %||% zero)
   totals <- lapply(strategy$values, function(value) if (is_zero(value)) zero else running_total(value))
-  refusal <- "`cost` and `effect` combine totals, so what changes over time belongs in the states' values."
-  scope <- with_leaves(scope, model_time = refusal, state_time = refusal)
-  scope$locals <- totals
-  outcomes <- for_each_name(c("cost", "effect"), function(name) {
-    formula <- scope$spec[[name]]
-    if (is.null(formula)) {
-      return(zero)
-    }
-    if (rlang::quo_is_symbol(formula)) {
-      check_known(rlang::as_name(formula), values, "value", i = sprintf("It is given as `%s`.", name))
-      if (!scope$graph$annotated) {
-        return(totals[[rlang::as_name(formula)]])
-      }
-    }
-    scope$formula <- formula
-    add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
-  })
+  outcomes <- compile_outcomes(totals, scope)
   strategy$present <- strategy$present %||% strategy$size
   alert_if_not_absorbed(strategy)
-  strategy$totals <- c(totals, list(.n_indiv = strategy$size, .cost = outcomes$cost, .effect = outcomes$effect))
+  strategy$totals <- c(totals, list(.n_indiv = strategy$size), outcomes)
   if (isTRUE(scope$spec$totals_by_state)) strategy$totals <- c(strategy$totals, state_totals(strategy, scope, values))
   if (!is.null(scope$spec[["budget"]])) strategy$totals <- c(strategy$totals, budget_totals(strategy, scope))
   strategy
@@ -104,6 +89,26 @@ state_totals <- function(strategy, scope, values) {
 }
 
 state_total_name <- function(state, total) paste(".in", state, total, sep = "\r")
+
+compile_outcomes <- function(totals, scope) {
+  refusal <- "`cost` and `effect` combine totals, so what changes over time belongs in the states' values."
+  scope <- with_leaves(scope, model_time = refusal, state_time = refusal)
+  scope$locals <- totals
+  lapply(c(.cost = "cost", .effect = "effect"), function(name) {
+    formula <- scope$spec[[name]]
+    if (is.null(formula)) {
+      return(constant_node(scope$graph, 0))
+    }
+    if (rlang::quo_is_symbol(formula)) {
+      check_known(rlang::as_name(formula), names(totals), "value", i = sprintf("It is given as `%s`.", name))
+      if (!scope$graph$annotated) {
+        return(totals[[rlang::as_name(formula)]])
+      }
+    }
+    scope$formula <- formula
+    add_check(scope, "value", compile_number(formula, scope, sprintf("`%s`", name)), sprintf("The %s", name))
+  })
+}
 
 # A slip in a parameter that nothing uses yet is still a slip. It is enough that one strategy can make sense of it.
 check_unused_parameters <- function(plan) {

@@ -1,10 +1,5 @@
 # A transition as nodes.
 
-transition_row <- function(transition, from) {
-  size <- length(transition$states)
-  setNames(transition$cells[(match(from, transition$states) - 1) * size + seq_len(size)], transition$states)
-}
-
 # Returns new_moves().
 compile_transition <- function(transition, scope) UseMethod("compile_transition")
 
@@ -47,12 +42,12 @@ checked_moves <- function(moves) {
 
 # Where a matrix has formulas, and where it has `C`. Its zeros are never visited again.
 written_cells <- function(transition, scope) {
-  remembered(scope$graph, list("cells", rlang::obj_address(transition$cells)), {
-    size <- length(transition$states)
-    kinds <- formula_kinds(transition$cells)
-    at <- function(places) list(from = (places - 1L) %/% size + 1L, to = (places - 1L) %% size + 1L)
-    written <- which(kinds > formula_kind$complement)
-    c(at(written), list(formulas = transition$cells[written], rests = at(which(kinds == formula_kind$complement))))
+  own <- transition[["entries"]] %||% transition$cells
+  remembered(scope$graph, list("cells", rlang::obj_address(own)), {
+    entries <- transition_entries(transition)
+    rest <- formula_kinds(entries$formulas) == formula_kind$complement
+    # Holding the transition keeps its address from being another's.
+    c(lapply(entries, `[`, !rest), list(rests = lapply(entries, `[`, rest), held = own))
   })
 }
 
@@ -95,6 +90,9 @@ compile_transition.hecate_transition <- function(transition, scope) {
 
 #' @export
 compile_transition.hecate_rates <- function(transition, scope) {
+  if (is_solved(transition)) {
+    return(solved_moves(transition, scope))
+  }
   graph <- scope$graph
   states <- transition$states
   cells <- written_cells(transition, scope)

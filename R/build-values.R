@@ -30,12 +30,6 @@ compile_entry_values <- function(strategy, scope) {
   values
 }
 
-# Which of the moves between states of these names pay `paid`. Staying counts only if the state is named at both ends.
-pays_on <- function(paid, from, to) {
-  (is.null(paid$from) | from %in% paid$from) & (is.null(paid$to) | to %in% paid$to) &
-    (from != to | !is.null(paid$from) & !is.null(paid$to))
-}
-
 # One element for each move that pays: `from`, `to` and `values`. `destinations` lists where each state can lead.
 compile_move_values <- function(strategy, scope, destinations) {
   from <- rep(names(destinations), lengths(destinations))

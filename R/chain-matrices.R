@@ -12,6 +12,8 @@ markov_strategy <- function(spec, strategy) {
     stop_hecate(sprintf("The strategy \"%s\" is not a Markov cohort, so it has no transition matrix.", strategy))
   }
   spec$strategies <- spec$strategies[strategy]
+  # Without counts in them, the rates give the same matrix either way.
+  spec$strategies[[1]]$transition$continuous <- NULL
   spec[c("cost", "effect")] <- list(NULL)
   suppressWarnings(compile_plan(spec))$strategies[[1]]
 }

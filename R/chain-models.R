@@ -51,7 +51,7 @@ constant_chain <- function(matrices, transition) {
   p <- array(p, dim(p)[1:2], dimnames(p)[1:2])
   # The 1e-16 that rounding leaves of 1 - 0.7 - 0.2 - 0.1 would count as a way out of a class.
   if (!inherits(transition, "hecate_rates")) {
-    p[p < 1e-15 & matrix(vapply(transition$cells, is_complement, NA), nrow(p), byrow = TRUE)] <- 0
+    p[p < 1e-15 & matrix(vapply(transition_cells(transition), is_complement, NA), nrow(p), byrow = TRUE)] <- 0
   }
   as_chain(p)
 }
@@ -62,7 +62,7 @@ as.matrix.hecate_transition <- function(x, ...) chain_matrix(as_chain(x, ...))
 #' @export
 as.matrix.hecate_rates <- function(x, ...) {
   check_no_dots(...)
-  rates <- vapply(x$cells, function(cell) {
+  rates <- vapply(transition_cells(x), function(cell) {
     if (is_complement(cell)) {
       return(0)
     }

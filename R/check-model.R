@@ -57,7 +57,8 @@ check_model <- function(model) {
   facts$amounts <- as.list(compile_amounts(facts))
   checks <- list(
     find_unused_parameters, find_unreached_states, find_unreached_branches, find_short_horizon,
-    find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise
+    find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise,
+    find_coarse_cycle
   )
   found <- do.call(rbind, c(list(findings()), lapply(checks, function(check) check(facts))))
   new_object(take_rows(found, order(found$severity != "warning")), c("hecate_findings", "data.frame"))
@@ -124,7 +125,7 @@ find_unused_parameters <- function(facts) {
 # What each `C` stands for, in rows of three or more destinations: only those are drawn from a Dirichlet distribution.
 complement_values <- function(part) {
   transition <- part$strategy$transition
-  if (!identical(class(transition)[1], "hecate_transition")) {
+  if (!identical(setdiff(class(transition), "hecate_moves")[1], "hecate_transition")) {
     return(NULL)
   }
   rows <- moves_rows(suppressWarnings(compile_transition(transition, part$scope)))

@@ -41,6 +41,9 @@ is_across_call <- function(name, x, args, scope) {
   if (!is_node(x)) {
     return(name %in% c("diff", "head", "tail") && is_padded(x) && reaches_past(name, x, args[-1], drops))
   }
+  if (name %in% c("[<-", "replace")) {
+    return(length(args) == 3 && assigns_across(x, args[[2]]))
+  }
   if (name %in% order_functions || drops) {
     return(TRUE)
   }
@@ -88,6 +91,34 @@ index_across <- function(name, x, place, scope) {
   }
   if (isTRUE(scope$frame$in_loop)) cannot_compile(scope, "a loop over the cycles")
   if (is_known(place)) call_r(name, `[`, list(in_every_cycle(x, scope), place), scope, across = TRUE, pure = TRUE)
+}
+
+# `x[1]` is the first cycle's if `x` is a series: a name of the model, an argument, or a variable that is used whole as
+# well. Of what has just been looked up or returned, it only makes sure of one value.
+takes_own_value <- function(name, written, x, place, scope) {
+  if (!is_node(x) || !is_known(place) || !is_single(place) || !isTRUE(known_value(place) == 1)) {
+    return(FALSE)
+  }
+  if (!is.symbol(written)) {
+    return(!rlang::is_call(written, c("(", order_functions)))
+  }
+  code <- scope$frame$code
+  assigned <- as.character(written) %in% assigned_names(code)
+  assigned && (x$op %in% c("index", "lane_index") || !is_used_whole(written, code))
+}
+
+is_used_whole <- function(symbol, code) {
+  if (!is.call(code) || rlang::is_call(code, c("[", "[[", "stopifnot", "is.na", "length")) && identical(code[[2]], symbol)) {
+    return(identical(code, symbol))
+  }
+  parts <- as.list(unclass(code))[-c(1, if (is_assignment(code)) 2)]
+  any(vapply(parts, function(part) !rlang::is_missing(part) && is_used_whole(symbol, part), NA))
+}
+
+# x[1] <- 0 sets the first cycle's. A steady number is a series only if it would otherwise be lost.
+assigns_across <- function(x, place) {
+  numbered <- is_known(place) && is.numeric(known_value(place))
+  numbered && (depends_on(x, by_time) || any(known_value(place) <= 1, na.rm = TRUE))
 }
 
 # Whether `x[place]` is `x`: the place is the cycle at hand, or `x` is the same in every cycle.

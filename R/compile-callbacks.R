@@ -33,12 +33,18 @@ stop_r_call <- function(name, error, scope, lane = NULL) {
 # result of a `pure` call hangs on nothing but its arguments. `site` is the user's code that `fun` runs, and `construct`
 # what kept it from being compiled. Strategies that make the same call share its result.
 call_r <- function(name, fun, args, scope, across = FALSE, pure = FALSE, site = NULL, construct = NULL) {
+  make <- function(contextual) r_call_term(name, fun, args, scope, across, pure, site, construct, contextual)
+  # Not every way to discount() or dispatch_strategy() shows in the code, so they say when they are reached.
+  if (pure && !any(vapply(args, is_pending, NA))) make(FALSE) else tryCatch(make(FALSE), hecate_no_context = function(signal) make(TRUE))
+}
+
+r_call_term <- function(name, fun, args, scope, across, pure, site, construct, contextual) {
   if (pure && all_known(args) && is.null(term_kind(args))) {
     return(fold_call(name, fun, args, scope))
   }
   graph <- scope$graph
   if (!pure) graph$calls_r <- TRUE
-  call <- new_r_call(name, fun, args, scope, across, site, construct)
+  call <- new_r_call(name, fun, args, scope, across, site, construct, contextual)
   leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
   key <- list("R", name, call$site %||% fun, call$across, isTRUE(scope$guarded), node_ids(leaves), term_keys(call$args),
               if (is.language(site)) scope$env)
@@ -49,9 +55,9 @@ call_r <- function(name, fun, args, scope, across = FALSE, pure = FALSE, site = 
   })
 }
 
-new_r_call <- function(name, fun, args, scope, across, site, construct) {
+new_r_call <- function(name, fun, args, scope, across, site, construct, contextual) {
   codes <- c(list(site), lapply(args, function(arg) if (is_closure(arg)) arg$body else if (is.function(arg)) arg))
-  contextual <- any(vapply(codes, needs_context, NA, scope$env))
+  contextual <- contextual || any(vapply(codes, needs_context, NA, scope$env))
   args <- lapply(args, term_for_r, scope)
   call <- list(name = name, fun = fun, args = args, env = scope$env, site = site, construct = construct,
                within = scope$frame$name,
@@ -105,7 +111,7 @@ term_keys <- function(terms) {
     } else if (is_pending(term)) {
       list("pending", term$name, term$site %||% term$fun, term$across, term_keys(term$args))
     } else if (is_vector_term(term) || is_list_term(term)) {
-      list(class(term), term_keys(unclass(term)))
+      list(class(term), is_row(term), term_keys(unclass(term)))
     } else {
       term
     }
@@ -177,15 +183,16 @@ r_caller <- function(call, graph) {
       return(call("[[", unclass(term), quote(.lane)))
     }
     if (is_pending(term)) as.call(c(term$fun, lapply(term$args, code_of))) else
-      as.call(c(if (is_list_term(term)) list else c, lapply(unclass(term), code_of)))
+      as.call(c(attr(term, "maker") %||% if (is_list_term(term)) list else c, lapply(unclass(term), code_of)))
   }
   code <- as.call(c(call$fun, lapply(call$args, code_of)))
   run <- as.function(c(formals(function(.numbers, .lane) NULL), code), call$env)
   function(numbers, lane = 1) call_with(run, list(numbers, lane))
 }
 
+# A call that R makes only because it is given another's result is not the cause.
 signal_slow_function <- function(call) {
   inner <- if (!is.null(call$within)) shown_function(call$name)
-  signalCondition(structure(list(name = call$within %||% call$name, construct = call$construct %||% inner),
+  signalCondition(structure(list(follows = call$varied, name = call$within %||% call$name, construct = call$construct %||% inner),
                             class = c("hecate_slow_function", "condition")))
 }

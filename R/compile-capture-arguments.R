@@ -10,11 +10,14 @@ with_passed_formulas <- function(formula, model_names, copies) {
     # A function that goes on to run the model takes values, as any function does.
     is_value <- is_running(argument$frame) && has_value(name, argument$frame)
     if (name %in% model_names) {
-      if (!is_value) warn_of_hidden_argument(name, argument, formula, copies)
+      if (!is_value && !isFALSE(argument$is_argument)) warn_of_hidden_argument(name, argument, formula, copies)
     } else if (!is_value && length(passed_names(argument$formula, model_names)) &&
                  !any(passed_names(argument$formula, defining) %in% defining)) {
       values <- list2env(as.list(attr(argument$formula, "as_passed")), parent = rlang::quo_get_env(argument$formula))
-      expr <- replace_variable(expr, name, rlang::quo_set_env(argument$formula, values))
+      given <- rlang::quo_set_env(argument$formula, values)
+      clashes <- length(argument$siblings) && any(all.vars(given) %in% argument$siblings) ||
+        any(c("function", "<-", "=", "for") %in% all.names(expr))
+      expr <- replace_variable(expr, name, if (clashes) call("in_model", given) else given)
     }
   }
   expr
@@ -32,8 +35,10 @@ passed_names <- function(formula, names) {
     return(character())
   }
   expr <- rlang::quo_get_expr(formula)
-  own <- c(intersect(free_names(expr), setdiff(names, "C")),
+  own <- c(intersect(free_names(expr), setdiff(c(names, if (length(names) > 1) "line_number"), "C")),
            intersect(called_names(expr), c("dispatch_strategy", "discount", "state_count", "visits")))
+  # A computed variable follows the model only by way of an argument.
+  if (isTRUE(attr(formula, "computed"))) own <- NULL
   c(own, unlist(lapply(attr(formula, "passed"), function(inner) passed_names(inner$formula, names))))
 }
 

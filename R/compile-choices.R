@@ -92,10 +92,18 @@ compile_form_if <- function(call, scope) {
 compile_form_ifelse <- function(call, scope) {
   args <- match_arguments(call, ifelse, scope, c("test", "yes", "no"))
   test <- compile_test(args$test, scope)
-  if (is_known(test) && is_single(test)) {
-    return(taken_branch(test, args$yes, args$no, scope))
+  term <- if (is_known(test) && is_single(test)) {
+    taken_branch(test, args$yes, args$no, scope)
+  } else {
+    choose_elements(test, lapply(args[c("yes", "no")], compile_expr, guarded(scope)), scope)
   }
-  choose_elements(test, lapply(args[c("yes", "no")], compile_expr, guarded(scope)), scope)
+  if (is_single(test) && is_listable(term) && !term_length(term) %in% c(1, scope$graph$cycles)) {
+    warn_once(scope, c(
+      sprintf("`ifelse()` with one test gives all %d values of its branch here, where R gives the first.", term_length(term)),
+      i = "For all of them write `if (test) yes else no`, and for the first `yes[1]` and `no[1]`."
+    ), key = "ifelse of vectors")
+  }
+  term
 }
 
 choose_elements <- function(test, options, scope) {

@@ -23,7 +23,7 @@ compile_deep_end_first <- function(expr, scope) {
 # list(term), or NULL for what has variables of its own and so cannot be compiled by itself.
 deferred_term <- function(expr, scope) {
   if (!is.null(scope$locals) || !is.null(scope$frame)) {
-    if (scope$stack > 1.7 * most_stack) cannot_compile(scope, "its depth")
+    if (scope$stack > 1.7 * most_stack) cannot_compile(scope, "calls nested too deeply")
     return(NULL)
   }
   note_own_read(scope)

@@ -52,7 +52,8 @@ note_taken <- function(name, call, args, found, reading) {
   lone <- if (!anyNA(first)) first
   take <- function(names) reading$taken <- union(reading$taken, names)
   if (name %in% order_functions) take(lone)
-  if (name %in% c(summary_functions, "Reduce", "for", "[") && is_alone(name, args)) {
+  indexes <- name == "[" && is.symbol(args[[1]]) && as.character(args[[1]]) %in% names(reading$terms)
+  if (indexes || name %in% c(summary_functions, "Reduce", "for") && is_alone(name, args)) {
     take(intersect(lone, reading$changing))
   }
   if (name == "[") reading$indexed <- union(reading$indexed, lone)

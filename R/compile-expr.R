@@ -61,6 +61,9 @@ compile_call <- function(call, scope) {
     if (callee$name %in% summary_functions) scope$one_cycle <- TRUE
   }
   name <- callee$builtin
+  if (isTRUE(scope$in_function) && is.function(callee$fun) && home_of(callee$fun) == "hecate" && "!" %in% all.names(call)) {
+    call <- without_injection(call, scope)
+  }
   form <- if (!is.null(name)) special_form(name)
   if (!is.null(form)) {
     call[[1]] <- as.symbol(name)
@@ -212,4 +215,9 @@ compile_pipe <- function(call, scope) {
   parts <- as.list(target)
   if (any(dots)) parts[dots] <- list(call[[2]]) else parts <- append(parts, list(call[[2]]), 1)
   compile_expr(as.call(parts), scope)
+}
+
+compile_form_in_model <- function(call, scope) {
+  scope[c("siblings", "locals", "frame")] <- list(NULL)
+  compile_expr(call[[2]], scope)
 }

@@ -14,12 +14,20 @@ compile_function_call <- function(call, callee, scope) {
     # The function may give the name a meaning itself, as a column of its data.
     return(tryCatch(compile_in_r(call, scope), hecate_error = function(e) stop(args)))
   }
+  if (callee$name %in% c("data.frame", "cbind", "rbind", "tibble")) names(args) <- names_as_written(call)
   withCallingHandlers(apply_function(callee, args, scope), hecate_error = function(e) {
     # `beta` or `gamma` may be a parameter that was never defined, and not R's function.
     formals <- if (is.function(callee$fun)) names(formals(callee$fun))
     takes_function <- any(c("f", "FUN", "fn", "fun", ".f", "what") %in% formals)
     if (!takes_function && any(vapply(args, is.function, NA))) compile_arguments(call, scope)
   })
+}
+
+# data.frame(age) names its column after the variable.
+names_as_written <- function(call) {
+  args <- as.list(call)[-1]
+  bare <- !nzchar(rlang::names2(args)) & vapply(args, is.symbol, NA)
+  replace(rlang::names2(args), bare, as.character(args[bare]))
 }
 
 apply_function <- function(callee, args, scope) {
@@ -31,6 +39,7 @@ apply_function <- function(callee, args, scope) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(fun), args), scope))
   }
   refuse_split_summary(callee, args, scope)
+  if (endsWith(callee$name, "<-") && any(vapply(args, is_closure, NA))) cannot_compile(scope, "a list of functions")
   term <- compile_across(callee$name, fun, args, scope) %||% apply_rule(callee, args, scope)
   term %||% call_r(callee$name, fun, args, scope, pure = is_pure(callee, args))
 }
@@ -38,7 +47,7 @@ apply_function <- function(callee, args, scope) {
 apply_rule <- function(callee, args, scope) {
   rule <- if (is_interpolator(callee$fun)) interpolator_rule(callee$fun) else rule_named(callee$builtin %||% "")
   # R does what it can, unless the model's numbers must stay nodes or a function must be compiled.
-  for_r <- all_known(args) && !callee$name %in% c("c", "identity", "force") && !any(vapply(args, is.function, NA))
+  for_r <- all_known(args) && !callee$name %in% c("c", "identity", "force", "do.call") && !any(vapply(args, is.function, NA))
   if (is.null(rule) || for_r || any(vapply(args, function(arg) inherits(arg, "hecate_absent") || is_across(arg), NA))) {
     return(NULL)
   }
@@ -79,7 +88,7 @@ is_pure <- function(callee, args) {
     is.function(arg) || is_closure(arg) || is.environment(arg) && !is_derived(arg) || isS4(arg)
   }
   standard <- !is.null(callee$builtin) || callee$name %in% pure_functions && home_of(callee$fun) %in% standard_packages
-  standard && callee$name != "predict" && !any(vapply(args, reaches_out, NA))
+  standard && !callee$name %in% c("predict", "do.call", "sapply", "vapply", "lapply", "mapply", "Reduce") && !any(vapply(args, reaches_out, NA))
 }
 
 # To R the second number of mean(100, 200) is `trim`, and the result is 100.
@@ -135,14 +144,14 @@ compile_in_r <- function(expr, scope, construct = NULL) {
 code_for_r <- function(expr, scope) {
   inserted <- list()
   lift <- function(x) {
-    if (rlang::is_quosure(x) || !is.language(x) && (is_node(x) || !is_known(x))) {
+    if (rlang::is_quosure(x) || rlang::is_call(x, "in_model") || !is.language(x) && (is_node(x) || !is_known(x))) {
       name <- paste0(".term", length(inserted) + 1)
       inserted[name] <<- list(compile_expr(x, scope))
       return(as.symbol(name))
     }
     if (rlang::is_call(x, "dispatch_strategy") && isTRUE(scope_strategy(scope) %in% names(x))) {
       # The other strategies' branches may name what this strategy cannot compile.
-      return(lift(x[[scope$strategy]]))
+      return(lift(x[[scope_strategy(scope)]]))
     }
     if (is.call(x)) for (i in seq_along(x)) if (is.call(x[[i]]) || is.object(x[[i]])) x[[i]] <- lift(x[[i]])
     x
@@ -183,7 +192,7 @@ with_context <- function(call, scope) {
     fun(...)
   }
   call$args$.time <- scope$leaves$fixed_time %||% if (has_cycles(scope)) model_time(scope) else 1
-  call$site <- list(call$site, context$strategy)
+  call$site <- list(call$site %||% fun, context$strategy)
   call
 }
 

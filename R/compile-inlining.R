@@ -2,11 +2,11 @@
 
 # The variables of a block or of a call of a function. `name` is that of the formula's own call, and `steps`
 # is what is left of the effort that one call may take.
-new_frame <- function(locals, outer, name = NULL, missing = character()) {
+new_frame <- function(locals, outer, name = NULL, missing = character(), code = outer$code) {
   steps <- outer$steps %||% list2env(list(left = 2000))
   list2env(parent = emptyenv(), list(
     locals = locals, name = outer$name %||% name, missing = missing, steps = steps, in_loop = isTRUE(outer$in_loop),
-    calls = (outer$calls %||% 0) + 1
+    code = code, formals = NULL, calls = (outer$calls %||% 0) + 1
   ))
 }
 
@@ -50,7 +50,10 @@ inline_call <- function(fun, name, args, scope) {
   if ("<<-" %in% all.names(code$body)) cannot_compile(scope, "`<<-`")
   own <- bind_arguments(code$formals, args, scope)
   inner$locals[names(own$terms)] <- own$terms
-  inner$frame <- new_frame(inner$locals, scope$frame, name, own$missing)
+  inner$frame <- new_frame(inner$locals, scope$frame, name, own$missing, code$body)
+  # A call takes more of R's stack than an operator does.
+  inner$stack <- (scope$stack %||% 0) + 1
+  inner$frame$formals <- as.list(code$formals)
   if (inner$frame$calls > 20) cannot_compile(scope, "recursion")
   settled_term(run_statements(list(code$body), inner), inner)
 }
@@ -78,6 +81,17 @@ bind_arguments <- function(formals, args, scope) {
   list(terms = c(terms, defaults), missing = missing)
 }
 
+# This package's functions read `!!x` in a function's body as the value of `x`, and not as two negations.
+without_injection <- function(expr, scope) {
+  is_double <- function(x) rlang::is_call(x, "!") && rlang::is_call(x[[2]], "!")
+  if (is_double(expr)) {
+    expr <- expr[[2]][[2]]
+    if (rlang::is_call(expr, "!")) cannot_compile(scope, "`!!!`")
+  }
+  if (is.call(expr)) for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- without_injection(expr[[i]], scope)
+  expr
+}
+
 # As in R, a default is worked out when it is first used.
 local_term <- function(name, scope) {
   term <- scope$locals[[name]]
@@ -86,7 +100,11 @@ local_term <- function(name, scope) {
     return(term)
   }
   if (is.null(term$value)) {
+    if (isTRUE(scope$guarded) && any(all.vars(term$expr) %in% assigned_names(scope$frame$code))) {
+      cannot_compile(scope, "a default that changes")
+    }
     scope$locals[[name]] <- absent_argument
+    scope$allow_function <- TRUE
     term$value <- list(compile_expr(term$expr, scope))
   }
   term$value[[1]]
@@ -98,7 +116,12 @@ compile_form_missing <- function(call, scope) {
 
 compile_form_match.arg <- function(call, scope) {
   name <- if (length(call) == 2 && is.symbol(call[[2]])) as.character(call[[2]])
-  if (is.null(name) || !name %in% scope$frame$missing) compile_in_r(call, scope) else local_term(name, scope)[1]
+  default <- if (!is.null(name)) scope$frame$formals[[name]]
+  if (!rlang::is_call(default, "c")) {
+    return(compile_in_r(call, scope))
+  }
+  choices <- compile_expr(default, scope)
+  if (name %in% scope$frame$missing) choices[1] else call_r("match.arg", match.arg, list(local_term(name, scope), choices), scope, pure = TRUE)
 }
 
 compile_form_return <- function(call, scope) {

@@ -35,8 +35,9 @@ free_names <- function(expr) {
     if (!is.call(expr)) {
       return(bound)
     }
-    parts <- as.list(unclass(expr))
-    switch(if (is.symbol(parts[[1]])) as.character(parts[[1]]) else "call",
+    expr <- unclass(expr)
+    parts <- as.list(expr)
+    switch(if (is.symbol(expr[[1]])) as.character(expr[[1]]) else "call",
       `::` = , `:::` = NULL,
       `$` = , `@` = walk(parts[[2]], bound),
       `function` = lapply(c(as.list(parts[[2]]), parts[3]), walk, c(bound, names(parts[[2]]))),

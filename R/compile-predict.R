@@ -37,7 +37,7 @@ inverse_links <- list(
 
 # The single terms of `data.frame(age = age, ...)`, by name, or NULL.
 person_terms <- function(expr, scope) {
-  if (!rlang::is_call(expr, c("data.frame", "list", "tibble"))) {
+  if (!rlang::is_call(expr, c("data.frame", "list"))) {
     term <- compile_expr(expr, scope)
     made <- is_list_term(term) || is_pending(term) && term$name == "data.frame"
     columns <- if (made) (if (is_pending(term)) term$args else unclass(term))

@@ -35,9 +35,12 @@ compile_rule_max <- reduction_rule("max")
 compile_rule_any <- reduction_rule("any")
 compile_rule_all <- reduction_rule("all")
 
-compile_rule_mean <- function(x, ..., .scope) {
-  total <- if (!...length()) reduced("sum", list(x), FALSE, .scope)
-  if (!is.null(total)) warn_of_other_reading("mean", list(x), total / term_length(x), .scope)
+compile_rule_mean <- function(x, ..., na.rm = FALSE, .scope) {
+  total <- if (!...length()) reduced("sum", list(x), na.rm, .scope)
+  if (!is.null(total)) {
+    lacking <- if (isTRUE(known_value(na.rm))) reduced("sum", list(apply_builtin("is.na", list(x), .scope)), FALSE, .scope)
+    warn_of_other_reading("mean", list(x), total / (term_length(x) - (lacking %||% 0)), .scope)
+  }
 }
 
 compile_rule_weighted.mean <- function(x, w, ..., .scope) {

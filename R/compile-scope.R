@@ -15,6 +15,8 @@ new_scope <- function(graph, spec, batch, strategy, common = new_common(spec, ba
   }
   scope <- list(
     graph = graph, spec = spec, batch = batch, strategy = strategy,
+    # In a sequence, the line that is being compiled, and its treatment, which formulas then take for the strategy.
+    line = NULL, treatment = NULL,
     definitions = common$definitions, tables = common$tables,
     # The parameters compiled so far, each as list(term, whether it is this strategy's own), and those that are not.
     terms = NULL, shared = NULL,
@@ -57,7 +59,7 @@ note_own_read <- function(scope) {
 
 scope_strategy <- function(scope) {
   note_own_read(scope)
-  scope$strategy
+  scope$treatment %||% scope$strategy
 }
 
 scope_leaf <- function(scope, name) {
@@ -71,11 +73,14 @@ model_time <- function(scope) scope_leaf(scope, "model_time")
 
 has_cycles <- function(scope) is_node(scope$leaves$model_time)
 
+describe_line <- function(line, treatment) sprintf("It is \"%s\" in the line `%s`.", treatment, line)
+
 stop_formula <- function(scope, message, class = NULL) {
   stop_hecate(c(
     message[1],
     i = if (!is.null(scope$formula)) sprintf("In %s: `%s`.", scope$where, show_formula(scope$formula)),
     i = if (!is.null(scope$strategy)) sprintf("Strategy \"%s\".", scope$strategy),
+    i = if (!is.null(scope$line)) describe_line(scope$line, scope$treatment),
     message[-1]
   ), class = class)
 }

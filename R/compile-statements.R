@@ -13,7 +13,7 @@ compile_block <- function(call, scope) {
   if ("<<-" %in% all.names(call)) {
     return(compile_in_r(call, scope, "`<<-`"))
   }
-  inner <- replace(scope, "frame", list(new_frame(scope$locals, NULL)))
+  inner <- replace(scope, "frame", list(new_frame(scope$locals, NULL, code = call)))
   tryCatch(settled_term(run_statements(list(call), inner), inner),
            hecate_cannot_compile = function(signal) compile_in_r(call, scope, signal$construct))
 }

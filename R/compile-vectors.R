@@ -6,6 +6,8 @@ most_elements <- 5000
 
 is_derived <- function(x) inherits(x, "hecate_derived")
 
+is_row <- function(x) !is.null(attr(x, "maker"))
+
 is_listable <- function(x) is_vector_term(x) || is_plain_vector(x) || is_node(x)
 
 term_length <- function(x) if (is_node(x)) 1L else length(x)
@@ -98,7 +100,7 @@ map_elements <- function(build, args, scope, name, fun = NULL) {
 # What rearranges a vector or a list is done by R, on the places of its elements.
 rearranged <- function(fun, x, ...) {
   others <- lapply(list(...), as_single)
-  if (!(is_vector_term(x) || is_list_term(x)) || length(x) > most_elements || !all_known(others)) {
+  if (!(is_vector_term(x) || is_list_term(x)) || is_row(x) && !identical(fun, `[[`) || length(x) > most_elements || !all_known(others)) {
     return(NULL)
   }
   places <- tryCatch(call_with(fun, c(list(setNames(seq_len(length(x)), names(x))), lapply(others, known_value))),
@@ -149,6 +151,9 @@ compile_rule_unlist <- function(x, ..., .scope) {
 
 `compile_rule_[<-` <- function(x, i, ..., value, .scope) {
   i <- as_single(i)
+  if (!...length() && is_node(x) && is_node(i) && i$type == "logical" && is_single(value)) {
+    return(choose_branch(i, list(value, x), .scope))
+  }
   if (...length() || !is_known(i) || !is_listable(x) || !is_listable(value) || term_is_text(x) || term_is_text(value)) {
     return(NULL)
   }
@@ -157,4 +162,11 @@ compile_rule_unlist <- function(x, ..., .scope) {
   places <- tryCatch(replace(places, known_value(i), length(places) + seq_len(term_length(value))),
                      error = function(e) NA, warning = function(w) NA)
   if (!anyNA(places)) vector_term(setNames(c(elements, vector_elements(value))[places], names(places)))
+}
+
+# A table of one row, whose columns are known by name.
+compile_rule_data.frame <- function(..., .scope) {
+  columns <- list(...)
+  plain <- identical(names(columns), make.names(names(columns), unique = TRUE)) && !any(names(columns) %in% names(formals(data.frame)))
+  if (plain && all(vapply(columns, is_single, NA))) structure(columns, class = "hecate_list", maker = data.frame)
 }

@@ -4,7 +4,8 @@
 #' discrete-event simulation.
 #'
 #' Curves are in years, and are evaluated when a patient enters the state. `entry_time` is that moment, in years. A
-#' curve that uses `model_time`, `state_time` or a tracker keeps their values on entry, with a warning.
+#' curve that uses `model_time`, `state_time` or a tracker keeps their values on entry, with a warning. For a hazard that
+#' follows them, a fixed time or a clock of the move's own, see [define_surv_hazard()].
 #'
 #' States' values accrue per year, and [discount()] discounts them to the moment, also within another `discount()`.
 #' The horizon is `cycles` times `cycle_length`; `method` has no effect.
@@ -13,7 +14,8 @@
 #' state to itself is a recurrent event, which counts as a new visit.
 #'
 #' @param ... For each state, `list(to = curve, ...)`, written out. The curves are [formulas], so they may use
-#'   parameters and a patient's characteristics and past. A state that is only moved to is absorbing.
+#'   parameters and a patient's characteristics and past. A state that is only moved to is absorbing. One given as
+#'   `by_chance(to = probability, other = C)` is left at once, and its one-off values are paid.
 #' @param clock `"reset"`: a curve's time starts on entering the state. `"forward"`: it is the time since the start
 #'   of the model, also for a patient who arrives later.
 #' @return A transition for [define_strategy()].
@@ -34,25 +36,42 @@ define_event_times <- function(..., clock = c("reset", "forward")) {
   clock <- match_choice(clock, c("reset", "forward"))
   events <- check_names(capture_formulas(...), "state")
   if (!length(events)) stop_hecate("`define_event_times()` needs at least one state.")
+  instant <- names(Filter(function(formula) rlang::quo_is_call(formula, "by_chance"), events))
   events <- Map(events_of_state, events, names(events))
+  check_no_instant_loop(lapply(events[instant], names))
   states <- unique(c(names(events), unlist(lapply(events, names), use.names = FALSE)))
   if (length(states) > limits$states) stop_hecate(sprintf("A model may have at most %d states.", limits$states))
   events <- for_each_name(states, function(state) events[[state]] %||% list())
-  new_object(list(states = states, events = events, clock = clock), "hecate_event_times")
+  new_object(list(states = states, events = events, clock = clock, by_chance = instant), "hecate_event_times")
 }
 
+#' @rdname define_event_times
+#' @export
+by_chance <- function(...) stop_hecate("`by_chance()` must be written in `define_event_times()`, as a state's events.")
+
 events_of_state <- function(formula, state) {
-  env <- rlang::quo_get_env(formula)
   written <- rlang::quo_get_expr(formula)
-  curves <- if (rlang::is_call(written, "list")) {
-    as.list(written)[-1]
-  } else {
-    tryCatch(rlang::eval_tidy(formula) %||% list(), error = function(e) NULL)
+  if (!rlang::is_call(written, "by_chance")) {
+    return(listed_formulas(formula, state, "events", "to = curve"))
   }
-  if (!rlang::is_bare_list(curves)) {
-    stop_hecate(sprintf("The events of \"%s\" must be given as `list(to = curve, ...)`.", state))
+  written[[1]] <- quote(list)
+  chances <- listed_formulas(rlang::quo_set_expr(formula, written), state, "chances", "to = probability")
+  if (!length(chances) || sum(formula_kinds(chances) == formula_kind$complement) > 1) {
+    stop_hecate(sprintf("`by_chance()` of \"%s\" needs at least one state, and at most one `C`.", state))
   }
-  lapply(check_names(curves, sprintf("event of \"%s\"", state)), rlang::as_quosure, env)
+  chances
+}
+
+# `leads` has, for each state that is left at once, where it may lead.
+check_no_instant_loop <- function(leads) {
+  while (length(leads)) {
+    ending <- !vapply(leads, function(to) any(to %in% names(leads)), NA)
+    if (!any(ending)) {
+      stop_hecate(c(sprintf("Left at once, %s may lead round in a loop that takes no time.", enumerate(names(leads), "\"")),
+                    i = "Put a state that lasts between them, as with `define_surv_fixed()`."))
+    }
+    leads <- leads[!ending]
+  }
 }
 
 #' @export

@@ -25,7 +25,7 @@ discount <- function(x, r, first = FALSE, period = 1, linear = FALSE, time) {
   first <- check_flag(as.logical(unique(first)), "first")
   linear <- check_flag(as.logical(unique(linear)), "linear")
   check_spans(period)
-  now <- formula_context$now
+  now <- context_now()
   if (isTRUE(now$undiscounted)) r <- 0 * r
   if (!is.null(now) && any(r > 1)) warn_hecate(percent_rate_warning(max(r)))
   per_period <- if (is.null(now$years)) 1 else period * now$years

@@ -35,8 +35,8 @@
 #' `model_time`. It may call [discount()] and `dispatch_strategy()`.
 #'
 #' A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
-#' formula: with `arm <- function(price) define_state(cost = price)`, `arm(2 * c_drug)` moves with `c_drug`. A variable
-#' that the function computes from the argument does not, so compute it in the formula. If the argument has a
+#' formula: with `arm <- function(price) define_state(cost = price)`, `arm(2 * c_drug)` moves with `c_drug`. So does
+#' a variable that one line computes from it. If the argument has a
 #' parameter's name and another value, the parameter wins, with a warning; `{{ price }}` means the argument.
 #'
 #' @section What is compiled:
@@ -82,7 +82,7 @@ NULL
 #' @rdname formulas
 #' @export
 dispatch_strategy <- function(.strategy, ...) {
-  if (missing(.strategy)) .strategy <- formula_context$now$strategy %||% stop_outside_formula("dispatch_strategy")
+  if (missing(.strategy)) .strategy <- context_now()$strategy %||% stop_outside_formula("dispatch_strategy")
   choices <- check_names(rlang::enquos(...), "strategy")
   check_known(.strategy, names(choices), "strategy")
   chosen <- lapply(choices[unique(.strategy)], rlang::eval_tidy)
@@ -108,3 +108,8 @@ stop_outside_formula <- function(name) {
 
 # While R runs part of a formula, discount() and dispatch_strategy() find the cycle and the strategy here.
 formula_context <- new.env(parent = emptyenv())
+
+# NULL outside a model. Within one, the compiler answers the signal by making its call again with a context.
+context_now <- function() {
+  formula_context$now %||% signalCondition(structure(list(), class = c("hecate_no_context", "condition")))
+}

@@ -6,6 +6,11 @@ limits <- list(
   draws = 1e7,
   patients = 1e8,
   events = 1e5,
+  # Steps of the solver for one run, besides ten for each cycle.
+  solver_steps = 1e5,
+  # Treatment sequences, and those that `keep` is asked about.
+  sequences = 1e4,
+  sequences_tried = 2e5,
   thresholds = 1e5,
   coefficients = 1000,
   budget_years = 50,

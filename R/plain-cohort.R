@@ -5,6 +5,7 @@ plain_cohort <- function(strategy, run, init, inflow) {
   cycles <- run$spec$cycles
   states <- names(strategy$states)
   by_state <- function(x) vapply(states, function(state) sum(x[names(x) == state]), 1)
+  if (is_sequence(strategy)) stop_not_covered("a sequence of treatments")
   rule <- run$spec$rule
   weights <- if (is.null(rule)) cycle_end_weights[[run$spec$method]] else c(0, 1)
   chances_from <- plain_transition(strategy$transition, run)
@@ -102,8 +103,10 @@ paid_destinations <- function(paid, from, states) {
 # A function of a state and a moment, which gives the probabilities of leaving for each state, by name.
 plain_transition <- function(transition, run) {
   states <- transition$states
-  cells <- function(from) setNames(transition$cells[rep(states, each = length(states)) == from], states)
-  switch(class(transition)[1],
+  delayedAssign("rows", for_each_name(states, function(from) transition_row(transition, from)))
+  cells <- function(from) rows[[from]]
+  if (is_solved(transition)) stop_not_covered("rates that are solved in continuous time")
+  switch(setdiff(class(transition), "hecate_moves")[1],
     hecate_transition = function(from, moment) plain_chances(cells(from), moment),
     hecate_rates = function(from, moment) {
       # A second move within the cycle is made by someone who has just arrived.

@@ -21,7 +21,7 @@
 #' @name transition_diagram
 #' @export
 plot.hecate_transition <- function(x, relsize = 0.75, shadow.size = 0, latex = TRUE, ...) {
-  formulas <- lapply(x$cells, rlang::quo_squash)
+  formulas <- lapply(transition_cells(x), rlang::quo_squash)
   size <- length(x$states)
   if (!size) stop_hecate("The transition has no states to draw.")
   drawn <- !vapply(formulas, function(formula) is.numeric(formula) && identical(as.double(formula), 0), NA)

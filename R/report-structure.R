@@ -10,7 +10,7 @@ report_structure <- function(model, show) {
   describe <- function(strategy, names) {
     transition <- strategy$transition
     shape <- if (inherits(transition, "hecate_transition")) {
-      list(class(transition), transition$states, show(transition$cells))
+      list(class(transition), transition$states, show(transition_cells(transition)))
     }
     known <- if (!is.null(shape)) Find(function(earlier) identical(earlier$shape, shape), drawn)
     if (is.null(known)) drawn[[length(drawn) + 1]] <<- list(shape = shape, names = names)
@@ -57,10 +57,10 @@ report_transition <- function(transition, names, show) {
     return(html_printed(transition))
   }
   states <- transition$states
-  given <- which(!vapply(transition$cells, function(cell) identical(rlang::quo_get_expr(cell), 0), NA)) - 1
+  given <- which(!vapply(transition_cells(transition), function(cell) identical(rlang::quo_get_expr(cell), 0), NA)) - 1
   columns <- list(
     From = states[given %/% length(states) + 1], To = states[given %% length(states) + 1],
-    Formula = show(transition$cells[given + 1])
+    Formula = show(transition_cells(transition)[given + 1])
   )
   caption <- if (inherits(transition, "hecate_rates")) "Yearly rates" else "Transition probabilities"
   list(

@@ -104,7 +104,7 @@ warn_of_undrawn_curve <- function(name, scope) {
 }
 
 # These say how a curve is built, and so cannot differ between lanes.
-structural_arguments <- c("distribution", "knots", "timescale", "steps", "log_hr", "log_af", "log_or", "data")
+structural_arguments <- c("distribution", "since", "knots", "timescale", "steps", "log_hr", "log_af", "log_or", "data")
 
 # The exported function is called with terms in place of its arguments.
 compile_curve_maker <- function(call, scope) {
@@ -148,7 +148,7 @@ without_injection <- function(expr, scope) {
 compiled_survival_functions <- c(
   "define_surv_dist", "define_surv_spline", "set_covariates", "apply_hr", "apply_af", "apply_or", "apply_shift",
   "apply_cure", "apply_waning", "join", "mix", "add_hazards", "compute_surv", "get_mortality", "apply_floor",
-  "define_surv_population"
+  "define_surv_population", "define_surv_hazard", "define_surv_fixed", "with_clock"
 )
 
 compile_form_define_surv_dist <- compile_curve_maker

@@ -59,6 +59,9 @@ settle_kind <- function(curve, parts, args, context) {
     join = settle_join(parts, args$at),
     mix = settle_mix(parts, rep_len(args$weights, length(parts))),
     sum = if (length(parts) == 1) parts[[1]] else settled(function(t) Reduce(`+`, hazards_at(parts, t))),
+    hazard = settle_hazard(args$rate),
+    fixed = settle_fixed(args$time),
+    clock = parts[[1]],
     choice = settle_choice(parts, args$place)
   )
 }

@@ -35,7 +35,8 @@ curve_lines <- function(curve) {
     steps = sprintf("Table of %s, to time %s", count_of(length(curve$times), "step"), show_number(curve$last)),
     hr = "Hazard ratio", af = "Acceleration factor", or = "Odds ratio", shift = "Shifted in time", cure = "With a cure",
     waning = "Waning effect", join = "Joined", mix = "Mixture", sum = "Sum of hazards", covariates = "Covariates",
-    choice = "One of", floor = "The larger hazard of", population = "General population, in years"
+    choice = "One of", floor = "The larger hazard of", population = "General population, in years",
+    hazard = "Hazard", fixed = "Fixed", clock = sprintf("Counted from \"%s\"", curve$since)
   )
   parts <- unlist(lapply(head(curve$parts, 12), curve_lines))
   if (length(curve$parts) > 12) parts <- c(parts, sprintf("and %d more", length(curve$parts) - 12))

@@ -19,6 +19,8 @@ rules_of_curve <- function(curve) {
     hr = ,
     or = ,
     af = setNames(if (curve$log) "finite" else if (curve$kind == "hr") "amount" else "positive", curve$kind),
+    hazard = c(rate = "amount"),
+    fixed = c(time = "time"),
     shift = c(shift = "finite"),
     cure = c(fraction = "share"),
     waning = c(hr = "amount", start = "amount", end = "amount"),

@@ -38,6 +38,11 @@ terms_through <- function(formulas, functions, spec) {
   found
 }
 
+own_strategy <- function(scope) {
+  note_own_read(scope)
+  scope$strategy
+}
+
 clock_names <- c("model_time", "markov_cycle", "state_time")
 
 warn_of_excess_hazard <- function(fit, context) {
@@ -46,7 +51,7 @@ warn_of_excess_hazard <- function(fit, context) {
     return()
   }
   used <- if (!is.null(scope)) {
-    names_reached(formulas_within(scope$spec$strategies[[scope_strategy(scope)]]), scope$spec)
+    names_reached(formulas_within(scope$spec$strategies[[own_strategy(scope)]]), scope$spec)
   }
   if (!any(c("get_mortality", "get_who_mr", "combine_probs") %in% used)) {
     warn_in_curve(scope, c(
@@ -109,7 +114,7 @@ describe_changing_curve <- function(args, scope) {
 # A transition that takes get_mortality() as it comes has a year's deaths in each cycle.
 warn_of_yearly_mortality <- function(scope) {
   years <- scope$spec$cycle_length
-  transition <- if (years != 1) scope$spec$strategies[[scope_strategy(scope)]]$transition
+  transition <- if (years != 1) scope$spec$strategies[[own_strategy(scope)]]$transition
   if (years == 1 || !inherits(transition, "hecate_transition") || inherits(transition, "hecate_rates")) {
     return()
   }

@@ -19,8 +19,16 @@ show_number <- function(x, digits = 7) {
 with_commas <- function(x, ..., formatter = format) formatter(x, ..., big.mark = ",", decimal.mark = ".")
 
 show_formula <- function(x, width = 200) {
-  text <- paste(trimws(deparse(rlang::quo_squash(x), width.cutoff = 500, nlines = 20)), collapse = " ")
+  text <- paste(trimws(deparse(as_written(rlang::quo_squash(x)), width.cutoff = 500, nlines = 20)), collapse = " ")
   if (nchar(text) > width) paste0(substr(text, 1, width - 3), "...") else text
+}
+
+# Without the calls that the package has wrapped around the user's formulas.
+as_written <- function(expr) {
+  if (!is.call(expr) || !any(c("in_line", "in_model") %in% all.names(expr))) {
+    return(expr)
+  }
+  if (rlang::is_call(expr, c("in_line", "in_model"))) as_written(expr[[2]]) else as.call(lapply(expr, as_written))
 }
 
 show_value <- function(x) {

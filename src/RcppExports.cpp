@@ -134,6 +134,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// engine_sequences
+Rcpp::NumericVector engine_sequences(const Rcpp::List& program, const Rcpp::List& layout, const Rcpp::List& request, const Rcpp::Function& progress);
+RcppExport SEXP _hecate_engine_sequences(SEXP programSEXP, SEXP layoutSEXP, SEXP requestSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type program(programSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(engine_sequences(program, layout, request, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
 // engine_run
 Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request, const Rcpp::Function& progress, const Rcpp::Function& meanwhile);
 RcppExport SEXP _hecate_engine_run(SEXP programSEXP, SEXP requestSEXP, SEXP progressSEXP, SEXP meanwhileSEXP) {
@@ -447,6 +460,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_hecate_each_field", (DL_FUNC) &_hecate_each_field, 2},
     {"_hecate_list_forks", (DL_FUNC) &_hecate_list_forks, 2},
     {"_hecate_engine_needs_calling_thread", (DL_FUNC) &_hecate_engine_needs_calling_thread, 1},
+    {"_hecate_engine_sequences", (DL_FUNC) &_hecate_engine_sequences, 4},
     {"_hecate_engine_run", (DL_FUNC) &_hecate_engine_run, 4},
     {"_hecate_engine_tuned_operations", (DL_FUNC) &_hecate_engine_tuned_operations, 2},
     {"_hecate_engine_instruction_sets", (DL_FUNC) &_hecate_engine_instruction_sets, 0},

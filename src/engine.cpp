@@ -1,5 +1,5 @@
 // Glue between R/engine-run.R and the core: convert, call, convert.
-#include <Rcpp.h>
+#include "engine.h"
 
 #include <algorithm>
 #include <string>
@@ -17,8 +17,22 @@ namespace {
 // R counts nodes from one, and 0 stands for none.
 int node_index(int id) { return id - 1; }
 
-// `program` is from graph_program(), and keeps the numbers that the nodes point to.
-hecate::Graph as_graph(const Rcpp::List& program) {
+Rcpp::List add_outputs(std::vector<hecate::Output>& outputs, const hecate::Graph& graph,
+                       const Rcpp::IntegerVector& ids, R_xlen_t size) {
+  Rcpp::List columns(ids.size());
+  for (R_xlen_t i = 0; i < ids.size(); ++i) {
+    const int node = node_index(ids[i]);
+    const bool by_slot = graph.nodes.at(node).dependence & hecate::kClock;
+    columns[i] = Rcpp::unwindProtect(
+        [&] { return Rf_allocVector(REALSXP, size * (by_slot ? graph.slots : 1)); });
+    outputs.push_back({node, REAL(columns[i])});
+  }
+  return columns;
+}
+
+}  // namespace
+
+hecate::Graph hecate::as_graph(const Rcpp::List& program) {
   const Rcpp::CharacterVector operations = program["op"];
   const Rcpp::IntegerVector dependence = program["deps"], next = program["next_id"];
   const Rcpp::IntegerVector args = program["args"], arity = program["arity"];
@@ -52,40 +66,30 @@ hecate::Graph as_graph(const Rcpp::List& program) {
   return graph;
 }
 
-Rcpp::List add_outputs(std::vector<hecate::Output>& outputs, const hecate::Graph& graph,
-                       const Rcpp::IntegerVector& ids, R_xlen_t size) {
-  Rcpp::List columns(ids.size());
-  for (R_xlen_t i = 0; i < ids.size(); ++i) {
-    const int node = node_index(ids[i]);
-    const bool by_slot = graph.nodes.at(node).dependence & hecate::kClock;
-    columns[i] = Rcpp::unwindProtect(
-        [&] { return Rf_allocVector(REALSXP, size * (by_slot ? graph.slots : 1)); });
-    outputs.push_back({node, REAL(columns[i])});
-  }
-  return columns;
+hecate::Batch hecate::as_batch(const Rcpp::List& request, const Rcpp::Function& progress) {
+  Batch batch;
+  batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
+  batch.steps = request["steps"];
+  batch.threads = request["threads"];
+  batch.instruction_set = Rcpp::as<std::string>(request["instruction_set"]);
+  batch.poll = [&progress](double done) {
+    Rcpp::checkUserInterrupt();
+    progress(done);
+  };
+  return batch;
 }
-
-}  // namespace
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
                       const Rcpp::Function& progress, const Rcpp::Function& meanwhile) {
-  hecate::Graph graph = as_graph(program);
-  hecate::Batch batch;
-  batch.lanes = static_cast<std::ptrdiff_t>(Rcpp::as<double>(request["lanes"]));
-  batch.steps = request["steps"];
+  hecate::Graph graph = hecate::as_graph(program);
+  hecate::Batch batch = hecate::as_batch(request, progress);
   batch.until = node_index(request["until"]);
   batch.bin = node_index(request["bin"]);
   batch.bins = batch.bin == hecate::kNoNode ? batch.steps : request["bins"];
   batch.all_slots = request["all_slots"];
   const Rcpp::NumericVector weights = request["weights"];
   if (weights.size() == batch.lanes) batch.weights = weights.begin();
-  batch.threads = request["threads"];
-  batch.instruction_set = Rcpp::as<std::string>(request["instruction_set"]);
-  batch.poll = [&](double done) {
-    Rcpp::checkUserInterrupt();
-    progress(done);
-  };
   batch.meanwhile = [&] { meanwhile(); };
   const Rcpp::List finals = add_outputs(batch.finals, graph, request["finals"], batch.lanes);
   const Rcpp::List histories =
@@ -109,7 +113,7 @@ Rcpp::List engine_run(const Rcpp::List& program, const Rcpp::List& request,
 // [[Rcpp::export(rng = false)]]
 std::vector<std::string> engine_tuned_operations(const Rcpp::List& program,
                                                  const std::vector<int>& finals) {
-  hecate::Graph graph = as_graph(program);
+  hecate::Graph graph = hecate::as_graph(program);
   std::vector<int> results(finals.size());
   std::transform(finals.begin(), finals.end(), results.begin(), node_index);
   hecate::reuse_last_cycle(graph, results);

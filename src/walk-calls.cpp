@@ -76,7 +76,8 @@ Term Walk::call(SEXP expr, Frame& frame) {
     case Form::kReversed:
       return operators(expr, found, frame);
     case Form::kNot:
-      if (!has_plain_args(args, 1)) return {};
+      // `!!x` may be an injection.
+      if (!has_plain_args(args, 1) || is_call_of(CAR(args), "!")) return {};
       return applied(kEqual, term(CAR(args), frame), {{core_.constant(0)}, nullptr, false});
     case Form::kGroup:
       return has_plain_args(args, 1) ? term(CAR(args), frame) : Term{};

@@ -31,7 +31,7 @@ Walk::Walk(SEXP scope)
       definitions_(field(scope, "definitions")),
       terms_(field(scope, "terms")),
       shared_(field(scope, "shared")),
-      strategy_(field(scope, "strategy")),
+      strategy_(field(scope, Rf_isNull(field(scope, "line")) ? "strategy" : "treatment")),
       core_(RGraph::of(graph_)),
       plain_(!is_set(variable(graph_, "annotated"))) {
   add_symbols(active_, field(scope, "active"));

@@ -146,6 +146,12 @@ void Machine::step() {
   run(stages_[kEachStep], slots_in_use());
 }
 
+void Machine::step_at(int step, std::ptrdiff_t lanes) {
+  position_.step = step;
+  set_width(width_for(lanes));
+  run(stages_[kEachStep], 1);
+}
+
 void Machine::finish() { run(stages_[kEnd], slots_in_use()); }
 
 }  // namespace hecate

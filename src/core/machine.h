@@ -23,6 +23,8 @@ class Machine {
 
   void start_block(std::ptrdiff_t first_lane, std::ptrdiff_t count);
   void step();
+  // Any step, for the first `lanes` only, of a program without variables.
+  void step_at(int step, std::ptrdiff_t lanes);
   // Works out what is wanted only from a lane's last step. More steps may follow.
   void finish();
   // Goes on with only these lanes of the block, which are in order. Needs `Program::lasting`.

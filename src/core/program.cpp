@@ -198,4 +198,12 @@ Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t 
   return program;
 }
 
+Program make_one_block(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
+                       const std::string& instruction_set) {
+  Program program = make_program(graph, results, 2, instruction_set);
+  program.width = (lanes + kTunnelWidth - 1) / kTunnelWidth * kTunnelWidth;
+  allocate(program, graph, last_readers(program, graph, results.each_step));
+  return program;
+}
+
 }  // namespace hecate

@@ -53,6 +53,10 @@ std::vector<bool> needed_nodes(const Graph& graph, std::vector<int> pending);
 Program make_program(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
                      const std::string& instruction_set);
 
+// For one block that holds all the `lanes`, however many.
+Program make_one_block(const Graph& graph, const Results& results, std::ptrdiff_t lanes,
+                       const std::string& instruction_set);
+
 }  // namespace hecate
 
 #endif  // HECATE_CORE_PROGRAM_H_

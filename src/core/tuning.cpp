@@ -144,20 +144,22 @@ void reuse_last_cycle(Graph& graph, const std::vector<int>& results) {
   }
 }
 
-void tabulate_shared(Graph& graph, const std::vector<int>& results, const Batch& batch) {
+void tabulate_shared(Graph& graph, const std::vector<int>& results, const Batch& batch,
+                     std::size_t most_cells) {
   const int cycle = first_named(graph, "cycle");
   const std::vector<bool> needed = needed_nodes(graph, results);
   std::set<int> read;
-  for (int id = 0; id < count_of(graph); ++id) {
-    if (!needed[id] || graph.nodes[id].dependence == kCycle) continue;
-    for (const int arg : graph.nodes[id].args) {
-      const Node& node = graph.nodes[arg];
-      if (arg > cycle && node.dependence == kCycle && node.operation != "expm") read.insert(arg);
+  const auto note = [&](const std::vector<int>& ids) {
+    for (const int id : ids) {
+      const Node& node = graph.nodes[id];
+      if (id > cycle && node.dependence == kCycle && node.operation != "expm") read.insert(id);
     }
+  };
+  note(results);
+  for (int id = 0; id < count_of(graph); ++id) {
+    if (needed[id] && graph.nodes[id].dependence != kCycle) note(graph.nodes[id].args);
   }
-  // Beyond this many numbers the tables would cost more than they save.
-  constexpr std::size_t kMostCells = 1 << 24;
-  if (cycle == kNoNode || read.empty() || read.size() * batch.steps > kMostCells) return;
+  if (cycle == kNoNode || read.empty() || read.size() * batch.steps > most_cells) return;
   Batch alone;
   alone.steps = batch.steps;
   alone.instruction_set = batch.instruction_set;
@@ -188,7 +190,8 @@ void tune(Graph& graph, const Batch& batch, bool large) {
   if (batch.until != kNoNode) results.push_back(batch.until);
   reuse_last_cycle(graph, results);
   if (!large) return;
-  tabulate_shared(graph, results, batch);
+  // Beyond this many numbers the tables would cost more than they save.
+  tabulate_shared(graph, results, batch, 1 << 24);
   fuse_operations(graph, results);
 }
 

@@ -16,8 +16,10 @@ void narrow_inputs(Graph& graph);
 // A risk is often H(t) - H(t - 1), whose second term was the first a cycle ago.
 void reuse_last_cycle(Graph& graph, const std::vector<int>& results);
 
-// What is the same in every lane is worked out once, and not again in each block of lanes.
-void tabulate_shared(Graph& graph, const std::vector<int>& results, const Batch& batch);
+// What is the same in every lane is worked out once, and not again in each block of lanes,
+// unless that takes more than `most_cells` numbers.
+void tabulate_shared(Graph& graph, const std::vector<int>& results, const Batch& batch,
+                     std::size_t most_cells);
 
 // Operations that most models have side by side become one.
 void fuse_operations(Graph& graph, const std::vector<int>& results);

@@ -1,0 +1,84 @@
+# Events whose clock or hazard runs on through other events. Each has an amount of hazard, drawn once, that the patient
+# uses up while at risk; the event comes when it is gone. So it keeps its time for as long as its curve stays the same.
+
+# What a curve's time counts from, if it says so or follows a formula; else NULL.
+clock_of <- function(curve, default) {
+  kinds <- function(x) c(x$kind, unlist(lapply(x$parts, kinds)))
+  since <- function(x) unique(c(x[["since"]], unlist(lapply(x$parts, since))))
+  if ("clock" %in% kinds(curve)) {
+    return(since(curve))
+  }
+  if ("hazard" %in% kinds(curve)) {
+    if (all(kinds(curve) %in% c("hazard", "hr", "sum", "choice")) || default == "forward") "start" else "entry"
+  }
+}
+
+new_clocks <- function(patient, time) {
+  list2env(list(patient = patient, time = time, first_entries = list(), budgets = list(), events = list()))
+}
+
+# When this event would come if nothing changed.
+running_event_time <- function(clocks, curve, since, from, to, in_state, scope) {
+  if (length(since) > 1) stop_formula(scope, "The parts of one curve cannot have different clocks.")
+  years <- scope$spec$cycle_length
+  origin <- clock_origin(clocks, since, in_state, scope)
+  key <- paste(c(to, since, if (since == "entry") from), collapse = "\n")
+  budget <- clocks$budgets[[key]] <- clocks$budgets[[key]] %||% new_budget(key, clocks$patient)
+  hazard_at <- function(time) curve_hazard(curve, node_max(time - origin, 0) * years)
+  so_far <- hazard_at(clocks$time)
+  when <- node_ifelse(so_far == Inf, clocks$time, node_max(clocks$time, origin + curve_time(curve, so_far + budget$left) / years))
+  clocks$events <- c(clocks$events, list(list(
+    key = key, to = to, in_state = in_state, nodes = curve$nodes, spent = function(until) hazard_at(until) - so_far
+  )))
+  add_check(scope, "value", node_min(when, 0), scope$where, only_if = in_state)
+  when
+}
+
+# The stream follows the event's name and clock, so a patient is as lucky in every strategy.
+new_budget <- function(key, patient) {
+  stream <- event_stream(key)
+  draw <- function(count) -log(patient$uniform(count, stream))
+  graph <- patient$state$graph
+  list(left = variable_node(graph, draw(0)), count = variable_node(graph, 0), draw = draw)
+}
+
+event_stream <- function(names) 2 + strtoi(substr(fingerprint(names), 1, 7), 16)
+
+clock_origin <- function(clocks, since, in_state, scope) {
+  patient <- clocks$patient
+  if (since %in% c("start", "entry")) {
+    return(if (since == "start") 0 else patient$entered)
+  }
+  in_formula(scope, check_known(since, c(patient$states, "start", "entry"), "state", i = "It is named in `with_clock()`."))
+  if (is.null(clocks$first_entries[[since]])) {
+    before <- variable_node(scope$graph, NaN)
+    here <- patient$state == match(since, patient$states)
+    clocks$first_entries[[since]] <- set_next(before, node_ifelse(node_is_na(before) & here, patient$entered, before))
+  }
+  add_check(scope, "value", clocks$first_entries[[since]], only_if = in_state,
+            message = sprintf("%s is counted from entering \"%s\", which this patient has not entered.", as_sentence(scope$where), since))
+}
+
+# Spends each amount of hazard as far as `until`, and draws another for the event that has come.
+advance_clocks <- function(clocks, until, moved, state) {
+  for (key in names(clocks$budgets)) {
+    budget <- clocks$budgets[[key]]
+    events <- Filter(function(event) event$key == key, clocks$events)
+    spent <- Reduce(`+`, lapply(events, function(event) node_ifelse(event$in_state, event$spent(until), 0)))
+    came <- moved & state == match(events[[1]]$to, clocks$patient$states) & Reduce(`|`, each_field(events, "in_state"))
+    count <- set_next(budget$count, budget$count + came)
+    left <- node_ifelse(node_is_na(spent - spent), budget$left, node_max(budget$left - spent, 0))
+    set_next(budget$left, node_ifelse(came, budget$draw(count), left))
+  }
+}
+
+# The state that someone in the instant state `from` goes to.
+chance_outcome <- function(patient, transition, from, in_state, scope) {
+  formulas <- transition$events[[from]]
+  row <- match(from, patient$states)
+  listed <- new_listed_transition(patient$states, rep(row, length(formulas)), match(names(formulas), patient$states), unname(formulas))
+  moves <- compile_transition(listed, scope)
+  if (scope$graph$explains) moves$register(row, only_if = in_state)
+  chances <- in_model_order(moves_row(checked_moves(moves), row)$cells, scope)
+  sample_state(patient$uniform(patient$visits[[from]], event_stream(from)), chances, patient$states)
+}

@@ -1,0 +1,52 @@
+#' Times to events: hazards, fixed times and clocks
+#'
+#' Curves for [define_event_times()], in years.
+#'
+#' `define_surv_hazard()` is a hazard that follows its formula cycle by cycle, as one that rises with age does.
+#' `define_surv_fixed()` is an event that comes at one time for certain.
+#'
+#' `with_clock()` says what a curve's time counts from. An event on such a clock, or with a hazard that follows a
+#' formula, runs on through other events: if the next state has a move to the same state, on the same clock and with the
+#' same curve, it comes at the same time. If the curve is another, its hazard takes over from that moment. The curve's
+#' own numbers follow `model_time`, `state_time` and trackers.
+#'
+#' @param rate The yearly hazard, a [formula][formulas].
+#' @param time The time of the event.
+#' @param curve A survival curve.
+#' @param since `"start"`, the start of the model; `"entry"`, entering the present state; or the name of a state, for
+#'   the first time that the patient entered it.
+#' @return A survival curve.
+#' @examples
+#' ageing <- define_surv_hazard(exp(-10 + 0.09 * (69 + model_time)))
+#' care <- define_strategy(
+#'   transition = define_event_times(
+#'     well = list(fracture = define_surv_dist("exp", rate = 0.05), dead = ageing),
+#'     fracture = by_chance(dead = 0.2, mending = C),
+#'     mending = list(well = define_surv_fixed(0.5), dead = ageing)
+#'   ),
+#'   well = define_state(qaly = 0.8), mending = define_state(qaly = 0.5),
+#'   fracture = define_state(qaly = 0), dead = define_state(qaly = 0)
+#' )
+#' set.seed(1)
+#' run_microsim(care = care, cycles = 40, effect = qaly, patients = 5000)
+#'
+#' # Death comes four years after falling ill, whatever happens between.
+#' with_clock(define_surv_fixed(4), since = "ill")
+#' @export
+define_surv_hazard <- function(rate) new_curve("hazard", args = list(rate = rlang::enquo(rate)))
+
+#' @rdname define_surv_hazard
+#' @export
+define_surv_fixed <- function(time) new_curve("fixed", args = list(time = rlang::enquo(time)))
+
+#' @rdname define_surv_hazard
+#' @export
+with_clock <- function(curve, since) new_curve("clock", parts = list(curve = rlang::enquo(curve)), since = check_string(since))
+
+compile_form_define_surv_hazard <- compile_curve_maker
+compile_form_define_surv_fixed <- compile_curve_maker
+compile_form_with_clock <- compile_curve_maker
+
+settle_hazard <- function(rate) settled(function(t) rate * t, function(h) either_of(rate == 0, Inf, h / rate))
+
+settle_fixed <- function(time) settled(function(t) node_ifelse(t >= time, Inf, 0), function(h) time + 0 * node_min(h, 1))
