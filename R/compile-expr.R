@@ -61,7 +61,7 @@ compile_call <- function(call, scope) {
     if (callee$name %in% summary_functions) scope$one_cycle <- TRUE
   }
   name <- callee$builtin
-  if (isTRUE(scope$in_function) && is.function(callee$fun) && home_of(callee$fun) == "hecate" && "!" %in% all.names(call)) {
+  if (!is.null(scope$frame) && is.function(callee$fun) && home_of(callee$fun) == "hecate") {
     call <- without_injection(call, scope)
   }
   form <- if (!is.null(name)) special_form(name)

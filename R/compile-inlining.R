@@ -81,14 +81,19 @@ bind_arguments <- function(formals, args, scope) {
   list(terms = c(terms, defaults), missing = missing)
 }
 
-# This package's functions read `!!x` in a function's body as the value of `x`, and not as two negations.
+# In a function's call of one of ours, `!!x` is the value of `x` and no double negation. R parses `!!x + 1` as
+# `!!(x + 1)`, so what holds an operator, or splices, is left to R and rlang.
 without_injection <- function(expr, scope) {
-  is_double <- function(x) rlang::is_call(x, "!") && rlang::is_call(x[[2]], "!")
-  if (is_double(expr)) {
-    expr <- expr[[2]][[2]]
-    if (rlang::is_call(expr, "!")) cannot_compile(scope, "`!!!`")
+  is_not <- function(expr) rlang::is_call(expr, "!", 1)
+  if (!is.call(expr) || rlang::is_quosure(expr) || !"!" %in% all.names(expr)) {
+    return(expr)
   }
-  if (is.call(expr)) for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- without_injection(expr[[i]], scope)
+  if (is_not(expr) && is_not(expr[[2]])) {
+    value <- expr[[2]][[2]]
+    if (is.call(value) && !grepl("^[[:alpha:].($[]", deparse(value[[1]])[1])) cannot_compile(scope, "`!!`")
+    return(value)
+  }
+  for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- without_injection(expr[[i]], scope)
   expr
 }
 

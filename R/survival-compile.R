@@ -112,7 +112,7 @@ compile_curve_maker <- function(call, scope) {
   maker <- get(name, topenv())
   structural <- c(structural_arguments, switch(name, define_surv_spline = "scale",
                                                define_surv_population = c("table", "year")))
-  exprs <- match_arguments(if (is.null(scope$frame)) call else without_injection(call, scope), maker, scope)
+  exprs <- match_arguments(call, maker, scope)
   args <- Map(function(expr, name) {
     if (name %in% structural) {
       return(compile_known(expr, scope, sprintf("`%s`", name)))
@@ -127,22 +127,6 @@ compile_curve_maker <- function(call, scope) {
   if (!is.null(curve$id)) curve$id <- fingerprint(list(scope$defining, call))
   curve$made_by_r <- NULL
   bind_curve(curve, scope)
-}
-
-# In a function's call of a curve maker, `!!x` is the value of `x` and no double negation. R parses `!!x + 1` as
-# `!!(x + 1)`, so what holds an operator, or splices, is left to R and rlang.
-without_injection <- function(expr, scope) {
-  is_not <- function(expr) rlang::is_call(expr, "!", 1)
-  if (!is.call(expr) || rlang::is_quosure(expr) || !"!" %in% all.names(expr)) {
-    return(expr)
-  }
-  if (is_not(expr) && is_not(expr[[2]])) {
-    value <- expr[[2]][[2]]
-    if (is.call(value) && !grepl("^[[:alpha:].($[]", deparse(value[[1]])[1])) cannot_compile(scope, "`!!`")
-    return(value)
-  }
-  for (i in seq_along(expr)) if (is.call(expr[[i]])) expr[[i]] <- without_injection(expr[[i]], scope)
-  expr
 }
 
 compiled_survival_functions <- c(
