@@ -36,36 +36,37 @@ run_sequence_lanes <- function(spec, batch, record) {
   })
   gather <- function(part, first) c(first, do.call(c, unname(lapply(parts, .subset2, part))))[names(spec$strategies)]
   totals <- gather("totals", totals)
-  list(totals = lapply(totals, `[`, names(totals[[1]])), history = if (!is.null(record)) gather("history", NULL))
+  in_one_order <- function(own) own[order(match(names(own), names(totals[[1]])))]
+  list(totals = lapply(totals, in_one_order), history = if (!is.null(record)) gather("history", NULL))
 }
 
 can_share_work <- function(spec) {
   is.null(spec$patients) && is.null(spec$inflow) && is.null(spec[["absorbed_share"]]) &&
-    (!isTRUE(spec$totals_by_state) || isTRUE(spec$totals_by_line)) &&
+    is.null(spec[["budget"]]) && (!isTRUE(spec$totals_by_state) || !is.null(spec$totals_by_line)) &&
     rlang::is_string(spec$method, c("life-table", "beginning", "end")) &&
     length(unique(spec$state_time_limit)) <= 1 && length(spec$state_time_limit) %in% c(0, length(spec$strategies))
 }
 
-# For those strategies that it can do. With `by_line`, only the values of each line: "cost 1", "cost 2" and so on.
-shared_totals <- function(spec, batch, by_line = FALSE) {
+# For those strategies that it can do.
+shared_totals <- function(spec, batch) {
   members <- Filter(length, lapply(spec$strategies, sequences_in))
   members <- Filter(function(own) !inherits(own[[1]]$transition, "hecate_rates"), members)
   if (!length(members) || !can_share_work(spec)) {
     return(NULL)
   }
   tryCatch(
-    sequence_totals(members, spec, batch, by_line),
+    sequence_totals(members, spec, batch),
     hecate_error = function(e) NULL,
     hecate_split = function(split) {
       parts <- batch_parts(batch, split)
-      found <- lapply(parts, function(lanes) shared_totals(spec, batch_part(batch, lanes, split), by_line))
+      found <- lapply(parts, function(lanes) shared_totals(spec, batch_part(batch, lanes, split)))
       done <- Reduce(intersect, lapply(found, names))
       if (length(done)) lapply(join_leaves(lapply(found, `[`, done)), lapply, `[`, order(unlist(parts)))
     }
   )
 }
 
-sequence_totals <- function(members, spec, batch, by_line) {
+sequence_totals <- function(members, spec, batch) {
   graph <- new_graph(spec$cycles, min(max(unlist(spec$state_time_limit) %||% Inf), spec$cycles) + 1, batch$size)
   graph$warned <- spec$warned
   common <- new_common(spec, batch)
@@ -80,15 +81,9 @@ sequence_totals <- function(members, spec, batch, by_line) {
   if (!all(lengths(lines))) {
     return(NULL)
   }
-  if (by_line) {
-    count <- max(vapply(layout$lines, .subset2, 1, "number"))
-    lines <- Map(values_apart, lines, lapply(layout$lines, .subset2, "number"), count)
-    values <- outer(values, seq_len(count), paste)
-  }
   raise_line_alerts(graph, batch)
-  totals <- solved_totals(layout, lines, values, members, first)
-  totals <- Filter(function(own) all(is.finite(unlist(own, use.names = FALSE))), totals)
-  if (by_line) totals else with_outcomes(totals, node_sum(graph, initial), scope_of)
+  totals <- with_outcomes(solved_totals(layout, lines, values, members, first), node_sum(graph, initial), scope_of)
+  if (is.null(spec$totals_by_line)) totals else with_line_totals(totals, layout, lines, members, initial, scope_of)
 }
 
 # Those in each state at the start, or NULL if that hangs on the strategy, or some are not in the first line.
@@ -143,14 +138,6 @@ shared_parts <- function(paths) {
   parts
 }
 
-# The line with a column for each value in each of `count` lines, of which it fills its own.
-values_apart <- function(line, number, count) {
-  spread <- function(ids) c(integer(length(ids) * (number - 1)), ids, integer(length(ids) * (count - number)))
-  own <- c("at_start", "at_end", "on_entry")
-  line$states <- lapply(line$states, function(state) replace(state, own, lapply(state[own], spread)))
-  replace(line, setdiff(names(line), "states"), lapply(line[names(line) != "states"], spread))
-}
-
 raise_line_alerts <- function(graph, batch) {
   counts <- node_ids(lapply(graph$alerts, times_raised))
   if (length(counts)) {
@@ -177,15 +164,18 @@ solved_totals <- function(layout, lines, values, members, scope) {
 # Adds the size, the cost and the effect.
 with_outcomes <- function(totals, size, scope_of) {
   graph <- size$graph
-  outcomes <- Map(totals, names(totals), f = function(own, name) {
+  totals <- Filter(function(own) all(is.finite(unlist(own, use.names = FALSE))), totals)
+  outcomes <- final_values(graph, Map(totals, names(totals), f = function(own, name) {
     nodes <- Map(input_node, list(graph), paste(".total", name, names(own)), own)
     c(list(.n_indiv = size), compile_outcomes(setNames(nodes, names(own)), scope_of(name)))
-  })
-  ids <- nested_ids(outcomes)
-  finals <- unique(unlist(ids, use.names = FALSE))
-  found <- if (length(finals)) run_engine(as_program(graph, 1), graph$lanes, 1, finals)$finals
-  outcomes <- nested_results(ids, finals, found)
+  }))
   Filter(function(own) all(is.finite(c(own$.cost, own$.effect, 1 / own$.n_indiv))), Map(c, totals, outcomes))
+}
+
+final_values <- function(graph, nodes) {
+  ids <- nested_ids(nodes)
+  finals <- unique(unlist(ids, use.names = FALSE))
+  nested_results(ids, finals, if (length(finals)) run_engine(as_program(graph, 1), graph$lanes, 1, finals)$finals)
 }
 
 # Enough of the strategies to have every line in one of them.

@@ -72,20 +72,26 @@ add_totals <- function(strategy, scope, values) {
   strategy
 }
 
-# Each state's share of each total, named by state_total_name().
+# Each state's share of each total, named by state_total_name(). The states of a line in `totals_by_line` count as one.
 state_totals <- function(strategy, scope, values) {
-  zero <- constant_node(scope$graph, 0)
   by_state <- strategy$by_state()
-  do.call(c, lapply(names(by_state), function(state) {
-    scope$locals <- for_each_name(values, function(value) running_total(as.list(by_state[[state]])[[value]] %||% zero))
-    outcomes <- lapply(list(.cost = scope$spec$cost, .effect = scope$spec$effect), function(formula) {
-      amount <- if (is.null(formula)) zero else compile_number(formula, scope, "an outcome")
-      # A ratio may be 0 / 0 in one state, which is no fault of the model's.
-      node_ifelse(node_is_na(amount), 0, node_ifelse(abs(amount) == Inf, 0, amount))
+  parts <- split(by_state, in_order(line_of(names(by_state), scope$spec$totals_by_line)))
+  do.call(c, lapply(names(parts), function(part) {
+    scope$locals <- for_each_name(values, function(value) {
+      running_total(node_sum(scope$graph, lapply(unname(parts[[part]]), function(own) as.list(own)[[value]] %||% 0)))
     })
-    totals <- c(scope$locals, outcomes)
-    setNames(totals, state_total_name(state, names(totals)))
+    totals <- c(scope$locals, part_outcomes(scope))
+    setNames(totals, state_total_name(part, names(totals)))
   }))
+}
+
+# The cost and the effect of the totals in `scope$locals`, which are a part of the whole.
+part_outcomes <- function(scope) {
+  lapply(list(.cost = scope$spec$cost, .effect = scope$spec$effect), function(formula) {
+    amount <- if (is.null(formula)) constant_node(scope$graph, 0) else compile_number(formula, scope, "an outcome")
+    # A ratio may be 0 / 0 in one state, which is no fault of the model's.
+    node_ifelse(node_is_na(amount), 0, node_ifelse(abs(amount) == Inf, 0, amount))
+  })
 }
 
 state_total_name <- function(state, total) paste(".in", state, total, sep = "\r")

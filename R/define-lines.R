@@ -27,6 +27,13 @@ new_line <- function(strategy, treatment, name, number, via, merged) {
   ))
 }
 
+# The one of the `lines` that each state is in, or else its own name.
+line_of <- function(states, lines) {
+  found <- states
+  for (line in lines[order(nchar(lines))]) found[startsWith(states, paste0(line, ": "))] <- line
+  found
+}
+
 # Only the compiler sees this called; see R/build-lines.R.
 in_line <- function(formula, line) stop_outside_formula("in_line")
 

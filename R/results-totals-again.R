@@ -57,14 +57,14 @@ stop_saved_without_runs <- function(analysis) {
                 i = "Run it again."))
 }
 
-# `table`, the cohort totals of `x`, with other amounts.
-totals_again <- function(x, table, discounted, by_state) {
+# `table`, the cohort totals of `x`, with other amounts. With `lines`, the states of each count as one.
+totals_again <- function(x, table, discounted, by_state, lines = NULL) {
   amounts <- c(value_names(x), ".cost", ".effect")
   if (by_state) {
-    states <- max(1, length(all_states(result_spec(x)$strategies)))
+    states <- max(1, length(unique(line_of(as.character(all_states(result_spec(x)$strategies)), lines))))
     check_cells(nrow(table) * states * ncol(table), "The table by state", "Use fewer draws or values.")
   }
-  fields <- list(undiscounted = !discounted, totals_by_state = by_state)
+  fields <- list(undiscounted = !discounted, totals_by_state = by_state, totals_by_line = lines)
   again <- suppressMessages(suppressWarnings(run_again(x, fields)))
   rows <- strategy_rows(table)
   whole <- table
@@ -81,10 +81,10 @@ totals_again <- function(x, table, discounted, by_state) {
     warn_hecate(c("The model no longer gives the totals that it was run with, so the states do not add up to them.",
                   i = "A formula may use a file, an option or random numbers. Run the model again."))
   }
-  if (by_state) split_by_state(whole, again, amounts) else whole
+  if (by_state) split_by_state(whole, again, amounts, if (is.null(lines)) "state_names" else "line") else whole
 }
 
-split_by_state <- function(whole, again, amounts) {
+split_by_state <- function(whole, again, amounts, column) {
   parts <- Map(strategy_rows(whole), unique(whole$.strategy_names), f = function(rows, strategy) {
     totals <- again$totals[[strategy]]
     states <- sub("^[.]in\r(.*)\r[.]cost$", "\\1", grep("^[.]in\r.*\r[.]cost$", names(totals), value = TRUE))
@@ -100,5 +100,11 @@ split_by_state <- function(whole, again, amounts) {
   })
   table <- stack_tables(parts)
   table <- take_rows(table[names(table) != ".row"], order(table$.row))
-  setNames(table, replace(names(apart_from(table, "state_names")), names(table) == ".state", "state_names"))
+  setNames(table, replace(names(apart_from(table, column)), names(table) == ".state", column))
+}
+
+line_names <- function(spec) {
+  sequences <- do.call(c, unname(lapply(spec$strategies, sequences_in)))
+  names <- unique(unlist(lapply(sequences, function(sequence) each_field(sequence$lines, "name"))))
+  names %||% stop_hecate(c("`by_line` needs a model of treatment sequences.", i = "See `define_sequences()`."))
 }

@@ -11,6 +11,8 @@
 #'     formula does by its own arithmetic stays.
 #'   * `by_state = TRUE` gives a row for each state, named in `state_names`, as [get_values()] divides the values. The
 #'     rows add up to the totals. A `.cost` or `.effect` that is no sum of values, such as a ratio, is `NA` there.
+#'   * `by_line = TRUE` does the same for each `line` of [define_sequences()]. A state that the lines share, such as
+#'     death, has a row of its own.
 #' @return A data frame with `.strategy_names`, each value, `.cost` and `.effect`. `.cost` or `.effect` is left out
 #'   when the model was run without it. There is a row for each strategy and run, and these columns name the run:
 #'
@@ -53,11 +55,13 @@ get_totals.hecate_subgroups <- function(x, ...) {
 }
 
 # get_totals() of any result, from its table of cohort totals. The dots in the names keep users' arguments off them.
-totals_of <- function(.result, .table, ..., discounted = TRUE, by_state = FALSE) {
+totals_of <- function(.result, .table, ..., discounted = TRUE, by_state = FALSE, by_line = FALSE) {
   check_no_dots(...)
   check_class(.result, class(.result)[1], "a result", "x")
   check_flag(discounted)
-  if (check_flag(by_state) || !discounted) .table <- totals_again(.result, .table, discounted, by_state)
+  if (check_flag(by_state) & check_flag(by_line)) stop_hecate("Ask for totals `by_state` or `by_line`, not both.")
+  lines <- if (by_line) line_names(result_spec(.result))
+  if (by_state || by_line || !discounted) .table <- totals_again(.result, .table, discounted, by_state || by_line, lines)
   totals <- per_person(.table, value_names(.result))
   totals[setdiff(c(".cost", ".effect"), names(outcome_names(.result)))] <- NULL
   totals

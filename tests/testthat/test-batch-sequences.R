@@ -106,3 +106,24 @@ test_that("listed moves are the matrix that they stand for", {
   expect_refusal(define_moves(a = list(b = C, c = C)), "more than one `C`")
   expect_refusal(define_moves(a = 0.2), "list(to = probability")
 })
+
+test_that("totals by line are the sums of the written-out states", {
+  psa <- run_psa(run_lines(), data.frame(hr = c(0.8, 1.2)))
+  by_line <- get_totals(psa, by_line = TRUE)
+  by_state <- get_totals(psa, by_state = TRUE)
+  key <- function(table, part) paste(table$.strategy_names, table$.index, sub(": .*", "", table[[part]]))
+  for (amount in c("cost", ".effect")) {
+    sums <- tapply(by_state[[amount]], key(by_state, "state_names"), sum)
+    expect_setequal(key(by_line, "line"), names(sums))
+    expect_equal(by_line[[amount]], as.vector(sums[key(by_line, "line")]), tolerance = 1e-9)
+  }
+  spec <- replace(result_spec(psa), c("totals_by_state", "totals_by_line"), list(TRUE, line_names(result_spec(psa))))
+  expect_named(shared_totals(spec, new_batch(1)), names(spec$strategies))
+})
+
+test_that("lines that are written out have totals by line too", {
+  found <- get_totals(run_model(!!!four_lines[1:2], parameters = result_spec(run_lines())$parameters, cycles = 8,
+                                method = "simpson", cost = cost), by_line = TRUE)
+  expect_equal(unique(found$line)[1:2], c("first", "second"))
+  expect_false(anyNA(found$cost))
+})
