@@ -2,13 +2,17 @@
 % Please edit documentation in R/define-events.R
 \name{define_event_times}
 \alias{define_event_times}
+\alias{by_chance}
 \title{Define moves in continuous time}
 \usage{
 define_event_times(..., clock = c("reset", "forward"))
+
+by_chance(...)
 }
 \arguments{
 \item{...}{For each state, \code{list(to = curve, ...)}, written out. The curves are \link{formulas}, so they may use
-parameters and a patient's characteristics and past. A state that is only moved to is absorbing.}
+parameters and a patient's characteristics and past. A state that is only moved to is absorbing. One given as
+\code{by_chance(to = probability, other = C)} is left at once, and its one-off values are paid.}
 
 \item{clock}{\code{"reset"}: a curve's time starts on entering the state. \code{"forward"}: it is the time since the start
 of the model, also for a patient who arrives later.}
@@ -22,7 +26,8 @@ discrete-event simulation.
 }
 \details{
 Curves are in years, and are evaluated when a patient enters the state. \code{entry_time} is that moment, in years. A
-curve that uses \code{model_time}, \code{state_time} or a tracker keeps their values on entry, with a warning.
+curve that uses \code{model_time}, \code{state_time} or a tracker keeps their values on entry, with a warning. For a hazard that
+follows them, a fixed time or a clock of the move's own, see \code{\link[=define_surv_hazard]{define_surv_hazard()}}.
 
 States' values accrue per year, and \code{\link[=discount]{discount()}} discounts them to the moment, also within another \code{discount()}.
 The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.

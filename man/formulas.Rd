@@ -67,8 +67,8 @@ any R function it sees its arguments and the variables where it was defined, so 
 \code{model_time}. It may call \code{\link[=discount]{discount()}} and \code{dispatch_strategy()}.
 
 A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
-formula: with \code{arm <- function(price) define_state(cost = price)}, \code{arm(2 * c_drug)} moves with \code{c_drug}. A variable
-that the function computes from the argument does not, so compute it in the formula. If the argument has a
+formula: with \code{arm <- function(price) define_state(cost = price)}, \code{arm(2 * c_drug)} moves with \code{c_drug}. So does
+a variable that one line computes from it. If the argument has a
 parameter's name and another value, the parameter wins, with a warning; \code{{{ price }}} means the argument.
 }
 

@@ -16,6 +16,8 @@ get_totals(x, ...)
 formula does by its own arithmetic stays.
 \item \code{by_state = TRUE} gives a row for each state, named in \code{state_names}, as \code{\link[=get_values]{get_values()}} divides the values. The
 rows add up to the totals. A \code{.cost} or \code{.effect} that is no sum of values, such as a ratio, is \code{NA} there.
+\item \code{by_line = TRUE} does the same for each \code{line} of \code{\link[=define_sequences]{define_sequences()}}. A state that the lines share, such as
+death, has a row of its own.
 }}
 }
 \value{
