@@ -50,6 +50,7 @@ reference:
       - get_parameters
       - expand_tunnels
       - check_model
+      - audit_model
   - title: Decision trees
     contents:
       - define_tree

@@ -30,6 +30,7 @@
 #' @return A data frame with a row for each finding, warnings first, and no rows if there is none: `check`,
 #'   `severity`, `where` (the name of the parameter, state, value or strategy) and `message`. It prints as a list of the
 #'   messages; `as.data.frame()` shows the columns.
+#' @seealso [audit_model()] also changes the inputs, and tests what the results do.
 #' @examples
 #' care <- define_strategy(
 #'   transition = define_transition(
@@ -48,13 +49,20 @@
 #' @export
 check_model <- function(model) {
   check_model_result(model)
-  model <- with_stored_history(model)
+  all_findings(model_facts(with_stored_history(model)))
+}
+
+# What every check is given.
+model_facts <- function(model) {
   plan <- base_case_plan(model$spec)
-  # What every check is given.
   facts <- list(
     model = model, plan = plan, used = used_parameters(plan$graph), parts = markov_parts(plan), trace = get_trace(model)
   )
   facts$amounts <- as.list(compile_amounts(facts))
+  facts
+}
+
+all_findings <- function(facts) {
   checks <- list(
     find_unused_parameters, find_unreached_states, find_unreached_branches, find_short_horizon,
     find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise,
@@ -162,15 +170,20 @@ find_unreached_branches <- function(facts) {
   findings("unreached_branch", "note", names[never], sprintf("%s has probability 0.", as_sentence(places[never])))
 }
 
+amounts_in_years <- function(facts) {
+  Filter(x = facts$amounts, function(amount) {
+    amount$kind == "state" && grepl("^(qalys?|lys?|life[._ ]?years?)$", tolower(amount$value)) &&
+      !amount$continuous && !depends_on(amount$plain, by_history + by_lane)
+  })
+}
+
 find_too_many_years <- function(facts) {
   spec <- facts$model$spec
   if (!isTRUE(spec$yearly_rates)) {
     return(NULL)
   }
-  over <- Filter(x = facts$amounts, function(amount) {
-    amount$kind == "state" && grepl("^(qalys?|lys?|life[._ ]?years?)$", tolower(amount$value)) &&
-      !amount$continuous && !depends_on(amount$plain, by_history + by_lane) &&
-      any(evaluate_nodes(list(at_first_slot(amount$plain)))[[1]] > spec$cycle_length * 1.01, na.rm = TRUE)
+  over <- Filter(x = amounts_in_years(facts), function(amount) {
+    any(evaluate_nodes(list(at_first_slot(amount$plain)))[[1]] > spec$cycle_length * 1.01, na.rm = TRUE)
   })
   values <- unique(vapply(over, `[[`, "", "value"))
   findings("too_many_years", "warning", values, sprintf(

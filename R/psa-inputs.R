@@ -38,6 +38,7 @@ single_value <- function(name, scope) {
 settle_input <- function(description, name, base, parameters) {
   input <- description[intersect(names(description), c("label", "unit", "source", "role", "confidential", "note"))]
   input$value <- base(name)
+  input$reads <- unlist(lapply(description[input_formula_fields], all.vars), use.names = FALSE)
   check_input_role(input$value, "value", input$role, name)
   with_base_values <- function(formula) {
     values <- for_each_name(intersect(all.vars(formula), parameters), base)

@@ -58,3 +58,6 @@ model <- run_model(care = care, parameters = define_parameters(rr = 0.8), cycles
                    cost = cost, effect = qaly)
 check_model(model)
 }
+\seealso{
+\code{\link[=audit_model]{audit_model()}} also changes the inputs, and tests what the results do.
+}

@@ -1,0 +1,158 @@
+# The tests of an audit that change no input.
+
+# For each of `amounts`, the totals per person in `totals`, which are as from run_sets(): lanes by strategies.
+amounts_by_lane <- function(totals, amounts = names(totals[[1]])) {
+  for_each_name(setdiff(amounts, ".n_indiv"), function(name) {
+    do.call(cbind, lapply(totals, function(own) (own[[name]] %||% 0) / own$.n_indiv))
+  })
+}
+
+differs <- function(x, y, tolerance = 1e-8) !(abs(x - y) <= tolerance * max(abs(x), abs(y), 1e-6)) | is.na(x - y)
+
+# Sentences on the totals that differ between two tables of cohort totals.
+unequal_totals <- function(table, other, how) {
+  unlist(lapply(setdiff(names(table), c(".strategy_names", ".cost", ".effect")), function(name) {
+    rows <- which(differs(table[[name]], other[[name]], 1e-7))
+    if (length(rows)) sprintf("`%s` %s under %s.", name, how, enumerate(table$.strategy_names[rows], "\""))
+  })) %||% if (any(differs(table$.cost, other$.cost, 1e-7), differs(table$.effect, other$.effect, 1e-7))) {
+    sprintf("The cost or the effect %s.", how)
+  }
+}
+
+audit_rerun <- function(audit) {
+  forget_calls_of_r(audit$spec)
+  faults <- unequal_totals(audit$model$run_model, totals_table(run_sets(audit$model, new_batch(1), FALSE)), "has changed")
+  verdict(c(faults, if (length(faults)) "A formula may use a file, an environment, an option or random numbers."),
+          "Every total is as it was.")
+}
+
+audit_plain_evaluator <- function(audit) {
+  model <- audit$model
+  cycles <- plain_cycles(model$spec)
+  shortened <- cycles < model$spec$cycles && is.null(model$spec$patients) && is.null(model[["subgroups"]])
+  if (shortened) {
+    method <- model$spec$method
+    model <- run_spec(replace(model$spec, c("cycles", "method"),
+                              list(cycles, if (is.numeric(method)) head(method, cycles + 1) else method)))
+  }
+  plain <- plain_model(model)
+  traces <- traces_of(model)
+  unequal <- Filter(x = names(traces), function(name) {
+    any(differs(traces[[name]], plain$trace[[name]][, colnames(traces[[name]]), drop = FALSE], 1e-7))
+  })
+  verdict(
+    c(unequal_totals(model$run_model, plain$totals, "differs"), sprintf("The counts differ under \"%s\".", unequal)),
+    sprintf("Totals and counts agree to 7 digits%s.", if (shortened) sprintf(", over the first %d cycles", cycles) else "")
+  )
+}
+
+# As many cycles as the plain evaluator does in a few seconds. It takes each time in a state by itself.
+plain_cycles <- function(spec) {
+  states <- sum(vapply(spec$strategies, function(strategy) length(strategy_states(strategy)), 1))
+  each_cycle <- states * (1 + length(spec$parameters) / 20 + length(all_states(spec$strategies)) / 10)
+  cycles <- 6000 / each_cycle
+  if ("state_time" %in% mentioned_names(spec[c("strategies", "parameters")])) cycles <- sqrt(4 * cycles)
+  min(spec$cycles, max(3, floor(cycles)))
+}
+
+# For each strategy with states, a matrix of the times 0 and up by states.
+traces_of <- function(model) {
+  traces <- lapply(model_history(model, c("initial", "end")), from_time_zero)
+  lapply(Filter(length, traces), function(trace) do.call(cbind, as.list(trace)))
+}
+
+need_states <- function(audit) {
+  all_states(audit$spec$strategies) %||% not_run("A decision tree has no states.")
+}
+
+need_death <- function(audit) {
+  states <- need_states(audit)
+  if (!any(is_death_name(states))) not_run("No state has a name that says that it is death.")
+  states[is_death_name(states)]
+}
+
+audit_conservation <- function(audit) {
+  need_states(audit)
+  traces <- traces_of(audit$model)
+  totals <- audit$model$run_model
+  faults <- unlist(Map(traces, names(traces), f = function(trace, name) {
+    size <- totals$.n_indiv[totals$.strategy_names == name]
+    slack <- size * 2 * probability_tolerance * nrow(trace)
+    held <- rowSums(trace)
+    # People may arrive late, and those in a tree may never reach a state.
+    in_tree <- is_tree(audit$spec$strategies[[name]])
+    expected <- if (in_tree || !is.null(audit$spec$inflow)) pmin(cummax(held), size) else rep(size, length(held))
+    if (!in_tree) expected[length(held)] <- size
+    wrong <- which(abs(held - expected) > slack | rowSums(trace < -slack) > 0)
+    if (length(wrong)) {
+      sprintf("Under \"%s\" %s after cycle %d.", name,
+              if (any(trace[wrong[1], ] < -slack)) "a count is negative" else "the states do not hold the cohort",
+              wrong[1] - 1)
+    }
+  }))
+  verdict(faults, "In every cycle the counts add up, and none is negative.")
+}
+
+audit_staying_dead <- function(audit) {
+  dead <- need_death(audit)
+  flows <- model_history(audit$subject, "flows")
+  faults <- unlist(lapply(flows, function(own) {
+    lapply(intersect(dead, names(own)), function(from) {
+      to <- setdiff(names(Filter(function(people) any(people > 0), own[[from]])), dead)
+      sprintf("People move from \"%s\" to \"%s\".", from, to)
+    })
+  }))
+  verdict(unique(faults), sprintf("Nobody returns to life from %s.", enumerate(dead, "\"", last = "or")))
+}
+
+verdict_of_checks <- function(audit, checks, otherwise) {
+  verdict(audit$findings$message[audit$findings$check %in% checks], otherwise)
+}
+
+audit_values_of_dead <- function(audit) {
+  need_death(audit)
+  verdict_of_checks(audit, "values_after_death", "No value is paid in every cycle after death.")
+}
+
+audit_states_reached <- function(audit) {
+  states <- need_states(audit)
+  unreached <- audit$findings$where[audit$findings$check == "unreached_state"]
+  # A state may serve a scenario, or be too rare for these patients.
+  if (length(unreached) && all(unreached %in% states_within_reach(audit))) {
+    not_run("Nobody is in %s in the base case, though other inputs or patients could lead there.",
+            enumerate(unreached, "\"", last = "or"))
+  }
+  verdict_of_checks(audit, "unreached_state", sprintf("Someone is in each of the %d states.", length(states)))
+}
+
+states_within_reach <- function(audit) {
+  plan <- plan_with_live_parameters(audit)
+  if (is.null(plan)) {
+    return(all_states(audit$spec$strategies))
+  }
+  trace <- audit$facts$trace
+  starts <- c(trace$state_names[trace$count > 0], names(Filter(function(x) is.language(rlang::quo_get_expr(x)),
+                                                               audit$spec$init)))
+  moves <- do.call(c, lapply(unname(plan$strategies), function(strategy) lapply(strategy$flows(), names)))
+  names_behind(starts, lapply(split(moves, names(moves)), unlist))
+}
+
+audit_strategies_differ <- function(audit) {
+  if (length(audit$spec$strategies) < 2) not_run("The model has one strategy.")
+  verdict_of_checks(audit, "identical_strategies", "No two have the same totals.")
+}
+
+audit_years_in_cycle <- function(audit) {
+  need_states(audit)
+  if (!isTRUE(audit$spec$yearly_rates)) not_run("The model has no `cycle_length`.")
+  if (!length(amounts_in_years(audit$facts))) {
+    not_run("No value is named as QALYs or life years and is the same for everyone in a state.")
+  }
+  verdict_of_checks(audit, "too_many_years", "No state gives more QALYs or life years than `cycle_length`.")
+}
+
+audit_even_discounting <- function(audit) {
+  if (!any(vapply(audit$facts$amounts, is_discounted, NA))) not_run("No state or move uses `discount()`.")
+  verdict_of_checks(audit, c("partly_discounted", "discount_rates_differ", "discounted_twice", "high_discount_rate"),
+                    "A value that is discounted anywhere is discounted alike everywhere.")
+}
