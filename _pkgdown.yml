@@ -100,6 +100,9 @@ reference:
       - plot.hecate_grid
       - calibrate_model
       - define_calibration_fn
+      - run_calibration
+      - define_target
+      - plot.hecate_posterior
   - title: Budget impact
     contents:
       - run_budget_impact

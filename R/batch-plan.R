@@ -75,7 +75,7 @@ run_plan <- function(plan, record = NULL, job = prepare_run(plan, record)) {
 
 run_pass <- function(pass, program, plan) {
   # An endless loop of events is slow to show, so a few patients go first.
-  if (pass$by_events && plan$batch$size > 64) {
+  if (pass$by_events && plan$batch$size > 64 && !isTRUE(plan$batch$allows_invalid)) {
     refuse_faults(run_engine(program, 64, pass$request$steps, pass$fault, until = pass$request$until)$finals[[1]], plan)
   }
   read_pass(pass, run_program(program, plan, pass$request), plan)
@@ -89,7 +89,11 @@ refuse_faults <- function(faults, plan) {
 read_pass <- function(pass, found, plan) {
   request <- pass$request
   final <- function(id) found$finals[[match(id, request$finals)]]
-  refuse_faults(final(pass$fault), plan)
+  if (isTRUE(plan$batch$allows_invalid)) {
+    found$finals <- lapply(found$finals, `+`, final(pass$fault))
+  } else {
+    refuse_faults(final(pass$fault), plan)
+  }
   raise_alerts(pass$alerts, lapply(pass$alert_counts, final), plan$batch)
   history <- nested_results(pass$tables, request$sums, found$sums)
   list(

@@ -42,6 +42,7 @@ run_sequence_lanes <- function(spec, batch, record) {
 
 can_share_work <- function(spec) {
   is.null(spec$patients) && is.null(spec$inflow) && is.null(spec[["absorbed_share"]]) &&
+    is.null(spec[["readings"]]) &&
     is.null(spec[["budget"]]) && (!isTRUE(spec$totals_by_state) || !is.null(spec$totals_by_line)) &&
     rlang::is_string(spec$method, c("life-table", "beginning", "end")) &&
     length(unique(spec$state_time_limit)) <= 1 && length(spec$state_time_limit) %in% c(0, length(spec$strategies))

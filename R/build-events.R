@@ -144,7 +144,8 @@ step_stops <- function(strategy, scope, destinations, discounts, clocks) {
   used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers, do.call(c, each_field(clocks$events, "nodes"))))
   # A one-off value needs no stop of its own, but it needs to know its cycle.
   dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
-  by_cycle <- isTRUE(scope$batch$by_cycle) || !is.null(scope$spec[["budget"]]) || length(trackers) > 0 || compounds
+  by_cycle <- isTRUE(scope$batch$by_cycle) || any(lengths(scope$spec[c("budget", "readings")])) ||
+    length(trackers) > 0 || compounds
   c(model_time = by_cycle || scope$leaves$model_time$id %in% dated, state_time = scope$leaves$state_time$id %in% used,
     compounds = compounds)
 }

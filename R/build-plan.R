@@ -69,7 +69,7 @@ add_totals <- function(strategy, scope, values) {
   strategy$totals <- c(totals, list(.n_indiv = strategy$size), outcomes)
   if (isTRUE(scope$spec$totals_by_state)) strategy$totals <- c(strategy$totals, state_totals(strategy, scope, values))
   if (!is.null(scope$spec[["budget"]])) strategy$totals <- c(strategy$totals, budget_totals(strategy, scope))
-  strategy
+  if (is.null(scope$spec[["readings"]])) strategy else with_readings(strategy, scope)
 }
 
 # Each state's share of each total, named by state_total_name(). The states of a line in `totals_by_line` count as one.

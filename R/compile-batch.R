@@ -8,6 +8,7 @@
 # - `draw`: in a PSA the number of each lane's draw, so that each draw has its own simulated patients.
 # - `keep_patients`: return each patient's totals. `by_cycle`: patients' tables by cycle are wanted.
 # - `mixes`: set on a batch of patients, the weights of the lanes in each kind of run whose `noise` is wanted.
+# - `allows_invalid`: set on a batch whose invalid lanes are to have NaN for their totals, in place of an error.
 # - `labeller`: see with_label().
 # - A part of a larger batch has each lane's `origin` there, and the columns that are `alike` in all its lanes.
 new_batch <- function(size, columns = list(), variants = list(), describe = NULL, weights = NULL, live = FALSE,

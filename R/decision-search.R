@@ -1,25 +1,25 @@
 # The search behind calibrate_model(): least squares within bounds, over a model that is invalid in places.
 
 # `results_at(values)` gives numbers to compare with `targets`, or an error as a value.
-search_parameters <- function(method, start, results_at, targets, settings) {
+search_parameters <- function(method, start, results_at, targets, weights, settings) {
   first <- results_at(start)
   if (inherits(first, "error")) {
     return(list(par = start * NA_real_, value = NA_real_, convcode = 9999, error = first))
   }
   clamp <- function(values) pmin(pmax(values, settings$lower), settings$upper)
-  best <- list(par = start, value = sum((first - targets)^2), fitted = first)
+  best <- list(par = start, value = sum(weights * (first - targets)^2), fitted = first)
   bar <- cli::cli_progress_bar("Calibrating", current = FALSE)
   misfit <- function(values) {
     cli::cli_progress_update(id = bar)
     fitted <- if (all(is.finite(values))) results_at(clamp(values))
-    value <- if (is.numeric(fitted)) sum((fitted - targets)^2) else Inf
+    value <- if (is.numeric(fitted)) sum(weights * (fitted - targets)^2) else Inf
     if (value < best$value) best <<- list(par = clamp(values), value = value, fitted = fitted)
     value
   }
   # A parameter that starts at or runs to 0 still needs steps of some size.
   width <- settings$upper - settings$lower
   least <- ifelse(start != 0, abs(start) / 100, pmin(width, 1) / 10)
-  exact <- 1e-20 * max(sum(targets^2), best$value * 1e-6)
+  exact <- 1e-20 * max(sum(weights * targets^2), best$value * 1e-6)
   convcode <- 1
   for (round in 1:20) {
     before <- best$value
@@ -35,13 +35,13 @@ search_parameters <- function(method, start, results_at, targets, settings) {
   steps <- function(size) lapply(seq_along(start), function(i) replace(0 * scale, i, size * scale[i]))
   for (step in c(steps(1e-3), steps(-1e-3))) misfit(found$par + step)
   if (all(convcode == 0, found$value > exact, best$value < found$value * (1 - 1e-4))) convcode <- 2
-  idle <- vapply(steps(0.2), moves_nothing, NA, found, function(values) results_at(clamp(values)))
+  idle <- vapply(steps(0.2), moves_nothing, NA, found, weights > 0, function(values) results_at(clamp(values)))
   c(found, list(convcode = convcode, idle = idle))
 }
 
-moves_nothing <- function(step, fit, results_at) {
+moves_nothing <- function(step, fit, counted, results_at) {
   nearby <- Filter(is.numeric, list(results_at(fit$par + step), results_at(fit$par - step)))
-  length(nearby) > 0 && all(vapply(nearby, identical, NA, fit$fitted))
+  length(nearby) > 0 && all(vapply(nearby, function(x) identical(x[counted], fit$fitted[counted]), NA))
 }
 
 # One run of optim(), on a misfit that is 1 at the start. Returns its convergence code.

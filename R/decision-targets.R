@@ -35,12 +35,6 @@ define_calibration_fn <- function(type, strategy_names, element_names, cycles, g
   structure(function(x) pick_results(x, picks, aggreg_fn), groups = groups)
 }
 
-check_texts <- function(x, name = deparse(substitute(x))) {
-  check_given(x, name)
-  if (!(is.character(x) || is.factor(x)) || !length(x) || anyNA(x)) stop_argument(name, "text", x)
-  as.character(x)
-}
-
 pick_results <- function(x, picks, aggreg_fn) {
   histories <- list(
     count = if ("count" %in% picks$type) model_history(x, "counted"),

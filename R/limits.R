@@ -13,6 +13,10 @@ limits <- list(
   sequences_tried = 2e5,
   thresholds = 1e5,
   coefficients = 1000,
+  # A calibration: its draws, the parameters that it draws, and its observations.
+  posterior_draws = 1e6,
+  priors = 100,
+  observations = 5000,
   budget_years = 50,
   switches = 1000,
   incremental_analyses = 1e4,

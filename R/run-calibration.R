@@ -5,7 +5,8 @@
 #'
 #' The search is [stats::optim()], restarted until it improves no more, for one parameter or many. A step to values at
 #' which the model is invalid, such as a probability above 1, counts as a bad fit and the search goes on. Bounds work
-#' with every method. Targets are not weighted, so put them on similar scales.
+#' with every method. For targets on different scales give `weights`. For the uncertainty of the parameters, use
+#' [run_calibration()].
 #'
 #' A warning says when a search did not converge, when a parameter does not move the results, and when there are no
 #' more targets than parameters and yet one is missed by over 1%.
@@ -19,17 +20,19 @@
 #' @param method `"Nelder-Mead"` (the default), `"BFGS"` or `"L-BFGS-B"`. Given two, each search keeps the better fit.
 #' @param ... `lower` and `upper`, bounds for all parameters or for each; `itnmax`, the most iterations; and `control`,
 #'   a list for [stats::optim()].
-#' @return A data frame of class `hecate_calibration` with a row for each start: the parameters, `value` (the sum of
-#'   squares) and `convcode`: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and 9999, with
-#'   `NA` values, if the model is invalid at that start. Its `print()` and [plot()][plot.hecate_grid] set the fit beside
-#'   the targets.
+#' @param weights What each target's squared difference is multiplied by, such as `1 / se^2`. If named, they are matched
+#'   to the names of `target_values`.
+#' @return A data frame of class `hecate_calibration` with a row for each start: the parameters, `value` (the weighted
+#'   sum of squares) and `convcode`: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and
+#'   9999, with `NA` values, if the model is invalid at that start. Its `print()` and [plot()][plot.hecate_grid] set the
+#'   fit beside the targets.
 #' @example man-roxygen/two-strategies.R
 #' @examples
 #' survivors <- define_calibration_fn("count", "usual", "alive", cycles = c(5, 10))
 #' calibrate_model(model, "p_die", survivors, target_values = c(790, 610), lower = 0, upper = 1)
 #' @export
 calibrate_model <- function(x, parameter_names, fn_values, target_values, initial_values = NULL,
-                            method = c("Nelder-Mead", "BFGS", "L-BFGS-B"), ...) {
+                            method = c("Nelder-Mead", "BFGS", "L-BFGS-B"), ..., weights = NULL) {
   check_given(parameter_names)
   if (!is.character(parameter_names) || !length(parameter_names) || anyNA(parameter_names)) {
     stop_argument("parameter_names", "one or more names", parameter_names)
@@ -39,6 +42,7 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   check_given(fn_values)
   if (!is.function(fn_values)) stop_argument("fn_values", "a function of the model", fn_values)
   check_numbers(target_values)
+  weights <- target_weights(weights, target_values)
   choices <- c("Nelder-Mead", "BFGS", "L-BFGS-B")
   if (!length(method) || identical(method, choices)) method <- choices[1]
   methods <- vapply(method, match_choice, "", choices, "method")
@@ -48,10 +52,10 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   warn_of_reordered_groups(fn_values, target_values)
 
   searches <- lapply(seq_len(nrow(starts)), function(i) {
-    tries <- lapply(methods, search_parameters, starts[i, ], results_at, as.double(target_values), settings)
+    tries <- lapply(methods, search_parameters, starts[i, ], results_at, as.double(target_values), weights, settings)
     tries[[order(vapply(tries, .subset2, 1, "value"))[1]]]
   })
-  report_searches(searches, parameter_names, target_values)
+  report_searches(searches, parameter_names, target_values, weights)
   columns <- lapply(seq_along(parameter_names), function(i) vapply(searches, function(search) search$par[[i]], 1))
   names(columns) <- paste0(parameter_names, ifelse(parameter_names %in% c("value", "convcode"), ".parameter", ""))
   columns$value <- vapply(searches, .subset2, 1, "value")
@@ -60,6 +64,22 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   fit <- data.frame(target = as.double(target_values), fitted = best$fitted)
   rownames(fit) <- if (rlang::is_named(target_values)) make.unique(names(target_values))
   decision_table(columns, "hecate_calibration", fit = fit, of = model)
+}
+
+target_weights <- function(weights, targets) {
+  if (is.null(weights)) {
+    return(rep(1, length(targets)))
+  }
+  check_numbers(weights, min = 0)
+  if (length(weights) != length(targets)) {
+    stop_argument("weights", sprintf("%s, one for each target", count_of(length(targets), "number")), weights)
+  }
+  if (!any(weights > 0)) stop_hecate("`weights` are all zero; at least one target must count.")
+  if (!is.null(names(weights)) && !is.null(names(targets)) && !identical(names(weights), names(targets))) {
+    check_known(names(check_names(weights, "weight")), names(targets), "target", i = "It is named in `weights`.")
+    weights <- weights[names(targets)]
+  }
+  as.double(weights)
 }
 
 calibration_settings <- function(names, given) {
@@ -164,7 +184,7 @@ warn_of_reordered_groups <- function(fn_values, targets) {
   }
 }
 
-report_searches <- function(searches, names, targets) {
+report_searches <- function(searches, names, targets, weights) {
   codes <- vapply(searches, .subset2, 1, "convcode")
   if (all(codes == 9999)) {
     stop_hecate(c(
@@ -176,13 +196,14 @@ report_searches <- function(searches, names, targets) {
   reasons <- c(`1` = "ran out of iterations", `2` = "stalled short of a minimum", `9999` = "is invalid for the model")
   failed <- which(codes != 0)
   missed <- which(abs(best$fitted - targets) > 0.01 * pmax(abs(targets), 1e-4 * max(abs(targets)), 1e-8))
+  missed <- missed[weights[missed] > 0]
   if (length(failed)) {
     warn_hecate(c(
       sprintf("The calibration did not converge from %d of %s.", length(failed), count_of(length(codes), "start")),
       rlang::set_names(head(sprintf("Start %d %s.", failed, reasons[as.character(codes[failed])]), 5), "i"),
       i = "Do not use rows whose `convcode` is not 0. Try other `initial_values`, bounds or a higher `itnmax`."
     ), "hecate_calibration_warning")
-  } else if (length(missed) && length(targets) <= length(names)) {
+  } else if (length(missed) && sum(weights > 0) <= length(names)) {
     warn_hecate(c(
       sprintf(
         "The best fit misses target %d: it gives %s, not %s.",

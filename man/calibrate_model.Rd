@@ -11,7 +11,8 @@ calibrate_model(
   target_values,
   initial_values = NULL,
   method = c("Nelder-Mead", "BFGS", "L-BFGS-B"),
-  ...
+  ...,
+  weights = NULL
 )
 }
 \arguments{
@@ -30,10 +31,13 @@ matched. By default, the model's own values.}
 
 \item{...}{\code{lower} and \code{upper}, bounds for all parameters or for each; \code{itnmax}, the most iterations; and \code{control},
 a list for \code{\link[stats:optim]{stats::optim()}}.}
+
+\item{weights}{What each target's squared difference is multiplied by, such as \code{1 / se^2}. If named, they are matched
+to the names of \code{target_values}.}
 }
 \value{
-A data frame of class \code{hecate_calibration} with a row for each start: the parameters, \code{value} (the sum of
-squares) and \code{convcode}: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and 9999, with
+A data frame of class \code{hecate_calibration} with a row for each start: the parameters, \code{value} (the weighted
+sum of squares) and \code{convcode}: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and 9999, with
 \code{NA} values, if the model is invalid at that start. Its \code{print()} and \link[=plot.hecate_grid]{plot()} set the fit beside
 the targets.
 }
@@ -44,7 +48,8 @@ Searches for the parameter values that minimise the sum of squared differences b
 \details{
 The search is \code{\link[stats:optim]{stats::optim()}}, restarted until it improves no more, for one parameter or many. A step to values at
 which the model is invalid, such as a probability above 1, counts as a bad fit and the search goes on. Bounds work
-with every method. Targets are not weighted, so put them on similar scales.
+with every method. For targets on different scales give \code{weights}. For the uncertainty of the parameters, use
+\code{\link[=run_calibration]{run_calibration()}}.
 
 A warning says when a search did not converge, when a parameter does not move the results, and when there are no
 more targets than parameters and yet one is missed by over 1\%.

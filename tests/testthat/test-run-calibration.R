@@ -87,3 +87,16 @@ test_that("named targets go to the results of their names", {
   expect_near(c(fit$a, fit$b), c(2, 5), 1e-4)
   expect_one_warning(calibrate_model(model, c("a", "b"), values, c(2000, 5000)), "\"old\" and \"young\", in that order")
 })
+
+test_that("weights give the weighted least squares", {
+  care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(v = a))
+  model <- run_model(care = care, parameters = define_parameters(a = 1), init = 1, cycles = 2, effect = v)
+  fit <- function(weights) {
+    calibrate_model(model, "a", define_calibration_fn("value", "care", "v", 1:2), c(x = 2, y = 6), weights = weights)
+  }
+  expect_near(fit(c(y = 3, x = 1))[c("a", "value")], c(5, 12), 1e-3)
+  expect_near(expect_no_warning(fit(c(1, 0)))$a, 2, 1e-6)
+  expect_refusal(fit(1), "one for each target")
+  expect_refusal(fit(c(0, 0)), "all zero")
+  expect_refusal(fit(c(x = 1, z = 1)), "`z`")
+})
