@@ -15,6 +15,30 @@ warn_of_lost_differences <- function(spec, changed, where) {
   }
 }
 
+# A variable of R's with a parameter's name and value was most likely meant to be that parameter.
+warn_of_copied_values <- function(spec, changed, where) {
+  if (!length(spec[["copied"]])) {
+    return()
+  }
+  facts <- facts_of(spec)
+  moving <- c(changed, parameters_following(changed, facts$mentions))
+  base_value <- function(name) {
+    formula <- spec$parameters[[name]]
+    if (name %in% facts$used) facts$base[name] else tryCatch(rlang::eval_tidy(formula), error = function(e) NA)
+  }
+  stuck <- Find(x = spec$copied, function(copy) {
+    copy$parameter %in% moving && isTRUE(all.equal(copy$value, unname(base_value(copy$parameter))))
+  })
+  if (!is.null(stuck)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The parameter `%s` changes in %s, but %s does not follow it.", stuck$parameter, where, stuck$holder),
+      i = sprintf("That comes from R's variable `%s`, which stays at %s.", stuck$parameter, show_number(stuck$value)),
+      i = "To follow the parameter, name it in the formula itself, or pass it from there to the function.",
+      i = "To keep it fixed, give R's variable another name."
+    ))
+  }
+}
+
 with_verb <- function(names, one, many) paste(enumerate(names), if (length(names) == 1) one else many)
 
 # The names of those `formulas` that are the same in every strategy. They replace the parameters of their names: all at

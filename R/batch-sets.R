@@ -23,6 +23,7 @@ check_changed_parameters <- function(model, changed, where) {
       i = "Write it as a subgroup's own parameter times one that the analysis changes."
     ))
   }
+  warn_of_copied_values(model$spec, changed, where)
 }
 
 # R takes an argument named `m` or `mod` for `model`, and then the model itself lands among the dots.

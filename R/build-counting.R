@@ -60,6 +60,12 @@ rule_weights <- function(method, cycles) {
   weights
 }
 
+# Simpson's rule holds for pairs of cycles, and so not for a year that ends inside a pair.
+years_split_simpson <- function(spec) {
+  pairs <- 1 / spec$cycle_length / 2
+  identical(spec$method, "simpson") && abs(pairs - round(pairs)) > 1e-9
+}
+
 # NULL, or nodes: the `weight` of the time at which this step starts, the part of it that belongs to the cycle `before`,
 # the weights of this cycle's `ends`, and whether the step is the `closing` one.
 counting_rule <- function(scope) {
@@ -67,7 +73,8 @@ counting_rule <- function(scope) {
   if (!is_counting_rule(spec$method)) {
     return(NULL)
   }
-  weights <- rule_weights(spec$method, spec$cycles)
+  method <- if (!is.null(spec$budget) && years_split_simpson(spec)) "trapezoid" else spec$method
+  weights <- rule_weights(method, spec$cycles)
   # A cycle takes what makes its own two weights add up to 1, as far as there is any.
   before <- numeric(length(weights))
   for (t in seq_len(spec$cycles)) before[t + 1] <- min(max(1 - (weights[t] - before[t]), 0), weights[t + 1])

@@ -62,9 +62,15 @@ tree_arrivals <- function(joining, states, size) {
 alert_late_arrivals <- function(joining, scope) {
   delays <- vapply(joining, function(branch) branch$delay$id, 1L)
   for (same in split(joining, delays)) {
-    late <- same[[1]]$delay >= scope$spec$cycles
-    if (is_zero(late)) next
-    add_alert(scope, late & Reduce(`|`, lapply(same, .subset2, "live")), c(
+    if (is_zero(same[[1]]$delay)) next
+    live <- Reduce(`|`, lapply(same, .subset2, "live"))
+    if (identical(scope$spec$method, "simpson")) {
+      add_alert(scope, live & same[[1]]$delay %% 2 == 1, once = TRUE, c(
+        sprintf("The delay of %s is an odd number of cycles, but Simpson's rule counts pairs.", same[[1]]$place),
+        i = "Its people's first cycle is counted less well than by `method = \"trapezoid\"`."
+      ))
+    }
+    add_alert(scope, live & same[[1]]$delay >= scope$spec$cycles, c(
       sprintf("The delay of %s outlasts the model, so its people never join their Markov strategy.", same[[1]]$place),
       i = sprintf("The model has %s.", count_of(scope$spec$cycles, "cycle"))
     ))

@@ -9,6 +9,9 @@ with_passed_formulas <- function(formula, model_names, copies) {
     argument <- passed[[name]]
     # A function that goes on to run the model takes values, as any function does.
     is_value <- is_running(argument$frame) && has_value(name, argument$frame)
+    if (!is_value && !name %in% model_names) {
+      note_copied_values(argument$sources, sprintf("`%s` in `%s`", name, show_formula(formula, 60)), copies)
+    }
     if (name %in% model_names) {
       if (!is_value && !isFALSE(argument$is_argument)) warn_of_hidden_argument(name, argument, formula, copies)
     } else if (!is_value && length(passed_names(argument$formula, model_names)) &&

@@ -29,6 +29,7 @@ capture_part <- function(x, hidden, copies) {
   }
   warn_of_changed_variables(x, hidden, copies)
   expr <- with_passed_formulas(x, hidden, copies)
+  note_compared_names(expr, copies)
   if ("~" %in% all.names(expr)) expr <- capture_nested(expr, hidden, copies)
   rlang::new_quosure(expr, capture_names(expr, rlang::quo_get_env(x), hidden, copies))
 }
@@ -143,8 +144,10 @@ capture_function <- function(fun, copies) {
   }
   fun <- removeSource(fun)
   definition <- call("function", formals(fun), body(fun))
+  code <- as.call(c(quote(`{`), definition, Filter(is.call, formals(fun))))
+  note_function_copies(code, environment(fun), copies)
+  note_compared_names(body(fun), copies)
   # What a function changes with `<<-` must stay where it is.
-  environment(fun) <- capture_names(as.call(c(quote(`{`), definition, Filter(is.call, formals(fun)))), environment(fun),
-                                    character(), copies, assigned_names(body(fun), "<<-"))
+  environment(fun) <- capture_names(code, environment(fun), character(), copies, assigned_names(body(fun), "<<-"))
   fun
 }

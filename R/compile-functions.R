@@ -123,7 +123,14 @@ quoting_functions <- c(
 quotes_its_arguments <- function(call, callee) {
   is_code <- function(arg) rlang::is_call(arg, "~") && !rlang::is_quosure(arg)
   own <- is_closure(callee$fun) || is.function(callee$fun) && is_user_function(callee$fun)
-  callee$name %in% quoting_functions && !own || any(vapply(as.list(call)[-1], is_code, NA))
+  (callee$name %in% quoting_functions || callee$name == "tibble" && reads_own_columns(call)) && !own ||
+    any(vapply(as.list(call)[-1], is_code, NA))
+}
+
+# In tibble(a = 1, b = a) the second `a` is the column.
+reads_own_columns <- function(call) {
+  columns <- as.list(call)[-1]
+  any(vapply(seq_along(columns), function(i) any(all.vars(columns[[i]]) %in% head(names(columns), i - 1)), NA))
 }
 
 # R evaluates the whole expression, with the model's names that occur in it bound to their values.

@@ -32,7 +32,8 @@
 #' @section Writing helper functions:
 #' A function that a formula calls is written for one person in one cycle, with `if`, `max()` and `sum()` as usual. Like
 #' any R function it sees its arguments and the variables where it was defined, so pass it the parameters and
-#' `model_time`. It may call [discount()] and `dispatch_strategy()`.
+#' `model_time`; an analysis warns if one reads R's own copy of a parameter that it varies. It may call
+#' [discount()] and `dispatch_strategy()`.
 #'
 #' A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
 #' formula: with `arm <- function(price) define_state(cost = price)`, `arm(2 * c_drug)` moves with `c_drug`. So does

@@ -51,6 +51,9 @@ run_budget_impact <- function(model, patients, current, projected, kinds = NULL)
   base <- budget_table(subject, market)
   market$years <- max(base$year)
   tell_of_own_discounting(subject$spec)
+  if (years_split_simpson(subject$spec)) {
+    inform_hecate("The budget counts by the trapezoid rule, as Simpson's needs an even number of cycles in a year.")
+  }
   budget <- new_object(list(base = base, runs = base, model = subject, market = market), "hecate_budget_impact")
   if (is_analysis) budget_by_run(budget, model) else budget
 }

@@ -61,6 +61,8 @@ capture_spec <- function(spec) {
   spec <- capture_outside(spec, hidden, copies)
   # A search replaces `parameters`, which must not change what the names in a curve mean.
   spec$parameters <- spec$base_parameters <- parameters
+  spec$copied <- unique(gethash(copies, quote(.copied)))
+  warn_of_misspelt_names(spec, copies)
   spec
 }
 

@@ -36,6 +36,7 @@ update.hecate_model <- function(object, newdata, ...) {
   check_complete(columns, "`newdata`")
   recheck_model(object)
   warn_of_lost_differences(object$spec, names(columns), "`newdata`")
+  warn_of_copied_values(object$spec, names(columns), "`newdata`")
   warn_of_estimated_rests(object$spec, names(columns), "`newdata`")
   run_subgroups(object, columns, given, names)
 }

@@ -64,7 +64,8 @@ they last left, \code{""} before any move. \code{run_microsim()} only.
 
 A function that a formula calls is written for one person in one cycle, with \code{if}, \code{max()} and \code{sum()} as usual. Like
 any R function it sees its arguments and the variables where it was defined, so pass it the parameters and
-\code{model_time}. It may call \code{\link[=discount]{discount()}} and \code{dispatch_strategy()}.
+\code{model_time}; an analysis warns if one reads R's own copy of a parameter that it varies. It may call
+\code{\link[=discount]{discount()}} and \code{dispatch_strategy()}.
 
 A function may also make states, strategies or trees. An argument that is passed a formula of parameters follows that
 formula: with \code{arm <- function(price) define_state(cost = price)}, \code{arm(2 * c_drug)} moves with \code{c_drug}. So does

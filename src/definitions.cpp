@@ -84,6 +84,9 @@ class Copier {
     if (TYPEOF(expr) == SYMSXP) return hidden_.count(expr) > 0;
     if (TYPEOF(expr) != LANGSXP) return Rf_isVectorAtomic(expr) && XLENGTH(expr) == 1;
     if (depth > 100 || Rf_isObject(expr) || !is_standard(CAR(expr), env)) return false;
+    // R checks the names of its choices.
+    static SEXP by_name = Rf_install("switch");
+    if (CAR(expr) == by_name) return false;
     for (SEXP arg = CDR(expr); arg != R_NilValue; arg = CDR(arg)) {
       // Text may be the name of a variable or a function.
       if (TYPEOF(CAR(arg)) == STRSXP || !needs_nothing(CAR(arg), env, depth + 1)) return false;

@@ -102,3 +102,40 @@ test_that("a run that outlasts a horizon from until_absorbed() is not cut off in
   expect_no_warning(run_dsa(model, define_dsa(p, 0.4, 0.6)))
   expect_one_warning(run_dsa(model, define_dsa(p, 0.2, 0.6)), "10 cycles", "its low value")
 })
+
+test_that("a copy of a parameter that an analysis cannot move is named", {
+  price <- 10
+  varied <- function(state, value = 10) {
+    care <- define_strategy(transition = define_transition(state_names = "a", 1), a = state)
+    model <- expect_no_warning(run_model(care = care, parameters = define_parameters(price = !!value), effect = v))
+    run_dsa(model, define_dsa(price, 5, 20))
+  }
+  doubled <- function(x, dear = TRUE) {
+    if (dear) x <- 2 * x
+    define_state(v = x)
+  }
+  with_inner <- function(x) {
+    rising <- function(time) x * time
+    define_state(v = rising(model_time))
+  }
+  reading <- function(time) price * time
+  made <- (function(x) function(time) x * time)(price)
+  expect_one_warning(varied(doubled(price)), "`price`", "`x` in `x`", "stays at 10")
+  expect_one_warning(varied(with_inner(price)), "`price`", "`x` in a function")
+  expect_one_warning(varied(define_state(v = reading(model_time))), "`price` in a function")
+  expect_one_warning(varied(define_state(v = made(model_time))), "`x` in a function")
+  expect_no_warning(varied(doubled(3)))
+  # With another value, the variable only shares the parameter's name.
+  expect_no_warning(varied(define_state(v = reading(model_time)), value = 11))
+})
+
+test_that("a strategy's name in other capitals, or with a slip, is named", {
+  run <- function(formula, names = arms) paid({{ formula }}, strategies = names)
+  expect_one_warning(run(100 * (strategy == "New")), "\"New\"", "Did you mean \"new\"?")
+  expect_one_warning(run(100 * strategy %in% c("usaul", "other")), "Did you mean \"usual\"?")
+  expect_one_warning(run(switch(strategy, Usual = 1, 2)), "Did you mean \"usual\"?")
+  expect_no_warning(run(100 * (strategy == "surgery")))
+  expect_no_warning(run(100 * (strategy == "drug_c"), c("drug_a", "drug_b")))
+  expect_no_warning(run(100 * (strategy == "drugC"), c("drugA", "drugB")))
+  expect_no_warning(run(100 * (strategy == "dose30"), c("dose10", "dose20")))
+})

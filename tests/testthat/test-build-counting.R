@@ -86,3 +86,13 @@ test_that("a rule's faults are named", {
                            alive = define_state(cost = c(1, 2)[model_time]))
   expect_error(run_model(a = short, cycles = 2, method = "trapezoid"), "values from cycle 3", class = "hecate_error")
 })
+
+test_that("people who join inside one of Simpson's pairs are warned of", {
+  care <- define_strategy(transition = define_transition(state_names = "alive", 1), alive = define_state(v = 1))
+  run <- function(delay) {
+    run_model(a = define_tree(all = define_branch(1, then = start_in(care, "alive", delay = !!delay))),
+              cycles = 6, method = "simpson", effect = v)
+  }
+  expect_warning(run(1), "odd number")
+  expect_equal(get_totals(expect_no_warning(run(2)))$v, 4)
+})

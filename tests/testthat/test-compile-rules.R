@@ -42,7 +42,7 @@ test_that("interpolation is right at its knots and past its ends", {
 })
 
 test_that("dplyr's choices treat NA as dplyr does", {
-  skip_if_not_installed("dplyr")
+  skip_if_not_installed("dplyr", "1.1.0")
   gappy <- c(1, NA, 9, 2)
   expect_compiled_as_in_r(alist(
     dplyr::case_when(model_time < 2 ~ a, model_time < 4 ~ 5, TRUE ~ 0), dplyr::case_when(model_time < a ~ 1),
@@ -85,4 +85,9 @@ test_that("means, guards, early returns and inner functions are compiled", {
     twice(x)
   }
   expect_compiled_as_in_r(alist(mean(c(a, model_time, 7)), mean(c(a, model_time) > 2), guarded(model_time + a)))
+})
+
+test_that("a tibble's column sees the columns before it", {
+  skip_if_not_installed("tibble")
+  expect_equal(get_totals(paid(tibble::tibble(a = 3 * price, b = 2 * a)$b, price = 10, a = 1))$v, 60)
 })

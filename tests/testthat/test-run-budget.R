@@ -138,3 +138,9 @@ test_that("a budget that cannot be is named", {
                  "longer than the model", "\"short\"")
   expect_refusal(run_psa(rising_budget(), data.frame(uptake = c(0.4, 1.2))), "\"new\"", "year 3", "1.2")
 })
+
+test_that("a year that ends inside one of Simpson's pairs is counted by the trapezoid rule", {
+  budget <- function(method) get_totals(rising_budget(budget_model(4, 1, 0.2, method)))
+  expect_message(split <- budget("simpson"), "trapezoid")
+  expect_equal(split, budget("trapezoid"))
+})

@@ -82,7 +82,7 @@ test_that("bad times are refused", {
   expect_refusal(compute_surv(first, 0), "first cycle is 1")
   expect_refusal(compute_surv(first, c(1, NA)), "`time`")
   expect_refusal(compute_surv(first, 1, cycle_length = 0), "`cycle_length`")
-  expect_refusal(compute_surv(first, 1, tpye = "survival"), "tpye")
+  expect_warning(compute_surv(first, 1, tpye = "survival"), "tpye")
   expect_refusal(compute_surv(define_surv_spline(gamma = c(0, -1)), 2), "rises in cycle 2")
 })
 
