@@ -59,6 +59,10 @@ settle_input <- function(description, name, base, parameters) {
   if (!is.null(description$psa)) {
     input$term <- unless_outdated(input_term(description$psa, name, input$value, with_base_values), "distribution")
   }
+  # A report must know which bounds would give away a confidential input.
+  written <- description[intersect(names(description), input_formula_fields)]
+  read <- setdiff(intersect(unlist(lapply(written, all.vars)), parameters), name)
+  if (length(read)) input$bounded_by <- read
   quantiles <- input_quantiles(input$term$distribution, name)
   given <- description[intersect(c("low", "high"), names(description))]
   bounds <- unless_outdated(input_bounds(given, quantiles, input, name, with_base_values), "bounds")

@@ -44,7 +44,7 @@ outside_variables <- function(spec) {
       for (fork in forks) sethash(seen, fork, TRUE)
       for (fork in forks) walk(list(fork$branches, fork$starting_values))
     } else if (is.environment(x) && !nzchar(environmentName(x))) {
-      own <- Filter(function(x) !is.function(x) || is_user_function(x), as.list(x, sorted = TRUE))
+      own <- Filter(is_input_variable, as.list(x, sorted = TRUE))
       found <<- c(found, own)
       lapply(c(own, parent.env(x)), walk)
     } else {
@@ -55,11 +55,21 @@ outside_variables <- function(spec) {
   found[!duplicated(Map(list, names(found), found))]
 }
 
+# `cost = drug + care` means the value `care`, though a strategy of that name was copied too.
+is_input_variable <- function(x) {
+  parts <- paste0("hecate_", c("strategy", "tree", "state", "transition", "parameters", "model", "psa", "dsa"))
+  if (is.function(x)) is_user_function(x) else !inherits(x, parts)
+}
+
 parts_with_formulas <- function(x) {
   if (rlang::is_quosure(x)) {
-    list(rlang::quo_get_env(x))
+    list(rlang::quo_get_env(x), rlang::quo_get_expr(x))
+  } else if (is.call(x)) {
+    if ("~" %in% all.names(x)) Filter(is.call, as.list(x))
   } else if (is.function(x)) {
     if (is_user_function(x)) list(environment(x))
+  } else if (is_sequence(x)) {
+    each_field(x$lines, "strategy")
   } else if (is.list(x) && (!is.object(x) || startsWith(class(x)[1], "hecate_"))) {
     unclass(x)
   }

@@ -1,4 +1,4 @@
-# The pieces of an HTML page. Text is escaped unless it is marked as HTML already, so users' names stay text.
+# A report's blocks as an HTML page. Text is escaped unless it is marked as HTML already, so users' names stay text.
 
 as_html <- function(x) structure(paste(x, collapse = "\n"), class = "hecate_html")
 
@@ -6,7 +6,7 @@ escape_html <- function(x) {
   if (inherits(x, "hecate_html")) {
     return(unclass(x))
   }
-  x <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "?")
+  x <- valid_text(as.character(x))
   entities <- c("&" = "&amp;", "<" = "&lt;", ">" = "&gt;", "\"" = "&quot;", "'" = "&#39;")
   for (sign in names(entities)) x <- gsub(sign, entities[[sign]], x, fixed = TRUE)
   x
@@ -17,7 +17,7 @@ html_tag <- function(.name, ...) {
   parts <- Filter(Negate(is.null), list(...))
   named <- nzchar(rlang::names2(parts))
   attributes <- sprintf(" %s=\"%s\"", names(parts)[named], vapply(parts[named], escape_html, ""))
-  closing <- if (!.name %in% c("img", "meta")) sprintf("</%s>", .name)
+  closing <- if (!.name %in% c("col", "img", "meta")) sprintf("</%s>", .name)
   as_html(paste0("<", .name, paste(attributes, collapse = ""), ">", html_join(parts[!named]), closing))
 }
 
@@ -25,58 +25,51 @@ html_join <- function(parts) {
   as_html(unlist(lapply(parts, function(part) if (is.list(part)) html_join(part) else escape_html(part))))
 }
 
-report_rows <- 500
+html_marked <- function(text, secret) {
+  text <- escape_html(text)
+  secret <- secret & nzchar(text)
+  replace(text, secret, sprintf("<mark><u>%s</u></mark>", text[secret]))
+}
 
-# `columns` is a named list. Numbers are rounded and set right, as is text in the columns `right`; `code` holds
-# formulas. The first column heads the rows.
-html_table <- function(columns, caption = NULL, code = character(), right = character(), row_class = NULL,
-                       total = length(columns[[1]])) {
-  force(total)
-  columns <- lapply(Filter(Negate(is.null), as.list(columns)), head, report_rows)
-  numeric <- vapply(columns, is.numeric, NA)
-  classes <- ifelse(numeric | names(columns) %in% right, "number", ifelse(names(columns) %in% code, "code", "text"))
-  cells <- Map(columns, classes, seq_along(columns), f = function(column, class, j) {
-    text <- if (is.numeric(column)) show_amounts(column) else replace(as.character(column), is.na(column), "")
+html_block <- function(block) {
+  text <- if (!is.null(block$text)) as_html(html_marked(block$text, isTRUE(block$secret)))
+  switch(block$kind,
+    heading = html_tag(paste0("h", block$level + 1), id = if (is_section(block)) section_id(block), text),
+    text = html_tag("p", text),
+    note = html_tag("p", class = "note", text),
+    printed = html_tag("pre", text),
+    table = html_table(block),
+    figure = html_figure(block)
+  )
+}
+
+section_id <- function(heading) gsub("[^a-z]+", "-", tolower(heading$text))
+
+html_table <- function(table) {
+  cells <- lapply(seq_along(table$headings), function(j) {
     cell <- if (j == 1) "<th scope=\"row\" class=\"%s\">%s</th>" else "<td class=\"%s\">%s</td>"
-    sprintf(cell, class, escape_html(text))
+    sprintf(cell, table$classes[j], gsub("\n", "<br>", html_marked(table$cells[, j], table$secret[, j]), fixed = TRUE))
   })
-  opening <- if (is.null(row_class)) "<tr>" else sprintf("<tr class=\"%s\">", escape_html(head(row_class, report_rows)))
-  headings <- sprintf("<th scope=\"col\" class=\"%s\">%s</th>", classes, escape_html(names(columns)))
-  html_join(list(
-    html_tag("div", class = "table", html_tag(
-      "table",
-      if (!is.null(caption)) html_tag("caption", caption),
-      html_tag("thead", html_tag("tr", as_html(headings))),
-      html_tag("tbody", as_html(sprintf("%s%s</tr>", opening, do.call(paste0, unname(cells)))))
-    )),
-    if (total > report_rows) html_note(sprintf("The first %d of %s rows are shown.", report_rows, show_number(total)))
+  opening <- ifelse(table$flagged, "<tr class=\"warning\">", "<tr>")
+  headings <- sprintf("<th scope=\"col\" class=\"%s\">%s</th>", table$classes, escape_html(table$headings))
+  width <- sum(table$widths)
+  html_tag("div", class = if (nrow(table$cells) <= 15) "table short" else "table", html_tag(
+    "table", style = sprintf("width: %.0f%%; min-width: %.0fch", 100 * width, page_characters * width),
+    html_tag("caption", paste0("Table ", table$number, caption_text(table))),
+    lapply(sprintf("width: %.1f%%", 100 * table$widths / width), function(style) html_tag("col", style = style)),
+    html_tag("thead", html_tag("tr", as_html(headings))),
+    html_tag("tbody", as_html(sprintf("%s%s</tr>", opening, do.call(paste0, cells))))
   ))
 }
 
-html_note <- function(...) html_tag("p", class = "note", paste0(...))
-
-html_details <- function(summary, ...) html_tag("details", html_tag("summary", summary), ...)
-
-html_printed <- function(x) {
-  rlang::local_options(width = 110, cli.num_colors = 1)
-  lines <- if (is.function(x)) deparse(x) else capture.output(print(x))
-  html_tag("pre", paste(c(head(lines, report_rows), if (length(lines) > report_rows) "..."), collapse = "\n"))
-}
-
-# One plot that cannot be drawn should not cost the whole report.
-html_figure <- function(plot, caption, height = 4.5) {
-  file <- tempfile(fileext = ".png")
-  on.exit(unlink(file))
-  tryCatch(
-    {
-      save_plot_file(plot, file, height = height)
-      source <- paste0("data:image/png;base64,", encode_base64(readBin(file, "raw", file.size(file))))
-      html_tag("figure", html_tag("img", src = source, alt = caption), html_tag("figcaption", caption))
+html_figure <- function(figure) {
+  html_tag(
+    "figure",
+    if (!is.null(figure$png)) {
+      html_tag("img", src = paste0("data:image/png;base64,", encode_base64(figure$png)), alt = figure$caption)
     },
-    error = function(error) {
-      warn_hecate(c(sprintf("A figure is missing from the report: %s", caption), i = conditionMessage(error)))
-      html_note("A figure could not be drawn: ", caption)
-    }
+    html_tag("figcaption", paste0("Figure ", figure$number, caption_text(figure)),
+             if (figure$secret) as_html(html_marked(figure_mark(figure), TRUE)))
   )
 }
 
@@ -89,13 +82,11 @@ encode_base64 <- function(bytes) {
   rawToChar(text)
 }
 
-# `sections` are named by their headings.
-html_page <- function(title, lead, sections) {
-  ids <- gsub("[^a-z]+", "-", tolower(names(sections)))
-  links <- Map(function(id, heading) html_tag("a", href = paste0("#", id), heading), ids, names(sections))
-  body <- Map(ids, names(sections), sections, f = function(id, heading, content) {
-    html_tag("section", id = id, html_tag("h2", heading), content)
-  })
+html_page <- function(title, blocks) {
+  sections <- vapply(blocks, is_section, NA)
+  links <- lapply(blocks[sections], function(x) html_tag("a", href = paste0("#", section_id(x)), x$text))
+  parts <- lapply(blocks, html_block)
+  lead <- cumsum(sections) == 0
   page <- html_tag(
     "html", lang = "en",
     html_tag(
@@ -109,7 +100,10 @@ html_page <- function(title, lead, sections) {
       html_tag("title", title),
       html_tag("style", as_html(readLines(system.file("report.css", package = "hecate", mustWork = TRUE))))
     ),
-    html_tag("body", html_tag("header", html_tag("h1", title), lead, html_tag("nav", links)), html_tag("main", body))
+    html_tag(
+      "body",
+      html_tag("header", html_tag("h1", title), parts[lead], html_tag("nav", links)), html_tag("main", parts[!lead])
+    )
   )
   c("<!DOCTYPE html>", page)
 }

@@ -1,35 +1,121 @@
-# The section of a report that shows the parameters, and what the formulas took from the session.
+# The parts of a report that show the parameters, and what the formulas took from the session.
 
-report_inputs <- function(model, show) {
+report_inputs <- function(model, show, secret, dsa = NULL, psa = NULL) {
   spec <- model$spec
-  parameters <- spec$parameters
-  outside <- outside_variables(spec)
-  names(outside) <- variable_labels(outside)
-  patients <- if (length(spec$patients$columns)) list(patients = list2DF(spec$patients$columns))
-  tables <- Filter(is.data.frame, c(outside, patients))
-  others <- Filter(Negate(is.data.frame), outside)
-  short <- vapply(others, function(x) is.atomic(x) && is.null(dim(x)) && length(x) <= 20, NA)
+  names <- as.character(names(spec$parameters))
+  values <- if (length(names)) parameter_values(spec)
+  values[names %in% parameters_set_by_subgroups(model)] <- "differs by subgroup"
+  written <- vapply(as.list(spec$parameters), function(x) is_written_number(rlang::quo_get_expr(x)), NA)
+  listed <- written | names %in% c(names(current_inputs(spec)), psa_term_names(psa[["drawn_from"]]$terms))
+  outside <- Filter(is_short_variable, outside_variables(spec))
   parts <- list(
-    if (length(parameters)) {
-      values <- if (is.null(model$subgroups)) parameter_values(spec)
-      described <- input_columns(spec, names(parameters))
-      columns <- c(list(Parameter = names(parameters)), described[names(described) == "Label"],
-                   list(Formula = show(parameters), Value = values), described[names(described) != "Label"])
-      html_table(columns, "Parameters", code = "Formula")
+    if (any(listed)) report_input_table(spec, names[listed], values[listed], secret, dsa, psa),
+    report_correlations(psa, secret),
+    if (!all(written)) {
+      worked <- names[!written]
+      table_block(list(
+        Parameter = worked, Formula = marked(show(spec$parameters[worked]), worked %in% secret$sources),
+        Value = marked(values[!written], worked %in% secret$names)
+      ), "Parameters that are worked out by a formula", code = "Formula", most = Inf)
     },
-    if (length(spec$notes)) html_table(list(About = names(spec$notes), Note = unname(spec$notes)), "Notes"),
-    if (any(short)) {
-      values <- vapply(others[short], function(x) paste(deparse(x, 500), collapse = ""), "")
-      html_table(list(Variable = names(values), Value = values), "Variables taken from R", code = "Value")
+    if (length(spec$notes)) {
+      notes <- marked(unname(spec$notes), may_tell(spec$notes, secret))
+      table_block(list(About = names(spec$notes), Note = notes), "Notes")
     },
-    Map(tables, names(tables), f = function(table, name) {
-      columns <- lapply(Filter(is.atomic, as.list(head(table, report_rows + 1))), as.character)
-      heading <- sprintf("The table %s (%s)", name, count_of(nrow(table), "row"))
-      if (length(columns)) html_details(heading, html_table(columns, total = nrow(table)))
-    }),
-    Map(function(x, name) html_details(name, html_printed(x)), others[!short], names(others)[!short])
+    if (length(outside)) {
+      shown <- vapply(outside, function(x) paste(deparse(x, 500), collapse = ""), "")
+      labels <- variable_labels(outside_variables(spec))[vapply(outside_variables(spec), is_short_variable, NA)]
+      table_block(list(Variable = labels, Value = marked(shown, names(outside) %in% secret$names)),
+                  "Variables taken from R", code = "Value")
+    }
   )
-  if (length(unlist(parts))) parts else html_tag("p", "The model has no parameters; its numbers are in its structure.")
+  if (length(flat_blocks(parts))) parts else text_block("The model has no parameters; see its structure.")
+}
+
+parameters_set_by_subgroups <- function(model) {
+  set <- names(model[["subgroups"]]$newdata)
+  c(set, if (length(set)) parameters_following(set, parameter_mentions(model$spec$parameters)))
+}
+
+is_short_variable <- function(x) is.atomic(x) && is.null(dim(x)) && length(x) <= 20
+
+# The range and the distribution are those that the report's own analyses used.
+report_input_table <- function(spec, names, values, secret, dsa, psa) {
+  said <- input_columns(spec, names)
+  field <- function(name) said[[name]] %||% character(length(names))
+  range <- field("Range")
+  if (!is.null(dsa)) {
+    bounds <- by_parameter(bound_labels(dsa_runs(dsa)), function(ends) paste(ends, collapse = " to "))
+    own <- match(names, unique(dsa_runs(dsa)$.par_names))
+    range <- ifelse(is.na(own), ifelse(nzchar(range), paste(range, "(not varied)"), ""), bounds[own])
+  }
+  distribution <- field("Distribution")
+  if (!is.null(psa[["drawn_from"]])) {
+    distribution[nzchar(distribution)] <- paste(distribution[nzchar(distribution)], "(not drawn)")
+    for (term in psa$drawn_from$terms) distribution[names %in% term$names] <- term$label
+  }
+  labels <- label_of(spec, names, unit = TRUE)
+  hidden <- names %in% secret$names
+  columns <- list(Value = values, Range = range, Distribution = distribution,
+                  Source = trimws(paste(field("Source"), field("Note"), sep = "\n")))
+  columns <- lapply(Filter(function(x) any(nzchar(x)), columns), function(x) marked(x, hidden & nzchar(x)))
+  table_block(c(list(Input = labels, Name = if (any(label_of(spec, names) != names)) names), columns), "Inputs",
+              code = "Name", right = if (all(nchar(values[!hidden]) <= 16)) "Value", most = Inf)
+}
+
+# Those that were given, and those that a joint distribution brings about.
+report_correlations <- function(psa, secret) {
+  pairs_of <- function(correlation, origin) {
+    at <- which(upper.tri(correlation) & correlation != 0, arr.ind = TRUE)
+    list2DF(list(first = rownames(correlation)[at[, 1]], second = rownames(correlation)[at[, 2]],
+                 value = correlation[at], origin = rep(origin, nrow(at))))
+  }
+  given <- psa[["drawn_from"]]$correlation
+  joint <- lapply(psa[["drawn_from"]]$terms, function(term) {
+    draws <- Filter(function(x) isTRUE(sd(x) > 0), psa_draws(psa)[intersect(term$names, names(psa_draws(psa)))])
+    if (length(draws) > 1) {
+      found <- stats::cor(list2DF(draws))
+      # Among many pairs, those that chance could give would bury the rest.
+      if (length(draws) > 6 && !any(names(draws) %in% secret$names)) found[abs(found) < 4 / sqrt(psa$N)] <- 0
+      pairs_of(found, "in the joint draws")
+    }
+  })
+  pairs <- do.call(rbind, c(list(if (!is.null(given)) pairs_of(unclass(given), "given")), joint))
+  if (NROW(pairs)) {
+    table_block(list(
+      Input = label_of(psa, pairs$first), With = label_of(psa, pairs$second),
+      Correlation = marked(round(pairs$value, 3), pairs$first %in% secret$names | pairs$second %in% secret$names),
+      Origin = pairs$origin
+    ), "Correlations between inputs", keys = 2)
+  }
+}
+
+psa_draws <- function(psa) {
+  Filter(is.numeric, as.list(psa$psa[!duplicated(psa$psa$.index), psa$resamp_par, drop = FALSE]))
+}
+
+# Tables, functions and other objects that are too long for a cell.
+report_data <- function(spec, secret) {
+  outside <- outside_variables(spec)
+  hidden <- names(outside) %in% secret$names
+  names(outside) <- variable_labels(outside)
+  if (length(spec$patients$columns)) {
+    outside <- c(outside, list(patients = list2DF(spec$patients$columns)))
+    hidden <- c(hidden, any(names(spec$patients$columns) %in% secret$names))
+  }
+  Map(outside, names(outside), hidden, f = function(x, name, hidden) {
+    if (is_short_variable(x)) {
+      return(NULL)
+    }
+    if (!is.data.frame(x)) {
+      return(list(heading_block(name, 2), printed_block(x, hidden)))
+    }
+    columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), as.list(head(x, report_rows)))
+    if (length(columns)) {
+      table_block(lapply(columns, function(column) marked(as.character(column), hidden)),
+                  sprintf("The table %s (%s)", name, count_of(nrow(x), "row")), total = nrow(x))
+    }
+  })
 }
 
 # What each parameter comes to, in words where it is not one number.
@@ -50,11 +136,11 @@ parameter_values <- function(spec) {
   }, character(length(names)))
   apply(matrix(shown, length(names)), 1, function(each) {
     groups <- split(names(scopes), in_order(each))
-    if (length(groups) == 1) each[1] else paste0(vapply(groups, toString, ""), ": ", names(groups), collapse = "; ")
+    if (length(groups) == 1) each[1] else paste0(vapply(groups, toString, ""), ": ", names(groups), collapse = "\n")
   })
 }
 
-show_input <- function(x) if (is.numeric(x)) show_number(x, 6) else show_value(x)
+show_input <- function(x) if (is.numeric(x)) show_number(x, 8) else show_value(x)
 
 describe_term <- function(term) {
   if (is.null(term)) {

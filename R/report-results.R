@@ -1,170 +1,190 @@
-# The sections of a report that show results.
+# The parts of a report that show the base case. `secret` is made by find_secrets().
 
-report_results <- function(model, wtp) {
+report_results <- function(model, wtp, secret) {
   outcomes <- outcome_names(model)
   priced <- length(outcomes) == 2
   summary <- summary(model, threshold = if (priced) wtp)
   totals <- summary$totals
-  amounts <- distinct_amounts(value_names(model), outcomes)
-  columns <- with_headings(totals, amounts)
+  columns <- amount_columns(totals, distinct_amounts(value_names(model), outcomes), secret, summary$standard_errors)
   simulated <- !is.null(summary$standard_errors)
-  if (simulated) columns <- Map(show_with_error, columns, summary$standard_errors[amounts])
   caption <- if (simulated) "Means per person (Monte Carlo standard error)" else "Totals per person"
+  differences <- summary$differences
   list(
-    html_table(c(list(Strategy = totals$.strategy_names), columns), caption, right = names(columns)),
+    table_block(c(list(Strategy = totals$.strategy_names), columns), caption, right = names(columns)),
+    if (is_comparison(model)) report_icers(totals, "Incremental analysis", secret),
+    if (length(outcomes) && nrow(totals) > 1) report_pairwise(model, totals, wtp, secret),
     if (is_comparison(model)) {
       list(
-        report_icers(summary$icers, "Incremental analysis, from the cheapest"),
-        report_net_benefit(summary, wtp),
-        html_figure(plot(model, type = "ce", wtp = wtp[length(wtp)]), "The cost-effectiveness plane.")
+        report_net_benefit(totals, wtp, secret),
+        figure_block(plot(model, type = "ce", wtp = wtp[length(wtp)]), "The cost-effectiveness plane.",
+                     legend_height(model), secret$decision)
       )
     },
-    if (!is.null(summary$differences)) {
-      differences <- summary$differences
-      html_table(list(
-        Comparison = pair_label(differences), Amount = difference_headings(differences),
-        Mean = show_with_error(differences$mean, differences$mc_error)
+    # Which strategies these pair depends on their ranking.
+    if (!is.null(differences)) {
+      table_block(list(
+        Comparison = marked(pair_label(differences), secret$decision), Amount = difference_headings(differences),
+        Mean = marked(show_with_error(differences$mean, differences$mc_error), secret$decision)
       ), "Differences, patient by patient (Monte Carlo standard error)", right = "Mean")
     }
   )
 }
 
-report_icers <- function(icers, caption) {
-  columns <- c(
-    list(Strategy = icers$.strategy_names), with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")),
-    icer_columns(icers)
-  )
-  list(html_table(columns, caption, right = "ICER"), lapply(dominance_sentences(icers), html_note))
+# Of a figure whose legend names every strategy.
+legend_height <- function(x) if (length(result_strategies(x)) > 10) 8 else 4.5
+
+amount_columns <- function(table, amounts, secret, errors = NULL) {
+  amounts <- intersect(amounts, names(table))
+  Map(marked, with_errors(table, amounts, errors), amounts %in% secret$amounts)
 }
 
-report_net_benefit <- function(summary, wtp) {
-  best <- vapply(best_strategies(summary$res_nmb), enumerate, "", quote = "", last = "or")
-  columns <- Map(function(benefit, name) c(show_amounts(benefit), name), as.list(summary$res_nmb)[-(1:3)], best)
-  names(columns) <- paste("At", show_number(wtp))
-  html_table(
-    c(list(Strategy = c(summary$res_nmb$.strategy_names, "Highest")), columns),
-    "Net monetary benefit per person, by willingness to pay", right = names(columns)
-  )
+# The strategy that others are measured from. The cheapest would give away a ranking that is confidential.
+report_comparator <- function(x, secret) {
+  if (secret$decision && is.null(result_spec(x)$central_strategy)) result_strategies(x)[1] else central_strategy_of(x)
 }
 
-report_trace <- function(model) {
-  trace <- get_trace(model)
-  if (!nrow(trace)) {
-    return(NULL)
+pairs_with <- function(comparator, strategies) {
+  others <- setdiff(strategies, comparator)
+  list2DF(list(.strategy_names = others, .dref = rep(comparator, length(others))))
+}
+
+# The comparisons that the analyses follow.
+report_pairs <- function(x, secret) {
+  if (secret$decision) pairs_with(report_comparator(x, secret), result_strategies(x)) else comparison_pairs(x)[-1, ]
+}
+
+# Of many strategies, those that are shown in detail: the frontier first, unless it is confidential.
+detailed_strategies <- function(model, secret, most, among = result_strategies(model)) {
+  first <- if (is_comparison(model) && !hides_ranking(secret)) frontier_of(get_totals(model))
+  intersect(among, head(intersect(c(first, among), among), most))
+}
+
+left_out_note <- function(shown, all, what, reader) {
+  if (length(shown) < length(all)) {
+    note_block(sprintf("%s for %d of the %s strategies; %s gives all.", what, length(shown), show_number(length(all)),
+                       reader))
   }
-  times <- unique(round(seq(0, max(trace$model_time), length.out = 101)))
-  trace <- trace[trace$model_time %in% times, ]
-  tables <- lapply(split(trace, in_order(trace$.strategy_names)), function(own) {
-    counts <- lapply(split(own$count, in_order(own$state_names)), with_commas, formatter = formatC, format = "f",
-                     digits = if (max(own$count) < 10) 5 else 2)
-    html_details(
-      paste("Trace of", own$.strategy_names[1]),
-      html_table(c(list(Cycle = unique(own$model_time)), counts), "People at the cycle's end", right = names(counts))
-    )
-  })
-  panels <- function(count) min(3 + 1.5 * ceiling(count / 3), 12)
-  list(
-    html_figure(plot(model, type = "counts"), "People counted in each state, by cycle.", panels(length(tables))),
-    html_figure(
-      plot(model, type = "values", panels = "by_value", free_y = TRUE), "Values in each cycle, for the whole cohort.",
-      panels(length(value_names(model)))
-    ),
-    tables
-  )
 }
 
-report_dsa <- function(dsa, wtp) {
-  outcomes <- outcome_names(dsa)
-  base <- expected_totals(dsa)
-  totals <- get_totals(dsa)
-  first <- totals[totals$.strategy_names == base$.strategy_names[1], ]
-  runs <- list(
-    Parameter = c("Base case", label_of(dsa, first$.par_names, unit = TRUE)), Bound = c(NA, first$.bound),
-    Input = c(NA, bound_labels(first))
-  )
-  totals <- stack_tables(list(base, totals[names(base)]))
-  pairs <- comparison_pairs(dsa)[-1, ]
-  height <- function(panels) min(2 + 0.35 * length(dsa$variables) * ceiling(panels / 2), 14)
-  if (!is_comparison(dsa)) {
-    return(c(
-      lapply(substring(names(outcomes), 2), function(result) {
-        caption <- sprintf("The %s per person at each parameter's bounds.", result)
-        html_figure(plot(dsa, type = "simple", result = result), caption, height(nrow(base)))
-      }),
-      lapply(base$.strategy_names, function(strategy) {
-        own <- totals[totals$.strategy_names == strategy, ]
-        amounts <- with_headings(own, distinct_amounts(value_names(dsa), outcomes))
-        html_table(c(runs, amounts), paste0(strategy, ", per person"), code = "Input")
-      })
-    ))
+report_icers <- function(totals, caption, secret) {
+  icers <- incremental_analysis(totals)
+  notes <- lapply(dominance_sentences(icers), note_block, secret = secret$decision)
+  unranked <- hides_ranking(secret)
+  if (unranked) icers <- take_rows(icers, match(totals$.strategy_names, icers$.strategy_names))
+  steps <- c(with_headings(icers, c(".dcost", ".deffect")), icer_columns(icers))
+  columns <- c(list(Strategy = icers$.strategy_names), amount_columns(icers, c(".cost", ".effect"), secret),
+               lapply(steps, marked, secret$decision))
+  list(table_block(columns, paste0(caption, if (!unranked) ", from the cheapest"), right = "ICER"), notes)
+}
+
+# Every pair of a few strategies, or else each of them with the comparator.
+report_pairwise <- function(model, totals, wtp, secret) {
+  strategies <- union(report_comparator(model, secret), totals$.strategy_names)
+  comparators <- if (length(strategies) <= 6) seq_len(length(strategies) - 1) else 1
+  pairs <- stack_tables(lapply(comparators, function(i) pairs_with(strategies[i], strategies[-seq_len(i)])))
+  report_differences(list(Comparison = pair_label(pairs)), pair_differences(totals, pairs), wtp,
+                     "Pairwise comparisons, per person", secret)
+}
+
+# `table` is from pair_differences(), and `rows` are the columns that name its rows.
+report_differences <- function(rows, table, wtp, caption, secret, errors = NULL, most = Inf) {
+  columns <- amount_columns(table, c(".dcost", ".deffect"), secret, errors)
+  icers <- character()
+  if (length(columns) == 2) {
+    icers <- show_icers(table$.dcost, table$.deffect)
+    benefits <- lapply(wtp, function(at) at * table$.deffect - table$.dcost)
+    names(benefits) <- paste("Net benefit diff. at", show_number(wtp))
+    columns <- c(columns, lapply(c(list(ICER = icers), benefits), marked, secret$decision))
   }
-  caption <- sprintf("The difference in net benefit at each parameter's bounds, at %s.", show_number(wtp))
+  if (!is.null(errors)) caption <- paste(caption, "(Monte Carlo standard error)")
   list(
-    html_figure(plot(dsa, type = "difference", result = "nmb", wtp = wtp), caption, height(nrow(pairs))),
-    lapply(seq_len(nrow(pairs)), function(i) {
-      table <- pair_differences(totals, pairs[i, ])
-      table$.dnmb <- wtp * table$.deffect - table$.dcost
-      icers <- show_icers(table$.dcost, table$.deffect)
-      columns <- c(runs, with_headings(table, c(".dcost", ".deffect", ".dnmb")), list(ICER = icers))
-      list(
-        html_table(columns, paste0(pair_label(pairs[i, ]), ", per person"), code = "Input", right = "ICER"),
-        if (any(endsWith(icers, "*"))) html_note("* Cheaper and less effective: the saving per unit given up.")
-      )
-    })
-  )
-}
-
-report_psa <- function(psa, wtp) {
-  compared <- is_comparison(psa)
-  summary <- summary(psa, threshold = if (compared) wtp)
-  totals <- summary$intervals
-  totals <- totals[totals$value_names %in% distinct_amounts(value_names(psa), summary$outcomes), ]
-  differences <- summary$differences
-  draws <- Filter(is.numeric, as.list(psa$psa[seq_len(summary$N), psa$resamp_par, drop = FALSE]))
-  list(
-    html_tag("p", sprintf("From %s. The interval holds the middle 95%% of them.", count_of(summary$N, "draw"))),
-    report_intervals(
-      list(Strategy = totals$.strategy_names, Amount = amount_headings(totals$value_names)), totals, "Totals per person"
-    ),
-    if (!is.null(differences)) {
-      rows <- list(Comparison = pair_label(differences), Amount = difference_headings(differences))
-      report_intervals(rows, differences, "Differences per person, draw by draw")
-    },
-    if (compared) report_uncertain_decision(psa, summary, wtp),
-    if (length(draws)) {
-      labels <- drawn_labels(psa, names(draws), unit = TRUE)
-      report_intervals(list(Parameter = labels), stack_tables(lapply(draws, describe_draws)), "The drawn inputs")
+    table_block(c(rows, columns), caption, right = names(columns), keys = min(length(rows), 2), most = most),
+    if (any(endsWith(icers, "*"))) {
+      note_block("* Cheaper and less effective: the saving per unit given up.", secret = secret$decision)
     }
   )
 }
 
-report_intervals <- function(rows, figures, caption) {
-  shown <- mapply(function(...) show_amounts(c(...)), figures$mean, figures$lower, figures$upper)
-  columns <- list(
-    Mean = shown[1, ], `2.5%` = shown[2, ], `97.5%` = shown[3, ],
-    `Monte Carlo error` = ifelse(is.na(figures$mc_error), NA, show_number(signif(figures$mc_error, 2)))
+report_net_benefit <- function(totals, wtp, secret) {
+  benefits <- net_benefit_table(totals, totals$.strategy_names, wtp)
+  best <- vapply(best_strategies(benefits), enumerate, "", quote = "", last = "or")
+  money <- Map(function(benefit, name) c(show_amounts(benefit), name), as.list(benefits)[-(1:3)], best)
+  health <- lapply(wtp[wtp > 0], function(at) c(show_amounts(totals$.effect - totals$.cost / at), ""))
+  columns <- setNames(c(money, health), c(sprintf("Monetary, at %s", show_number(wtp)),
+                                          sprintf("Health, at %s", show_number(wtp[wtp > 0]))))
+  table_block(
+    c(list(Strategy = c(totals$.strategy_names, "Highest")), lapply(columns, marked, secret$decision)),
+    "Net benefit per person, by willingness to pay", right = names(columns)
   )
-  html_table(c(rows, columns), caption, right = names(columns))
 }
 
-report_uncertain_decision <- function(psa, summary, wtp) {
-  chances <- summary$acceptability
-  information <- get_evpi(psa, wtp)
-  columns <- lapply(setNames(wtp, paste("At", show_number(wtp))), function(at) {
-    sprintf("%.1f%%", 100 * chances$probability[chances$wtp == at])
-  })
-  reach <- max(2 * wtp, 1)
-  list(
-    report_icers(summary$icers, "Incremental analysis of the means"),
-    html_figure(plot(psa, type = "ce", wtp = wtp[length(wtp)]), "The draws on the cost-effectiveness plane."),
-    html_table(
-      c(list(Strategy = unique(chances$.strategy_names)), columns),
-      "Probability of being the most cost-effective, by willingness to pay", right = names(columns)
-    ),
-    html_figure(plot(psa, type = "ac", max_wtp = reach, log_scale = FALSE), "Cost-effectiveness acceptability curves."),
-    html_table(
-      list(`Willingness to pay` = information$wtp, `EVPI per person` = information$evpi),
-      "Expected value of perfect information"
+# The totals undiscounted, by kind of cost and by state, for which the model is run again. Tables of many pages are
+# kept for the `appendix`.
+report_breakdown <- function(model, secret) {
+  totals <- list(get_totals(model), suppressMessages(get_totals(model, discounted = FALSE)))
+  discounts <- !isTRUE(all.equal(totals[[1]], totals[[2]], tolerance = 1e-9))
+  totals <- if (discounts) setNames(totals, c("Discounted", "Undiscounted")) else list(Amount = totals[[1]])
+  amounts <- distinct_amounts(value_names(model), outcome_names(model))
+  has_lines <- all(lengths(lapply(model$spec$strategies, sequences_in)) > 0)
+  divided <- lapply(c(if (has_lines) "line", if (!is_tree_only(model$spec)) "state"), report_divided, model = model,
+                    amounts = amounts, discounts = discounts, secret = secret)
+  long <- vapply(divided, function(blocks) nrow(flat_blocks(blocks)[[1]]$cells) > 60, NA)
+  list(appendix = divided[long], results = list(
+    if (discounts) {
+      columns <- amount_columns(totals[[2]], amounts, secret)
+      table_block(c(list(Strategy = totals[[2]]$.strategy_names), columns), "Totals per person, undiscounted")
+    } else {
+      note_block("No discount() changes these totals, so they are the same undiscounted.")
+    },
+    report_cost_kinds(model, totals, secret), divided[!long],
+    if (any(long)) note_block("The totals by state are in the appendix.")
+  ))
+}
+
+report_divided <- function(by, model, amounts, discounts, secret) {
+  shown <- detailed_strategies(model, secret, 50)
+  divide <- function(discounted) {
+    table <- suppressMessages(
+      get_totals(model, discounted = discounted, by_state = by == "state", by_line = by == "line")
     )
-  )
+    table[table$.strategy_names %in% shown, ]
+  }
+  table <- divide(TRUE)
+  rows <- as.list(table[c(".strategy_names", if (by == "line") by else "state_names")])
+  columns <- c(setNames(rows, c("Strategy", as_sentence(by))), amount_columns(table, amounts, secret))
+  if (discounts) {
+    whole <- amount_columns(divide(FALSE), amounts, secret)
+    columns <- c(columns, setNames(whole, paste0(names(whole), ", undisc.")))
+  }
+  caption <- paste0("Totals per person by ", by, if (discounts) ", discounted and undiscounted")
+  list(table_block(columns, caption, keys = 2, most = Inf),
+       left_out_note(shown, result_strategies(model), "These are shown", "get_totals()"))
+}
+
+# The kinds are the values that the model's `cost` adds up. What else it does is the rest.
+report_cost_kinds <- function(model, totals, secret) {
+  terms <- if (!is.null(model$spec[["cost"]])) vapply(added_terms(rlang::quo_squash(model$spec$cost)), function(term) {
+    if (is.symbol(term)) as.character(term) else ""
+  }, "")
+  kinds <- intersect(terms, value_names(model))
+  if (length(terms) < 2 || !length(kinds)) {
+    return(NULL)
+  }
+  rest <- length(kinds) < length(terms)
+  strategies <- totals[[1]]$.strategy_names
+  comparator <- report_comparator(model, secret)
+  hidden <- c(kinds, if (rest) ".cost", ".cost") %in% secret$amounts
+  columns <- Map(totals, names(totals), USE.NAMES = FALSE, f = function(table, name) {
+    amounts <- t(as.matrix(table[kinds]))
+    amounts <- rbind(amounts, if (rest) clean_difference(table$.cost, colSums(amounts)), table$.cost)
+    differences <- clean_difference(amounts, amounts[, strategies == comparator])
+    differences[, strategies == comparator] <- NA
+    own <- setNames(list(c(amounts), c(differences)), c(name, paste(name, "diff.")))
+    lapply(own[c(TRUE, length(strategies) > 1)], marked, hidden)
+  })
+  rows <- list(Strategy = rep(strategies, each = length(hidden)),
+               Kind = rep(c(kinds, if (rest) other_kind, "Total"), length(strategies)))
+  caption <- paste0("Cost per person by kind",
+                    if (length(strategies) > 1) paste(", and its difference from", comparator))
+  table_block(c(rows, do.call(c, columns)), caption, keys = 2, most = Inf)
 }

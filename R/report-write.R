@@ -1,20 +1,54 @@
-#' Write a model's report as one HTML page
+#' Write a model's report, in Word or HTML
 #'
-#' The page holds the results, the findings of [check_model()], the structure, the inputs, the trace, the sensitivity
-#' analyses that are given, and the software versions. Its plots are embedded and it has no scripts, so it can be
-#' sent by email, read offline and printed. Nothing but R is needed to write it.
+#' The report has numbered tables and figures of the base case (incremental and pairwise, by state and by kind of cost,
+#' discounted and not), the findings of [check_model()] and [audit_model()], the structure, the inputs, the trace, and
+#' the analyses that are given. Both formats hold the same. The HTML is one file without scripts, which can be sent by
+#' email, read offline and printed. Word needs the package zip.
 #'
-#' Amounts are per person. A table shows at most 500 rows, and the trace at most 101 evenly spaced times; the
-#' `get_*()` functions give everything. Where formulas take different variables of one name from R, as when a function
-#' makes each state, the page numbers them: `price`, `price 1`, and so on.
+#' Amounts are per person, except in a budget. An input's range and distribution are those of `dsa` and `psa` where they
+#' are given, and correlations come from `psa`. Where formulas take different variables of one name from R, as when a
+#' function makes each state, the report numbers them: `price`, `price 1`.
+#'
+#' @section Large models:
+#' A table that is wider than the page is continued. The report says where it shows a selection, and the `get_*()`
+#' functions give everything.
+#'
+#' | Part | Shows at most |
+#' |---|---|
+#' | Totals, data, branches, subgroups | 500 rows |
+#' | Totals by state, tables of the trace | 50 strategies, the frontier first; 101 evenly spaced times |
+#' | Figures of the trace | 6 strategies |
+#' | Tables of the DSA, scenarios and subgroups | The 5 steps of the frontier that are nearest to `wtp` |
+#' | Tornado and forest plot | With over 3 strategies, the two with the highest net benefit |
+#' | Correlations among over 6 inputs drawn together | Those that are 4 standard errors from 0 |
+#'
+#' @section Confidential inputs:
+#' An input with `confidential = TRUE` in [define_input()] is underlined and highlighted, and so is every figure from
+#' which it could be worked back. `redact = TRUE` leaves all of those out of the file:
+#'
+#' * its value, formula, range, distribution and source, what it is computed from, and what is computed from it;
+#' * every result and plot that depends on it. A confidential price takes costs, ICERs, net benefits and the budget with
+#'   it, and leaves the QALYs and the trace; a confidential probability takes all results;
+#' * findings and notes that hold a number.
+#'
+#' So that no ranking shows, strategies are then compared with the model's `central_strategy`, or else with the first.
+#' Whether each check and test passes is still shown. So is what you wrote yourself: the title, labels, names of
+#' scenarios, and numbers typed into a strategy's formulas; a warning says if one of them looks like a confidential
+#' value. Read a redacted report before you send it. Blacking out the marked version by hand is not enough, since the
+#' order of its rows follows the results.
 #'
 #' @param model The result of [run_model()] or [run_microsim()].
-#' @param path The file to write.
+#' @param path The file to write: Word if it ends in `.docx`, and otherwise HTML.
 #' @param dsa,psa The results of [run_dsa()] and [run_psa()] for this same model.
 #' @param wtp The willingness to pay for a unit of effect, at which net benefits are shown: one or more numbers.
-#'   Plots use the last.
-#' @param title The page's title.
+#'   Plots, and the tables of the DSA, scenarios and subgroups, use the last.
+#' @param title The report's title.
 #' @param overwrite Replace the file if it exists?
+#' @param scenarios The result of [run_scenarios()] for this model, or of [run_psa()] for those scenarios.
+#' @param subgroups The result of [update()][update.hecate_model()] for this model.
+#' @param budget The result of [run_budget_impact()] for this model, or of an analysis of that budget.
+#' @param redact Leave out what is confidential?
+#' @param audit Include [audit_model()], which runs the model many times?
 #' @return `path`, invisibly.
 #' @examples
 #' care <- define_strategy(
@@ -24,66 +58,123 @@
 #' )
 #' model <- run_model(care = care, parameters = define_parameters(p_die = 0.2), cycles = 20,
 #'                    cost = cost, effect = qaly)
-#' page <- write_report(model, tempfile(fileext = ".html"))
+#' page <- write_report(model, tempfile(fileext = ".html"), audit = FALSE)
 #' if (interactive()) browseURL(page)
 #' unlink(page)
 #' @export
 write_report <- function(model, path, dsa = NULL, psa = NULL, wtp = c(20000, 30000), title = "Model report",
-                         overwrite = FALSE) {
+                         overwrite = FALSE, scenarios = NULL, subgroups = NULL, budget = NULL, redact = FALSE,
+                         audit = TRUE) {
   check_model_result(model)
   check_writable(path, overwrite)
-  if (!is.null(dsa)) check_analysis_of(model, dsa, "dsa")
-  if (!is.null(psa)) check_analysis_of(model, psa, "psa")
+  word <- is_word_path(path)
+  analyses <- list(dsa = dsa, psa = psa, scenarios = scenarios, subgroups = subgroups, budget = budget)
+  for (name in names(Filter(Negate(is.null), analyses))) check_analysis_of(model, analyses[[name]], name)
   wtp <- unique(check_wtp_values(wtp))
   check_string(title)
-  model <- with_stored_history(model)
+  check_flag(audit)
+  secret <- find_secrets(model, analyses, check_flag(redact))
+  blocks <- finish_blocks(describe_report(with_stored_history(model), analyses, wtp, secret, audit), redact)
+  if (redact) {
+    own_words <- c(title, names(plain_scenarios(scenarios)$definitions), label_of(model, confidential_inputs(model)))
+    warn_of_remaining_secrets(blocks, own_words, model)
+  }
+  if (word) {
+    write_file_safely(path, function(file) write_docx(title, blocks, file), overwrite)
+  } else {
+    write_text_file(html_page(title, blocks), path, overwrite)
+  }
+}
+
+is_word_path <- function(path) {
+  extension <- tolower(tools::file_ext(path))
+  if (extension == "docx") check_suggested("zip", "to write a report in Word")
+  if (extension %in% c("doc", "odt", "pdf", "rtf")) {
+    warn_hecate(c(sprintf("\"%s\" will hold HTML.", path), i = "A report's name ends in \".docx\" or \".html\"."))
+  }
+  extension == "docx"
+}
+
+describe_report <- function(model, analyses, wtp, secret, audit) {
   found <- check_model(model)
+  audited <- if (audit) report_audit(model, analyses$psa, secret)
   show <- formula_printer(model$spec)
+  breakdown <- unless_failing("The results undiscounted and by state.", report_breakdown(model, secret))
+  if (inherits(breakdown, "hecate_block")) breakdown <- list(results = breakdown)
+  last <- wtp[length(wtp)]
+  given <- function(name, describe, ...) if (!is.null(analyses[[name]])) describe(analyses[[name]], ..., secret)
   sections <- list(
-    Results = report_results(model, wtp),
-    Checks = report_checks(found),
-    Structure = report_structure(model, show),
-    Inputs = report_inputs(model, show),
-    Trace = report_trace(model),
-    `Deterministic sensitivity` = if (!is.null(dsa)) report_dsa(dsa, wtp[length(wtp)]),
-    `Probabilistic sensitivity` = if (!is.null(psa)) report_psa(psa, wtp),
+    Results = list(report_results(model, wtp, secret), breakdown$results),
+    Checks = list(report_checks(found, secret), audited$blocks),
+    Structure = report_structure(model, show, secret),
+    Inputs = report_inputs(model, show, secret, analyses$dsa, analyses$psa),
+    Trace = report_trace_figures(model, secret),
+    `Deterministic sensitivity` = given("dsa", report_dsa, last),
+    `Probabilistic sensitivity` = given("psa", report_psa, wtp),
+    Scenarios = given("scenarios", report_scenarios, last),
+    Subgroups = given("subgroups", report_subgroups, last),
+    `Budget impact` = given("budget", report_budget),
+    Appendix = list(breakdown$appendix, report_trace_tables(model, secret), report_data(model$spec, secret)),
     Versions = report_versions()
   )
-  page <- html_page(title, report_lead(model, found), Filter(Negate(is.null), sections))
-  write_text_file(page, path, overwrite)
+  sections <- Filter(length, lapply(sections, flat_blocks))
+  list(report_lead(model, found, audited$failed, secret), report_secrets_key(secret),
+       Map(function(heading, blocks) list(heading_block(heading, 1), blocks), names(sections), sections))
 }
+
+reported_analyses <- list(
+  dsa = list(class = "hecate_dsa", maker = "run_dsa"),
+  psa = list(class = "hecate_psa", maker = "run_psa"),
+  scenarios = list(class = c("hecate_scenarios", "hecate_scenario_psas"), maker = "run_scenarios"),
+  subgroups = list(class = "hecate_subgroups", maker = "update"),
+  budget = list(class = "hecate_budget_impact", maker = "run_budget_impact")
+)
 
 # An analysis left over from an earlier version of the model would otherwise be reported beside the new results.
 check_analysis_of <- function(model, analysis, name) {
-  check_class(analysis, paste0("hecate_", name), sprintf("the result of `run_%s()`", name), name)
-  if (!isTRUE(all.equal(analysis$model$run_model, model$run_model, tolerance = 1e-10))) {
+  kind <- reported_analyses[[name]]
+  check_class(analysis, kind$class, sprintf("the result of `%s()`", kind$maker), name)
+  is_model <- function(x) isTRUE(all.equal(x$run_model, model$run_model, tolerance = 1e-10))
+  if (!is_model(analysis$model) && !(name == "subgroups" && is_model(analysis$combined_model))) {
     stop_hecate(c(
       sprintf("`%s` is an analysis of another model: its base case has other totals.", name),
-      i = sprintf("Run `run_%s()` again on this one.", name),
-      i = if (!is.null(analysis$model$subgroups)) "For a PSA of subgroups, report their `$combined_model`."
+      i = sprintf("Run `%s()` again on this one.", kind$maker),
+      i = if (!is.null(analysis$model$subgroups)) "For an analysis of subgroups, report their `$combined_model`."
     ))
   }
 }
 
-report_lead <- function(model, found) {
+report_lead <- function(model, found, failed, secret) {
   outcomes <- outcome_names(model)
   warnings <- sum(found$severity == "warning")
   patients <- nrow(model$patients) / nrow(model$run_model)
-  html_tag("p", paste(collapse = " ", c(
+  text_block(paste(collapse = " ", c(
     if (length(patients)) sprintf("A microsimulation of %s.", count_of(patients, "patient")),
     if (!is.null(model$subgroups)) "The weighted population of several subgroups.",
-    describe_run(model$spec),
+    if (secret$horizon) "The model runs until nearly everyone is absorbed." else describe_run(model$spec),
     sprintf("The %s is taken from \"%s\".", substring(names(outcomes), 2), outcomes),
     currency_note(model),
-    if (warnings) sprintf("The checks give %s.", count_of(warnings, "warning"))
+    if (warnings) sprintf("The checks give %s.", count_of(warnings, "warning")),
+    if (isTRUE(failed > 0)) sprintf("The model fails %s of the audit.", count_of(failed, "test"))
   )))
 }
 
-report_checks <- function(found) {
+report_checks <- function(found, secret) {
   if (!nrow(found)) {
-    return(html_tag("p", "check_model() finds nothing to report."))
+    return(text_block("check_model() finds nothing to report."))
   }
-  html_table(list(Severity = found$severity, Where = found$where, Finding = found$message), row_class = found$severity)
+  findings <- marked(found$message, may_tell(found$message, secret))
+  table_block(list(Severity = found$severity, Where = found$where, Finding = findings), "Findings of check_model()",
+              flagged = found$severity == "warning")
+}
+
+report_audit <- function(model, psa, secret) {
+  found <- audit_model(model, psa)
+  found <- take_rows(found, order(match(found$result, c("failed", "not run", "passed"))))
+  detail <- marked(found$detail, may_tell(found$detail, secret))
+  columns <- list(Test = found$test, Result = found$result, Detail = detail)
+  list(blocks = table_block(columns, "Tests of audit_model()", flagged = found$result == "failed"),
+       failed = sum(found$result == "failed"))
 }
 
 report_versions <- function() {
@@ -92,5 +183,5 @@ report_versions <- function() {
     setNames(vapply(packages, function(package) format(packageVersion(package)), ""), packages),
     R = format(getRversion()), Platform = R.version$platform, Written = format(Sys.time(), "%Y-%m-%d %H:%M %Z")
   )
-  html_table(list(Item = names(versions), Version = versions))
+  table_block(list(Item = names(versions), Version = versions), "Software")
 }

@@ -47,7 +47,14 @@ run_psa <- function(model, psa, N, keep = FALSE) {
     return(run_scenario_psas(scenarios, draws$all(), N, keep))
   }
   totals <- run_while_drawing(model, draws) %||% run_sets(model, draws_batch(draws$all(), N))
-  new_psa(model, totals, draws$all()$columns, draws_batch(draws$all(), N), keep)
+  result <- new_psa(model, totals, draws$all()$columns, draws_batch(draws$all(), N), keep)
+  replace(result, "drawn_from", list(psa_description(psa)))
+}
+
+# What a report says of the distributions.
+psa_description <- function(psa) {
+  if (is.data.frame(psa)) psa <- list(terms = list(list(names = names(psa), label = "a table of draws")))
+  list(terms = lapply(psa$terms, `[`, c("names", "label")), correlation = psa$correlation)
 }
 
 # `columns` were drawn, and `batch` was run. `sets` keeps what run_again() cannot read from the table.

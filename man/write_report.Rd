@@ -2,7 +2,7 @@
 % Please edit documentation in R/report-write.R
 \name{write_report}
 \alias{write_report}
-\title{Write a model's report as one HTML page}
+\title{Write a model's report, in Word or HTML}
 \usage{
 write_report(
   model,
@@ -11,36 +11,84 @@ write_report(
   psa = NULL,
   wtp = c(20000, 30000),
   title = "Model report",
-  overwrite = FALSE
+  overwrite = FALSE,
+  scenarios = NULL,
+  subgroups = NULL,
+  budget = NULL,
+  redact = FALSE,
+  audit = TRUE
 )
 }
 \arguments{
 \item{model}{The result of \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}.}
 
-\item{path}{The file to write.}
+\item{path}{The file to write: Word if it ends in \code{.docx}, and otherwise HTML.}
 
 \item{dsa, psa}{The results of \code{\link[=run_dsa]{run_dsa()}} and \code{\link[=run_psa]{run_psa()}} for this same model.}
 
 \item{wtp}{The willingness to pay for a unit of effect, at which net benefits are shown: one or more numbers.
-Plots use the last.}
+Plots, and the tables of the DSA, scenarios and subgroups, use the last.}
 
-\item{title}{The page's title.}
+\item{title}{The report's title.}
 
 \item{overwrite}{Replace the file if it exists?}
+
+\item{scenarios}{The result of \code{\link[=run_scenarios]{run_scenarios()}} for this model, or of \code{\link[=run_psa]{run_psa()}} for those scenarios.}
+
+\item{subgroups}{The result of \link[=update.hecate_model]{update()} for this model.}
+
+\item{budget}{The result of \code{\link[=run_budget_impact]{run_budget_impact()}} for this model, or of an analysis of that budget.}
+
+\item{redact}{Leave out what is confidential?}
+
+\item{audit}{Include \code{\link[=audit_model]{audit_model()}}, which runs the model many times?}
 }
 \value{
 \code{path}, invisibly.
 }
 \description{
-The page holds the results, the findings of \code{\link[=check_model]{check_model()}}, the structure, the inputs, the trace, the sensitivity
-analyses that are given, and the software versions. Its plots are embedded and it has no scripts, so it can be
-sent by email, read offline and printed. Nothing but R is needed to write it.
+The report has numbered tables and figures of the base case (incremental and pairwise, by state and by kind of cost,
+discounted and not), the findings of \code{\link[=check_model]{check_model()}} and \code{\link[=audit_model]{audit_model()}}, the structure, the inputs, the trace, and
+the analyses that are given. Both formats hold the same. The HTML is one file without scripts, which can be sent by
+email, read offline and printed. Word needs the package zip.
 }
 \details{
-Amounts are per person. A table shows at most 500 rows, and the trace at most 101 evenly spaced times; the
-\verb{get_*()} functions give everything. Where formulas take different variables of one name from R, as when a function
-makes each state, the page numbers them: \code{price}, \verb{price 1}, and so on.
+Amounts are per person, except in a budget. An input's range and distribution are those of \code{dsa} and \code{psa} where they
+are given, and correlations come from \code{psa}. Where formulas take different variables of one name from R, as when a
+function makes each state, the report numbers them: \code{price}, \verb{price 1}.
 }
+\section{Large models}{
+
+A table that is wider than the page is continued. The report says where it shows a selection, and the \verb{get_*()}
+functions give everything.\tabular{ll}{
+   Part \tab Shows at most \cr
+   Totals, data, branches, subgroups \tab 500 rows \cr
+   Totals by state, tables of the trace \tab 50 strategies, the frontier first; 101 evenly spaced times \cr
+   Figures of the trace \tab 6 strategies \cr
+   Tables of the DSA, scenarios and subgroups \tab The 5 steps of the frontier that are nearest to \code{wtp} \cr
+   Tornado and forest plot \tab With over 3 strategies, the two with the highest net benefit \cr
+   Correlations among over 6 inputs drawn together \tab Those that are 4 standard errors from 0 \cr
+}
+}
+
+\section{Confidential inputs}{
+
+An input with \code{confidential = TRUE} in \code{\link[=define_input]{define_input()}} is underlined and highlighted, and so is every figure from
+which it could be worked back. \code{redact = TRUE} leaves all of those out of the file:
+\itemize{
+\item its value, formula, range, distribution and source, what it is computed from, and what is computed from it;
+\item every result and plot that depends on it. A confidential price takes costs, ICERs, net benefits and the budget with
+it, and leaves the QALYs and the trace; a confidential probability takes all results;
+\item findings and notes that hold a number.
+}
+
+So that no ranking shows, strategies are then compared with the model's \code{central_strategy}, or else with the first.
+Whether each check and test passes is still shown. So is what you wrote yourself: the title, labels, names of
+scenarios, and numbers typed into a strategy's formulas; a warning says if one of them looks like a confidential
+value. Read a redacted report before you send it. Blacking out the marked version by hand is not enough, since the
+order of its rows follows the results.
+}
+
 \examples{
 care <- define_strategy(
   transition = define_transition(state_names = c("alive", "dead"), C, p_die, 0, 1),
@@ -49,7 +97,7 @@ care <- define_strategy(
 )
 model <- run_model(care = care, parameters = define_parameters(p_die = 0.2), cycles = 20,
                    cost = cost, effect = qaly)
-page <- write_report(model, tempfile(fileext = ".html"))
+page <- write_report(model, tempfile(fileext = ".html"), audit = FALSE)
 if (interactive()) browseURL(page)
 unlink(page)
 }

@@ -21,7 +21,7 @@ expect_findings <- function(model, ...) {
 
 # A tree into a Markov strategy, a partitioned survival model, and patients in discrete and in continuous time. In each
 # the cost of "ill" is `ill`, and the parameter `idle` is not used.
-every_kind_of_model <- function(ill) {
+every_kind_of_model <- function(ill, ...) {
   strategy <- function(transition) {
     define_strategy(
       transition = transition, well = define_state(cost = discount(100, 0.035), qaly = 0.9),
@@ -39,8 +39,9 @@ every_kind_of_model <- function(ill) {
   events <- define_event_times(
     well = list(ill = define_surv_dist("exp", rate = risk), dead = dying), ill = list(dead = dying), dead = list()
   )
+  parameters <- define_parameters(risk = 0.2, idle = 1, ...)
   run <- function(how, care, ...) {
-    how(care = care, parameters = define_parameters(risk = 0.2, idle = 1), cycles = 40, cost = cost, effect = qaly, ...)
+    how(care = care, parameters = parameters, cycles = 40, cost = cost, effect = qaly, ...)
   }
   set.seed(1)
   list(

@@ -10,12 +10,21 @@ test_that("text is escaped once, in content and in attributes", {
 })
 
 test_that("a long table says that it is cut", {
-  expect_match(html_table(list(n = 1:1200)), "The first 500 of 1,200 rows")
+  expect_match(table_block(list(n = 1:1200), "Long")[[2]]$text, "The first 500 of 1,200 rows")
+})
+
+test_that("a table that is wider than the page is continued, with its names and all its columns", {
+  columns <- c(list(Name = c("a", "b")), setNames(lapply(1:30, `*`, c(1e6, 2e6)), paste0("state", 1:30)))
+  parts <- finish_blocks(table_block(columns, "Wide"))
+  expect_gt(length(parts), 3)
+  expect_equal(unlist(lapply(parts, function(part) part$headings[-1])), names(columns)[-1])
+  for (part in parts) expect_equal(part$cells[, 1], c("a", "b"))
+  expect_match(html_block(parts[[2]]), "Table 1, continued. Wide", fixed = TRUE)
 })
 
 test_that("a figure that fails is a warning and leaves no device open", {
   before <- grDevices::dev.list()
-  expect_warning(figure <- html_figure(stop("no ink"), "A plot."), "no ink")
-  expect_match(figure, "could not be drawn")
+  expect_warning(blocks <- finish_blocks(figure_block(stop("no ink"), "A plot.")), "no ink")
+  expect_match(html_block(blocks[[1]]), "could not be made")
   expect_identical(grDevices::dev.list(), before)
 })

@@ -1,5 +1,5 @@
-report_of <- function(model, ...) {
-  expect_no_warning(path <- write_report(model, tempfile(fileext = ".html"), ...))
+report_of <- function(model, ..., audit = FALSE) {
+  expect_no_warning(path <- write_report(model, tempfile(fileext = ".html"), ..., audit = audit))
   gsub("base64,[^\"]*", "base64,", paste(readLines(path, encoding = "UTF-8"), collapse = "\n"))
 }
 
@@ -13,7 +13,7 @@ test_that("a report holds the model and its analyses, and needs no other file", 
     "still alive", format(packageVersion("hecate"))
   )
   for (text in expected) expect_match(html, text, fixed = TRUE)
-  expect_length(gregexpr("<h2>", html)[[1]], 8)
+  expect_length(gregexpr("<h2 ", html)[[1]], 9)
   links <- regmatches(html, gregexpr("(src|href)=\"[^\"]*", html))[[1]]
   expect_setequal(sub("#.*", "#", links), c("src=\"data:image/png;base64,", "href=\"#"))
 })
@@ -60,4 +60,32 @@ test_that("every kind of model has a report", {
   html <- report_of(run_model(a = define_tree(only = define_branch(1, cost = price)), cost = cost))
   expect_match(html, ">1234<", fixed = TRUE)
   expect_no_match(html, "Trace")
+})
+
+test_that("sequences are shown by treatment, with totals by line", {
+  line <- function(price) {
+    nothing <- define_state(cost = 0)
+    define_strategy(transition = define_moves(on = list(failed = 0.5)), on = define_state(cost = !!price),
+                    failed = nothing)
+  }
+  offered <- list(a = line(8), b = line(80))
+  sequences <- define_sequences(first = offered, second = offered, via = "failed", keep = first != second)
+  blocks <- report_blocks(run_model(!!!sequences, cycles = 2, method = "end", cost = cost))
+  expect_equal(report_table(blocks, "Values of the states: b (first, second)")$cost, c("80", "0"))
+  expect_equal(shown_numbers(report_table(blocks, "Totals per person by line")$cost), c(6, 80, 60, 8))
+  expect_no_match(report_words(blocks), "in_line")
+})
+
+test_that("the report holds the audit, failures first, without a number when it is redacted", {
+  model <- reported_model(price = define_input(400, role = "cost", confidential = TRUE), yearly = -price,
+                          visit = define_input(160, psa = gamma(mean = 190, sd = 16), role = "cost"))
+  set.seed(1)
+  seed <- .Random.seed
+  blocks <- report_blocks(model, audit = TRUE, redact = TRUE)
+  expect_identical(.Random.seed, seed)
+  tests <- report_table(blocks, "Tests of audit_model()")
+  expect_equal(tests$Result[1], "failed")
+  expect_match(tests$Detail[tests$Result == "failed"], "A higher `price` lowers the cost", all = FALSE)
+  expect_no_match(tests$Detail, "[0-9]")
+  expect_match(blocks[[1]]$text, "The model fails [0-9] tests? of the audit")
 })
