@@ -7,7 +7,8 @@ parameter_facts <- function(plan) {
   used <- sort(used_parameters(plan$graph), method = "radix")
   parameters <- plan$spec$parameters
   mentions <- parameter_mentions(parameters)
-  tables <- c(lapply(as.list(treatment_terms(plan$graph), sorted = TRUE), list), lapply(plan$strategies, compiled_parameter_tables))
+  tables <- c(lapply(as.list(treatment_terms(plan$graph), sorted = TRUE), list),
+              lapply(plan$strategies, compiled_parameter_tables))
   # In a simulation the plan is that of the first patient.
   personal <- parameters_following(names(plan$spec$patients$columns), mentions)
   terms <- for_each_name(intersect(names(parameters), used), function(name) {

@@ -23,7 +23,8 @@ batch_part <- function(batch, lanes, split) {
 
 run_in_parts <- function(spec, batch, split, record) {
   parts <- batch_parts(batch, split)
-  result <- join_results(map_parts(parts, function(lanes) run_written_lanes(spec, batch_part(batch, lanes, split), record)))
+  run_part <- function(lanes) run_written_lanes(spec, batch_part(batch, lanes, split), record)
+  result <- join_results(map_parts(parts, run_part))
   result$totals <- lapply(result$totals, lapply, `[`, order(unlist(parts)))
   result
 }

@@ -41,11 +41,11 @@ run_sequence_lanes <- function(spec, batch, record) {
 }
 
 can_share_work <- function(spec) {
-  is.null(spec$patients) && is.null(spec$inflow) && is.null(spec[["absorbed_share"]]) &&
-    is.null(spec[["readings"]]) &&
-    is.null(spec[["budget"]]) && (!isTRUE(spec$totals_by_state) || !is.null(spec$totals_by_line)) &&
-    rlang::is_string(spec$method, c("life-table", "beginning", "end")) &&
-    length(unique(spec$state_time_limit)) <= 1 && length(spec$state_time_limit) %in% c(0, length(spec$strategies))
+  all(
+    !lengths(spec[c("patients", "inflow", "absorbed_share", "readings", "budget")]),
+    !isTRUE(spec$totals_by_state) || !is.null(spec$totals_by_line), !is_counting_rule(spec$method),
+    length(unique(spec$state_time_limit)) <= 1, length(spec$state_time_limit) %in% c(0, length(spec$strategies))
+  )
 }
 
 # For those strategies that it can do.
@@ -114,7 +114,8 @@ sequence_layout <- function(members) {
   depth <- max(lengths(paths))
   paths <- matrix(unlist(lapply(paths, `[`, seq_len(depth))), ncol = depth, byrow = TRUE)
   cuts <- lapply(seq_len(depth), function(cut) {
-    list(shared_parts(paths[, seq_len(cut), drop = FALSE]), shared_parts(paths[, rev(seq_len(depth)[-seq_len(cut)]), drop = FALSE]))
+    list(shared_parts(paths[, seq_len(cut), drop = FALSE]),
+         shared_parts(paths[, rev(seq_len(depth)[-seq_len(cut)]), drop = FALSE]))
   })
   # An end is run once for each value.
   values <- length(lines[[1]]$states[[1]]$values)
@@ -153,12 +154,14 @@ solved_totals <- function(layout, lines, values, members, scope) {
   shares <- counting_weights(scope$spec$method)
   layout[c("lines", "values", "late_share", "early_share")] <- list(lines, length(values), shares[1], shares[2])
   slots <- max(unlist(lapply(lines, function(line) each_field(line$states, "slots"))), 2)
-  request <- list(lanes = lanes, steps = scope$spec$cycles, threads = engine_threads(), instruction_set = engine_instruction_set())
+  request <- list(lanes = lanes, steps = scope$spec$cycles, threads = engine_threads(),
+                  instruction_set = engine_instruction_set())
   found <- engine_sequences(as_program(scope$graph, slots), layout, request, report_progress)
   dim(found) <- c(lanes, count, length(values))
   Map(members, cumsum(lengths(members)), f = function(own, last) {
     places <- last - length(own) + seq_along(own)
-    lapply(setNames(seq_along(values), values), function(v) drop(matrix(found[, places, v], lanes) %*% attr(own, "shares")))
+    lapply(setNames(seq_along(values), values),
+           function(v) drop(matrix(found[, places, v], lanes) %*% attr(own, "shares")))
   })
 }
 

@@ -26,7 +26,8 @@ running_event_time <- function(clocks, curve, since, from, to, in_state, scope) 
   budget <- clocks$budgets[[key]] <- clocks$budgets[[key]] %||% new_budget(key, clocks$patient)
   hazard_at <- function(time) curve_hazard(curve, node_max(time - origin, 0) * years)
   so_far <- hazard_at(clocks$time)
-  when <- node_ifelse(so_far == Inf, clocks$time, node_max(clocks$time, origin + curve_time(curve, so_far + budget$left) / years))
+  when <- node_ifelse(so_far == Inf, clocks$time,
+                      node_max(clocks$time, origin + curve_time(curve, so_far + budget$left) / years))
   clocks$events <- c(clocks$events, list(list(
     key = key, to = to, in_state = in_state, nodes = curve$nodes, spent = function(until) hazard_at(until) - so_far
   )))
@@ -49,14 +50,16 @@ clock_origin <- function(clocks, since, in_state, scope) {
   if (since %in% c("start", "entry")) {
     return(if (since == "start") 0 else patient$entered)
   }
-  in_formula(scope, check_known(since, c(patient$states, "start", "entry"), "state", i = "It is named in `with_clock()`."))
+  in_formula(scope,
+             check_known(since, c(patient$states, "start", "entry"), "state", i = "It is named in `with_clock()`."))
   if (is.null(clocks$first_entries[[since]])) {
     before <- variable_node(scope$graph, NaN)
     here <- patient$state == match(since, patient$states)
     clocks$first_entries[[since]] <- set_next(before, node_ifelse(node_is_na(before) & here, patient$entered, before))
   }
   add_check(scope, "value", clocks$first_entries[[since]], only_if = in_state,
-            message = sprintf("%s is counted from entering \"%s\", which this patient has not entered.", as_sentence(scope$where), since))
+            message = sprintf("%s is counted from entering \"%s\", which this patient has not entered.",
+                              as_sentence(scope$where), since))
 }
 
 # Spends each amount of hazard as far as `until`, and draws another for the event that has come.
@@ -76,7 +79,8 @@ advance_clocks <- function(clocks, until, moved, state) {
 chance_outcome <- function(patient, transition, from, in_state, scope) {
   formulas <- transition$events[[from]]
   row <- match(from, patient$states)
-  listed <- new_listed_transition(patient$states, rep(row, length(formulas)), match(names(formulas), patient$states), unname(formulas))
+  listed <- new_listed_transition(patient$states, rep(row, length(formulas)), match(names(formulas), patient$states),
+                                  unname(formulas))
   moves <- compile_transition(listed, scope)
   if (scope$graph$explains) moves$register(row, only_if = in_state)
   chances <- in_model_order(moves_row(checked_moves(moves), row)$cells, scope)

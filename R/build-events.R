@@ -61,8 +61,8 @@ step_to_event <- function(patient, strategy, scope) {
   )
 }
 
-# Most times are drawn on entering a state, and kept until the patient leaves it. For the others, see
-# R/build-event-clocks.R.
+# Most times are drawn on entering a state, and kept until the patient leaves it. The others follow the clocks
+# of R/build-event-clocks.R.
 next_event <- function(patient, transition, clocks, scope) {
   graph <- scope$graph
   is_new <- variable_node(graph, 1)
@@ -77,7 +77,9 @@ next_event <- function(patient, transition, clocks, scope) {
     held <- variable_node(graph, 0)
     set_next(held, node_ifelse(is_new, of_own_state(FALSE, part), held))
   })
-  if (length(clocks$events)) kept <- earlier_event(kept, list(time = of_own_state(TRUE, "time"), state = of_own_state(TRUE, "state")))
+  if (length(clocks$events)) {
+    kept <- earlier_event(kept, list(time = of_own_state(TRUE, "time"), state = of_own_state(TRUE, "state")))
+  }
   list(time = kept$time, state = kept$state, is_new = is_new)
 }
 
@@ -90,7 +92,8 @@ earlier_event <- function(first, second) {
 state_events <- function(from, patient, transition, clocks, is_new, scope) {
   in_state <- if_here(patient, patient$state == match(from, patient$states))
   if (from %in% transition[["by_chance"]]) {
-    return(list(list(time = clocks$time, state = chance_outcome(patient, transition, from, in_state, scope), runs = FALSE)))
+    return(list(list(time = clocks$time, state = chance_outcome(patient, transition, from, in_state, scope),
+                     runs = FALSE)))
   }
   lapply(names(transition$events[[from]]), function(to) {
     scope$formula <- transition$events[[from]][[to]]

@@ -2,7 +2,8 @@
 
 line_scope <- function(scope, line) {
   scope[c("line", "treatment")] <- line[c("name", "treatment")]
-  scope$terms <- remembered(scope$graph, list("line", line$number, line$treatment, scope$terms), new.env(parent = emptyenv()))
+  scope$terms <- remembered(scope$graph, list("line", line$number, line$treatment, scope$terms),
+                            new.env(parent = emptyenv()))
   assign(line$treatment, scope$terms, treatment_terms(scope$graph))
   scope$extras$line_number <- constant_node(scope$graph, line$number)
   scope
@@ -40,8 +41,10 @@ build_line <- function(line, scope, values, initial) {
       initial = in_graph(initial[[states[i]]] %||% (if (i == 1) initial$.first) %||% 0, graph)
     ))
   })
-  whole <- list(on_arrival = once(line$starting, "the strategy"), on_leaving = once(line$leaving, state_words(line$via)))
-  whole$at_outset <- Reduce(`+`, lapply(built, function(state) weighted(whole$on_arrival + state$on_entry, state$initial)))
+  whole <- list(on_arrival = once(line$starting, "the strategy"),
+                on_leaving = once(line$leaving, state_words(line$via)))
+  whole$at_outset <- Reduce(`+`,
+                            lapply(built, function(state) weighted(whole$on_arrival + state$on_entry, state$initial)))
   deps <- function(parts) joint_dependence(do.call(c, unname(lapply(parts, node_vector, graph = graph))))
   changing <- vapply(built, function(state) deps(state[names(state) != "to"]), 1L)
   if (any(bitwAnd(c(changing, deps(whole)), by_history) > 0)) {
@@ -66,7 +69,8 @@ line_state <- function(i, line, moves, by_value, weights) {
   })
   worth <- by_value(line$states[[i]]$values, state_words(states[i]))
   list(
-    stay = node_sum(graph, moves$p[setdiff(own, exits)]), p = moves$p[exits], to = moves$to[exits] %% (length(states) + 1L),
+    stay = node_sum(graph, moves$p[setdiff(own, exits)]), p = moves$p[exits],
+    to = moves$to[exits] %% (length(states) + 1L),
     at_start = Reduce(`+`, paid, weighted(worth, weights[1])), at_end = weighted(worth, weights[2])
   )
 }
@@ -81,7 +85,8 @@ line_moves <- function(line, scope) {
   states <- c(names(line$states), "the next line")
   last <- length(states)
   moves <- line$moves
-  transition <- new_listed_transition(states, c(match(moves$from, states), last), c(match(moves$to, states, last), last),
+  transition <- new_listed_transition(states, c(match(moves$from, states), last),
+                                      c(match(moves$to, states, last), last),
                                       c(moves$formulas, list(the_rest)))
   compile_transition(transition, scope)
 }

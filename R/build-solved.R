@@ -16,11 +16,12 @@ dormand_prince <- list(
 build_solved_cohort <- function(strategy, scope, arrivals) {
   graph <- scope$graph
   if (!is.null(scope$batch$labeller)) {
-    stop_hecate(c("A model with `continuous = TRUE` cannot be written as a workbook, as its steps differ with its inputs.",
+    stop_hecate(c("A model with `continuous = TRUE` has no workbook, as its steps differ with its inputs.",
                   i = "Export it with a short cycle and without `continuous`."))
   }
   if (is_counting_rule(scope$spec$method)) {
-    stop_hecate(c(sprintf("A model with `continuous = TRUE` cannot be counted by the method \"%s\".", scope$spec$method),
+    stop_hecate(c(sprintf("A model with `continuous = TRUE` cannot be counted by the method \"%s\".",
+                          scope$spec$method),
                   i = "Use \"life-table\", with a shorter cycle if need be."))
   }
   cycle <- variable_node(graph, 1)
@@ -125,7 +126,8 @@ solver_step <- function(cohort, counts, span) {
     stages <- c(stages, list(stage_at(after)))
   }
   allowed <- solver_tolerance$absolute * cohort$size + solver_tolerance$relative * node_max(abs(counts), abs(after))
-  errors <- node_ifelse(allowed == 0, 0, abs(span * blend(each_field(stages, "change"), dormand_prince$error)) / allowed)
+  errors <- node_ifelse(allowed == 0, 0,
+                        abs(span * blend(each_field(stages, "change"), dormand_prince$error)) / allowed)
   list(counts = after, flows = span * blend(each_field(head(stages, -1), "flows"), weights), rates = stages[[1]]$rates,
        error = reduce_by("max", errors, rep(1L, size), 1)[[1]])
 }
@@ -134,7 +136,8 @@ solver_guard <- function(cohort, rates, exhausted, most_steps) {
   scope <- cohort$scope
   if (scope$graph$explains) cohort$moves$register(NULL, rates)
   stiff <- add_check(scope, "value", node_ifelse(exhausted, NaN, 0), message = sprintf(
-    "The equations are too stiff to solve in %s steps. Is some rate far faster than the others?", show_number(most_steps)
+    "The equations are too stiff to solve in %s steps. Is some rate far faster than the others?",
+    show_number(most_steps)
   ))
   stiff + 0 * node_sum(scope$graph, c(node_ifelse(rates >= 0 & rates < Inf, 0, NaN), cohort$start))
 }
@@ -142,7 +145,8 @@ solver_guard <- function(cohort, rates, exhausted, most_steps) {
 # As compile_transition(), with the rate of each move in a cycle for its probability.
 solved_moves <- function(transition, scope) {
   if (!is.null(scope$spec$patients) || model_time(scope)$op == "cycle") {
-    stop_formula(scope, c("`continuous = TRUE` solves the equations of one cohort, not of patients or of a tree's branch.",
+    stop_formula(scope,
+                 c("`continuous = TRUE` solves the equations of one cohort, not of patients or of a tree's branch.",
                           i = "Give it to `run_model()` as a strategy of its own."))
   }
   cells <- written_cells(transition, scope)

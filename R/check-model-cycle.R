@@ -10,7 +10,8 @@ find_coarse_cycle <- function(facts) {
   moved <- unlist(lapply(setNames(nm = coarse), function(name) change_on_halving(with_strategies(spec, name))))
   moved <- moved[moved > 0.01]
   findings("coarse_cycle", "warning", as.character(names(moved)), sprintf(
-    "Halving the cycle moves the counts of \"%s\" by up to %s%% of a state's peak. %s", names(moved), show_number(100 * moved, 2),
+    "Halving the cycle moves the counts of \"%s\" by up to %s%% of a state's peak. %s", names(moved),
+    show_number(100 * moved, 2),
     "To follow `state_count()` within the cycle, write `define_rates(..., continuous = TRUE)`."
   ))
 }
@@ -21,7 +22,8 @@ change_on_halving <- function(spec) {
   transition <- spec$strategies[[1]]$transition
   if (inherits(transition, "hecate_rates")) {
     # Yearly rates are to stay what they were at each moment.
-    half$parameters[c("model_time", "cycle_length")] <- list(rlang::quo(ceiling(markov_cycle / 2)), rlang::quo(!!spec$cycle_length))
+    half$parameters[c("model_time", "cycle_length")] <- list(rlang::quo(ceiling(markov_cycle / 2)),
+                                                             rlang::quo(!!spec$cycle_length))
   } else if (!"cycle_length" %in% names_reached(formulas_within(transition), spec)) {
     return(NULL)
   }

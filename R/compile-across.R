@@ -108,7 +108,8 @@ takes_own_value <- function(name, written, x, place, scope) {
 }
 
 is_used_whole <- function(symbol, code) {
-  if (!is.call(code) || rlang::is_call(code, c("[", "[[", "stopifnot", "is.na", "length")) && identical(code[[2]], symbol)) {
+  if (!is.call(code) || rlang::is_call(code, c("[", "[[", "stopifnot", "is.na", "length")) &&
+        identical(code[[2]], symbol)) {
     return(identical(code, symbol))
   }
   parts <- as.list(unclass(code))[-c(1, if (is_assignment(code)) 2)]

@@ -35,7 +35,11 @@ stop_r_call <- function(name, error, scope, lane = NULL) {
 call_r <- function(name, fun, args, scope, across = FALSE, pure = FALSE, site = NULL, construct = NULL) {
   make <- function(contextual) r_call_term(name, fun, args, scope, across, pure, site, construct, contextual)
   # Not every way to discount() or dispatch_strategy() shows in the code, so they say when they are reached.
-  if (pure && !any(vapply(args, is_pending, NA))) make(FALSE) else tryCatch(make(FALSE), hecate_no_context = function(signal) make(TRUE))
+  if (pure && !any(vapply(args, is_pending, NA))) {
+    make(FALSE)
+  } else {
+    tryCatch(make(FALSE), hecate_no_context = function(signal) make(TRUE))
+  }
 }
 
 r_call_term <- function(name, fun, args, scope, across, pure, site, construct, contextual) {
@@ -193,6 +197,7 @@ r_caller <- function(call, graph) {
 # A call that R makes only because it is given another's result is not the cause.
 signal_slow_function <- function(call) {
   inner <- if (!is.null(call$within)) shown_function(call$name)
-  signalCondition(structure(list(follows = call$varied, name = call$within %||% call$name, construct = call$construct %||% inner),
+  signalCondition(structure(list(follows = call$varied, name = call$within %||% call$name,
+                                 construct = call$construct %||% inner),
                             class = c("hecate_slow_function", "condition")))
 }

@@ -8,22 +8,25 @@ with_passed_formulas <- function(formula, model_names, copies) {
   for (name in setdiff(names(passed), if (length(model_names)) assigned_names(expr) else names(passed))) {
     argument <- passed[[name]]
     # A function that goes on to run the model takes values, as any function does.
-    is_value <- is_running(argument$frame) && has_value(name, argument$frame)
-    if (!is_value && !name %in% model_names) {
-      note_copied_values(argument$sources, sprintf("`%s` in `%s`", name, show_formula(formula, 60)), copies)
-    }
+    if (is_running(argument$frame) && has_value(name, argument$frame)) next
     if (name %in% model_names) {
-      if (!is_value && !isFALSE(argument$is_argument)) warn_of_hidden_argument(name, argument, formula, copies)
-    } else if (!is_value && length(passed_names(argument$formula, model_names)) &&
+      if (!isFALSE(argument$is_argument)) warn_of_hidden_argument(name, argument, formula, copies)
+    } else if (length(passed_names(argument$formula, model_names)) &&
                  !any(passed_names(argument$formula, defining) %in% defining)) {
-      values <- list2env(as.list(attr(argument$formula, "as_passed")), parent = rlang::quo_get_env(argument$formula))
-      given <- rlang::quo_set_env(argument$formula, values)
-      clashes <- length(argument$siblings) && any(all.vars(given) %in% argument$siblings) ||
-        any(c("function", "<-", "=", "for") %in% all.names(expr))
-      expr <- replace_variable(expr, name, if (clashes) call("in_model", given) else given)
+      expr <- with_argument(expr, name, argument)
+    } else {
+      note_copied_values(argument$sources, sprintf("`%s` in `%s`", name, show_formula(formula, 60)), copies)
     }
   }
   expr
+}
+
+with_argument <- function(expr, name, argument) {
+  values <- list2env(as.list(attr(argument$formula, "as_passed")), parent = rlang::quo_get_env(argument$formula))
+  given <- rlang::quo_set_env(argument$formula, values)
+  clashes <- length(argument$siblings) && any(all.vars(given) %in% argument$siblings) ||
+    any(c("function", "<-", "=", "for") %in% all.names(expr))
+  replace_variable(expr, name, if (clashes) call("in_model", given) else given)
 }
 
 is_running <- function(frame) any(vapply(sys.frames(), identical, NA, frame))

@@ -99,7 +99,8 @@ compile_form_ifelse <- function(call, scope) {
   }
   if (is_single(test) && is_listable(term) && !term_length(term) %in% c(1, scope$graph$cycles)) {
     warn_once(scope, c(
-      sprintf("`ifelse()` with one test gives all %d values of its branch here, where R gives the first.", term_length(term)),
+      sprintf("`ifelse()` with one test gives all %d values of its branch here, where R gives the first.",
+              term_length(term)),
       i = "For all of them write `if (test) yes else no`, and for the first `yes[1]` and `no[1]`."
     ), key = "ifelse of vectors")
   }

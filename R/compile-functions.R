@@ -47,7 +47,8 @@ apply_function <- function(callee, args, scope) {
 apply_rule <- function(callee, args, scope) {
   rule <- if (is_interpolator(callee$fun)) interpolator_rule(callee$fun) else rule_named(callee$builtin %||% "")
   # R does what it can, unless the model's numbers must stay nodes or a function must be compiled.
-  for_r <- all_known(args) && !callee$name %in% c("c", "identity", "force", "do.call") && !any(vapply(args, is.function, NA))
+  for_r <- all_known(args) && !callee$name %in% c("c", "identity", "force", "do.call") &&
+    !any(vapply(args, is.function, NA))
   if (is.null(rule) || for_r || any(vapply(args, function(arg) inherits(arg, "hecate_absent") || is_across(arg), NA))) {
     return(NULL)
   }
@@ -88,7 +89,8 @@ is_pure <- function(callee, args) {
     is.function(arg) || is_closure(arg) || is.environment(arg) && !is_derived(arg) || isS4(arg)
   }
   standard <- !is.null(callee$builtin) || callee$name %in% pure_functions && home_of(callee$fun) %in% standard_packages
-  standard && !callee$name %in% c("predict", "do.call", "sapply", "vapply", "lapply", "mapply", "Reduce") && !any(vapply(args, reaches_out, NA))
+  calls_others <- callee$name %in% c("predict", "do.call", "sapply", "vapply", "lapply", "mapply", "Reduce")
+  standard && !calls_others && !any(vapply(args, reaches_out, NA))
 }
 
 # To R the second number of mean(100, 200) is `trim`, and the result is 100.
@@ -147,11 +149,15 @@ compile_in_r <- function(expr, scope, construct = NULL) {
          site = code$expr)
 }
 
+stands_for_term <- function(x) {
+  rlang::is_quosure(x) || rlang::is_call(x, "in_model") || !is.language(x) && (is_node(x) || !is_known(x))
+}
+
 # A function `fun` of the terms `args` that evaluates `expr`.
 code_for_r <- function(expr, scope) {
   inserted <- list()
   lift <- function(x) {
-    if (rlang::is_quosure(x) || rlang::is_call(x, "in_model") || !is.language(x) && (is_node(x) || !is_known(x))) {
+    if (stands_for_term(x)) {
       name <- paste0(".term", length(inserted) + 1)
       inserted[name] <<- list(compile_expr(x, scope))
       return(as.symbol(name))

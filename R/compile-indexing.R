@@ -20,7 +20,11 @@ compile_index <- function(call, scope) {
   places <- args[-1]
   if (inherits(x, "data.table") && !is.null(scope$frame)) cannot_compile(scope, "a data.table")
   if (length(places) == 1 && (is_node(x) || is_vector_term(x))) {
-    across <- if (takes_own_value(name, call[[2]], x, places[[1]], scope)) x else index_across(name, x, places[[1]], scope)
+    across <- if (takes_own_value(name, call[[2]], x, places[[1]], scope)) {
+      x
+    } else {
+      index_across(name, x, places[[1]], scope)
+    }
     if (!is.null(across)) {
       return(across)
     }

@@ -126,7 +126,11 @@ compile_form_match.arg <- function(call, scope) {
     return(compile_in_r(call, scope))
   }
   choices <- compile_expr(default, scope)
-  if (name %in% scope$frame$missing) choices[1] else call_r("match.arg", match.arg, list(local_term(name, scope), choices), scope, pure = TRUE)
+  if (name %in% scope$frame$missing) {
+    choices[1]
+  } else {
+    call_r("match.arg", match.arg, list(local_term(name, scope), choices), scope, pure = TRUE)
+  }
 }
 
 compile_form_return <- function(call, scope) {

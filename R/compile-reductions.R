@@ -38,7 +38,9 @@ compile_rule_all <- reduction_rule("all")
 compile_rule_mean <- function(x, ..., na.rm = FALSE, .scope) {
   total <- if (!...length()) reduced("sum", list(x), na.rm, .scope)
   if (!is.null(total)) {
-    lacking <- if (isTRUE(known_value(na.rm))) reduced("sum", list(apply_builtin("is.na", list(x), .scope)), FALSE, .scope)
+    lacking <- if (isTRUE(known_value(na.rm))) {
+      reduced("sum", list(apply_builtin("is.na", list(x), .scope)), FALSE, .scope)
+    }
     warn_of_other_reading("mean", list(x), total / (term_length(x) - (lacking %||% 0)), .scope)
   }
 }

@@ -100,7 +100,8 @@ map_elements <- function(build, args, scope, name, fun = NULL) {
 # What rearranges a vector or a list is done by R, on the places of its elements.
 rearranged <- function(fun, x, ...) {
   others <- lapply(list(...), as_single)
-  if (!(is_vector_term(x) || is_list_term(x)) || is_row(x) && !identical(fun, `[[`) || length(x) > most_elements || !all_known(others)) {
+  has_elements <- is_vector_term(x) || is_list_term(x)
+  if (!has_elements || any(is_row(x) & !identical(fun, `[[`), length(x) > most_elements, !all_known(others))) {
     return(NULL)
   }
   places <- tryCatch(call_with(fun, c(list(setNames(seq_len(length(x)), names(x))), lapply(others, known_value))),
@@ -151,12 +152,16 @@ compile_rule_unlist <- function(x, ..., .scope) {
 
 `compile_rule_[<-` <- function(x, i, ..., value, .scope) {
   i <- as_single(i)
-  if (!...length() && is_node(x) && is_node(i) && i$type == "logical" && is_single(value)) {
-    return(choose_branch(i, list(value, x), .scope))
+  if (...length()) {
+    NULL
+  } else if (all(is_node(x), is_node(i), is_single(value)) && i$type == "logical") {
+    choose_branch(i, list(value, x), .scope)
+  } else if (all(is_known(i), is_listable(x), is_listable(value)) && !term_is_text(x) && !term_is_text(value)) {
+    with_elements(x, i, value)
   }
-  if (...length() || !is_known(i) || !is_listable(x) || !is_listable(value) || term_is_text(x) || term_is_text(value)) {
-    return(NULL)
-  }
+}
+
+with_elements <- function(x, i, value) {
   elements <- vector_elements(x)
   places <- setNames(seq_along(elements), names(elements))
   places <- tryCatch(replace(places, known_value(i), length(places) + seq_len(term_length(value))),
@@ -167,6 +172,7 @@ compile_rule_unlist <- function(x, ..., .scope) {
 # A table of one row, whose columns are known by name.
 compile_rule_data.frame <- function(..., .scope) {
   columns <- list(...)
-  plain <- identical(names(columns), make.names(names(columns), unique = TRUE)) && !any(names(columns) %in% names(formals(data.frame)))
+  plain <- identical(names(columns), make.names(names(columns), unique = TRUE)) &&
+    !any(names(columns) %in% names(formals(data.frame)))
   if (plain && all(vapply(columns, is_single, NA))) structure(columns, class = "hecate_list", maker = data.frame)
 }

@@ -4,8 +4,8 @@
 #' discrete-event simulation.
 #'
 #' Curves are in years, and are evaluated when a patient enters the state. `entry_time` is that moment, in years. A
-#' curve that uses `model_time`, `state_time` or a tracker keeps their values on entry, with a warning. For a hazard that
-#' follows them, a fixed time or a clock of the move's own, see [define_surv_hazard()].
+#' curve that uses `model_time`, `state_time` or a tracker keeps their values on entry, with a warning. For a hazard
+#' that follows them, a fixed time or a clock of the move's own, see [define_surv_hazard()].
 #'
 #' States' values accrue per year, and [discount()] discounts them to the moment, also within another `discount()`.
 #' The horizon is `cycles` times `cycle_length`; `method` has no effect.
@@ -67,7 +67,8 @@ check_no_instant_loop <- function(leads) {
   while (length(leads)) {
     ending <- !vapply(leads, function(to) any(to %in% names(leads)), NA)
     if (!any(ending)) {
-      stop_hecate(c(sprintf("Left at once, %s may lead round in a loop that takes no time.", enumerate(names(leads), "\"")),
+      stop_hecate(c(sprintf("Left at once, %s may lead round in a loop that takes no time.",
+                            enumerate(names(leads), "\"")),
                     i = "Put a state that lasts between them, as with `define_surv_fixed()`."))
     }
     leads <- leads[!ending]

@@ -6,7 +6,8 @@ new_line <- function(strategy, treatment, name, number, via, merged) {
   tag <- list(name = name, treatment = treatment, number = as.double(number))
   marked <- function(formulas) {
     code <- formula_kinds(as.list(formulas)) == formula_kind$code
-    formulas[code] <- lapply(unclass(formulas)[code], function(x) rlang::new_quosure(call("in_line", x, tag), baseenv()))
+    formulas[code] <- lapply(unclass(formulas)[code],
+                             function(x) rlang::new_quosure(call("in_line", x, tag), baseenv()))
     formulas
   }
   own <- names(strategy$states)
@@ -22,7 +23,8 @@ new_line <- function(strategy, treatment, name, number, via, merged) {
   })
   c(tag, list(
     strategy = strategy, via = via, states = states, paid = paid, starting = marked(strategy$starting_values),
-    moves = list(from = full[entries$from[kept]], to = full[entries$to[kept]], formulas = marked(entries$formulas[kept])),
+    moves = list(from = full[entries$from[kept]], to = full[entries$to[kept]],
+                 formulas = marked(entries$formulas[kept])),
     leaving = if (!is.null(via)) marked(strategy$states[[via]]$starting_values)
   ))
 }
@@ -70,7 +72,8 @@ sequence_strategy <- function(lines) {
   })
   kind <- intersect(class(lines[[1]]$strategy$transition), "hecate_rates")
   new_object(class = c("hecate_sequence", "hecate_strategy"), list(
-    transition = new_listed_transition(names(states), from[once], to[once], do.call(c, each_field(moves, "formulas"))[once], kind),
+    transition = new_listed_transition(names(states), from[once], to[once],
+                                       do.call(c, each_field(moves, "formulas"))[once], kind),
     states = states, starting_values = lines[[1]]$starting, transition_values = c(list(), do.call(c, paid)),
     arrival_values = do.call(c, arrivals), lines = lines
   ))

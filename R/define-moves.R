@@ -24,7 +24,9 @@ define_moves <- function(...) {
   from <- rep(seq_along(rows), lengths(rows))
   to <- match(to, states)
   rests <- from[formula_kinds(formulas) == formula_kind$complement]
-  if (anyDuplicated(rests)) stop_hecate(sprintf("The moves of \"%s\" have more than one `C`.", states[rests[anyDuplicated(rests)]]))
+  if (anyDuplicated(rests)) {
+    stop_hecate(sprintf("The moves of \"%s\" have more than one `C`.", states[rests[anyDuplicated(rests)]]))
+  }
   staying <- setdiff(seq_along(states), c(rests, from[from == to]))
   new_listed_transition(states, c(from, staying), c(to, staying), c(formulas, rep(list(the_rest), length(staying))))
 }
@@ -83,7 +85,8 @@ transition_row <- function(transition, from) {
 modify.hecate_moves <- function(.OBJECT, ...) {
   matrix <- new_transition(transition_cells(.OBJECT), .OBJECT$states, setdiff(class(.OBJECT), "hecate_moves"))
   entries <- transition_entries(modify(matrix, ...))
-  new_listed_transition(.OBJECT$states, entries$from, entries$to, entries$formulas, intersect(class(matrix), "hecate_rates"))
+  new_listed_transition(.OBJECT$states, entries$from, entries$to, entries$formulas,
+                        intersect(class(matrix), "hecate_rates"))
 }
 
 #' @export

@@ -15,7 +15,7 @@
 #' `"life-table"`, `"beginning"` or `"end"`; otherwise each sequence is run by itself. So is each whose trace is asked
 #' for. `get_totals(by_line = TRUE)` gives the totals of each line.
 #'
-#' @param ... The lines in order, named. Each is a named list of the strategies that it offers, all with the same values.
+#' @param ... The lines in order, named. Each is a named list of the strategies it offers, all with the same values.
 #' @param via The name of the state that leads to the next line.
 #' @param keep A formula that says whether a sequence is allowed. In it each line's name is the name of its treatment.
 #' @param sequences From `define_sequences()`.
@@ -53,7 +53,9 @@ define_sequences <- function(..., via, keep = TRUE) {
 }
 
 check_lines <- function(offers, via) {
-  if (length(offers) < 2) stop_hecate("A sequence needs at least two lines, as in `first = list(a = ...), second = ...`.")
+  if (length(offers) < 2) {
+    stop_hecate("A sequence needs at least two lines, as in `first = list(a = ...), second = ...`.")
+  }
   for (line in names(check_names(offers, "line"))) {
     offer <- offers[[line]]
     if (!rlang::is_bare_list(offer) || !length(offer)) stop_argument(line, "a named list of strategies", offer)
@@ -66,16 +68,19 @@ check_lines <- function(offers, via) {
 }
 
 check_treatment <- function(strategy, place, first, via) {
-  if (!inherits(strategy, "hecate_strategy") || !inherits(strategy$transition, "hecate_transition") || is_sequence(strategy) ||
-        is_solved(strategy$transition)) {
-    stop_hecate(sprintf("%s must be a strategy with `define_moves()`, `define_transition()` or `define_rates()`.", place))
+  if (!inherits(strategy, "hecate_strategy") || !inherits(strategy$transition, "hecate_transition") ||
+        is_sequence(strategy) || is_solved(strategy$transition)) {
+    stop_hecate(sprintf("%s must be a strategy with `define_moves()`, `define_transition()` or `define_rates()`.",
+                        place))
   }
   if (inherits(strategy$transition, "hecate_rates") != inherits(first$transition, "hecate_rates")) {
-    stop_hecate(sprintf("The lines must all have rates or all have probabilities, and %s differs from the first.", place))
+    stop_hecate(sprintf("The lines must all have rates or all have probabilities, and %s differs from the first.",
+                        place))
   }
   values <- lapply(list(strategy, first), function(x) names(x$states[[1]]$values))
   if (!setequal(values[[1]], values[[2]])) {
-    stop_hecate(c(sprintf("%s has the values %s, but the first line has %s.", place, enumerate(values[[1]]), enumerate(values[[2]])),
+    stop_hecate(c(sprintf("%s has the values %s, but the first line has %s.", place, enumerate(values[[1]]),
+                          enumerate(values[[2]])),
                   i = "Give every line the same values; write 0 where there is none."))
   }
   if (!is.null(via) && !via %in% names(strategy$states)[-1]) {
@@ -97,12 +102,15 @@ allowed_sequences <- function(treatments, keep) {
   allowed <- vapply(seq_len(count), function(i) {
     holds <- tryCatch(rlang::eval_tidy(keep, as.list(choices[i, ])), error = identity)
     if (!rlang::is_bool(unname(holds))) {
-      stop_hecate(c(sprintf("`keep` must be TRUE or FALSE for the sequence \"%s\".", paste(choices[i, ], collapse = " > ")),
-                    i = if (inherits(holds, "error")) conditionMessage(holds) else paste0("It is ", show_value(holds), "."),
+      stop_hecate(c(sprintf("`keep` must be TRUE or FALSE for the sequence \"%s\".",
+                            paste(choices[i, ], collapse = " > ")),
+                    i = if (inherits(holds, "error")) conditionMessage(holds),
+                    i = if (!inherits(holds, "error")) sprintf("It is %s.", show_value(holds)),
                     i = sprintf("The lines are %s.", enumerate(names(treatments)))))
     }
     if ((kept <<- kept + holds) > limits$sequences) {
-      stop_hecate(c(sprintf("There are more than %s sequences.", show_number(limits$sequences)), i = "Narrow them with `keep`."))
+      stop_hecate(c(sprintf("There are more than %s sequences.", show_number(limits$sequences)),
+                    i = "Narrow them with `keep`."))
     }
     holds
   }, NA)
@@ -130,7 +138,9 @@ is_sequence <- function(x) inherits(x, "hecate_sequence")
 #' @export
 print.hecate_sequence <- function(x, ...) {
   cat("A sequence of treatments\n")
-  for (line in x$lines) cat(sprintf("  %s: %s, with %s\n", line$name, line$treatment, enumerate(names(line$strategy$states), "\"")))
+  for (line in x$lines) {
+    cat(sprintf("  %s: %s, with %s\n", line$name, line$treatment, enumerate(names(line$strategy$states), "\"")))
+  }
   invisible(x)
 }
 
@@ -142,7 +152,11 @@ average_sequences <- function(sequences, shares) {
     stop_argument("sequences", "made by `define_sequences()`", sequences)
   }
   choices <- do.call(rbind, lapply(sequences, function(x) vapply(x$lines, .subset2, "", "treatment")))
-  weights <- if (is.list(shares)) shares_by_line(choices, shares) else named_shares(shares, names(sequences), "sequence")
+  weights <- if (is.list(shares)) {
+    shares_by_line(choices, shares)
+  } else {
+    named_shares(shares, names(sequences), "sequence")
+  }
   lapply(split(seq_along(sequences), in_order(choices[, 1])), function(own) {
     check_share_sum(weights[own], sprintf("The shares of the sequences that begin with \"%s\"", choices[own[1], 1]))
     own <- own[weights[own] > 0]
@@ -171,7 +185,9 @@ shares_by_line <- function(choices, shares) {
   for (k in seq_len(ncol(choices))[-1]) {
     line <- colnames(choices)[k]
     offered <- unique(choices[, k])
-    if (is.null(shares[[line]]) && length(offered) > 1) stop_hecate(sprintf("`shares` has none for the line `%s`.", line))
+    if (is.null(shares[[line]]) && length(offered) > 1) {
+      stop_hecate(sprintf("`shares` has none for the line `%s`.", line))
+    }
     own <- named_shares(shares[[line]] %||% setNames(1, offered), offered, "treatment")
     check_share_sum(own, sprintf("The shares of the line `%s`", line))
     before <- apply(choices[, seq_len(k - 1), drop = FALSE], 1, paste, collapse = " > ")

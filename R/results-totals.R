@@ -59,9 +59,11 @@ totals_of <- function(.result, .table, ..., discounted = TRUE, by_state = FALSE,
   check_no_dots(...)
   check_class(.result, class(.result)[1], "a result", "x")
   check_flag(discounted)
-  if (check_flag(by_state) & check_flag(by_line)) stop_hecate("Ask for totals `by_state` or `by_line`, not both.")
+  if (all(check_flag(by_state), check_flag(by_line))) stop_hecate("Ask for totals `by_state` or `by_line`, not both.")
   lines <- if (by_line) line_names(result_spec(.result))
-  if (by_state || by_line || !discounted) .table <- totals_again(.result, .table, discounted, by_state || by_line, lines)
+  if (by_state || by_line || !discounted) {
+    .table <- totals_again(.result, .table, discounted, by_state || by_line, lines)
+  }
   totals <- per_person(.table, value_names(.result))
   totals[setdiff(c(".cost", ".effect"), names(outcome_names(.result)))] <- NULL
   totals

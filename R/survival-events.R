@@ -41,7 +41,9 @@ define_surv_fixed <- function(time) new_curve("fixed", args = list(time = rlang:
 
 #' @rdname define_surv_hazard
 #' @export
-with_clock <- function(curve, since) new_curve("clock", parts = list(curve = rlang::enquo(curve)), since = check_string(since))
+with_clock <- function(curve, since) {
+  new_curve("clock", parts = list(curve = rlang::enquo(curve)), since = check_string(since))
+}
 
 compile_form_define_surv_hazard <- compile_curve_maker
 compile_form_define_surv_fixed <- compile_curve_maker
@@ -49,4 +51,6 @@ compile_form_with_clock <- compile_curve_maker
 
 settle_hazard <- function(rate) settled(function(t) rate * t, function(h) either_of(rate == 0, Inf, h / rate))
 
-settle_fixed <- function(time) settled(function(t) node_ifelse(t >= time, Inf, 0), function(h) time + 0 * node_min(h, 1))
+settle_fixed <- function(time) {
+  settled(function(t) node_ifelse(t >= time, Inf, 0), function(h) time + 0 * node_min(h, 1))
+}

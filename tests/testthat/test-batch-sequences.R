@@ -20,8 +20,8 @@ line_parameters <- define_parameters(
   risk = dispatch_strategy(a = 0.3, b = 0.2, c = 0.4) * hr, price = dispatch_strategy(a = 900, b = 1500, c = 400)
 )
 offered <- list(a = rich_line, b = rich_line, c = rich_line)
-four_lines <- define_sequences(first = offered, second = offered, third = offered, last = offered[1:2], via = "progressed",
-                               keep = first != second)
+four_lines <- define_sequences(first = offered, second = offered, third = offered, last = offered[1:2],
+                               via = "progressed", keep = first != second)
 run_lines <- function(strategies = four_lines, cycles = 12, ...) {
   run_model(!!!strategies, parameters = line_parameters, cycles = cycles, cost = cost, effect = qaly, ...)
 }
@@ -46,7 +46,8 @@ test_that("two lines with constant risks give the closed form, line by line", {
   sequences <- define_sequences(first = list(a = line), second = list(a = line), via = "failed")
   model <- run_model(!!!sequences, cycles = 200, method = "beginning", cost = cost)
   expect_equal(get_totals(model)$cost, 2 + 4)
-  expect_equal(get_totals(model, by_line = TRUE)[c("line", "cost")], data.frame(line = c("first", "second"), cost = c(2, 4)))
+  expect_equal(get_totals(model, by_line = TRUE)[c("line", "cost")],
+               data.frame(line = c("first", "second"), cost = c(2, 4)))
   expect_equal(unique(get_trace(model)$state_names), c("first: on", "second: on", "second: failed"))
 })
 
@@ -56,7 +57,9 @@ test_that("an average is the shares' mean of its sequences, in every draw", {
   each <- get_totals(run_psa(run_lines(), draws))
   mixed <- get_totals(run_psa(run_lines(average_sequences(four_lines, shares)), draws))
   cost_of <- function(name) each$cost[each$.strategy_names == name]
-  after <- function(second) 0.25 * cost_of(paste("a >", second, "> a > a")) + 0.75 * cost_of(paste("a >", second, "> a > b"))
+  after <- function(second) {
+    0.25 * cost_of(paste("a >", second, "> a > a")) + 0.75 * cost_of(paste("a >", second, "> a > b"))
+  }
   expect_equal(mixed$cost[mixed$.strategy_names == "a"], 0.6 * after("b") + 0.4 * after("c"))
   expect_refusal(average_sequences(four_lines, c(`a > b > a > a` = 0.5)), "begin with \"a\"", "0.5")
   expect_refusal(average_sequences(four_lines, shares[-1]), "`second`")
@@ -66,7 +69,8 @@ test_that("patients go through a sequence as the cohort does", {
   set.seed(1)
   patients <- run_microsim(!!!four_lines[5], parameters = line_parameters, cycles = 12, cost = cost, effect = qaly,
                            patients = 50000)
-  expect_lt(abs(get_totals(patients)$cost - get_totals(run_lines(four_lines[5]))$cost), 4 * patients$standard_errors$cost)
+  expect_lt(abs(get_totals(patients)$cost - get_totals(run_lines(four_lines[5]))$cost),
+            4 * patients$standard_errors$cost)
 })
 
 test_that("a saved model of sequences runs again", {

@@ -29,14 +29,16 @@ test_that("another curve takes over from the moment of the move", {
 })
 
 test_that("a recurrent event on a running clock is a Poisson process", {
-  course <- define_event_times(well = list(well = with_clock(define_surv_dist("weibull", shape = 2, scale = 2), "start")))
+  course <- define_event_times(well = list(well = with_clock(define_surv_dist("weibull", shape = 2, scale = 2),
+                                                             "start")))
   counts <- tabulate(get_events(run_events(care = course, cycles = 4, patients = 5000))$.patient, 5000)
   expect_near(c(mean(counts), var(counts)), c(4, 4), 0.3)
 })
 
 test_that("mistakes in clocks and chances are named", {
   late <- with_clock(define_surv_fixed(1), "ill")
-  expect_refusal(run_events(care = define_event_times(well = list(ill = at_rate(1), dead = late))), "\"ill\"", "not entered")
+  expect_refusal(run_events(care = define_event_times(well = list(ill = at_rate(1), dead = late))), "\"ill\"",
+                 "not entered")
   expect_refusal(run_events(care = define_event_times(well = list(dead = late))), "no state `ill`")
   expect_refusal(run_events(care = define_event_times(well = by_chance(ill = 0.3, dead = 0.3))), "0.6, not 1")
   expect_refusal(define_event_times(a = by_chance(b = 0.5, dead = C), b = by_chance(a = C)), "loop")

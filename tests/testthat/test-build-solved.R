@@ -1,4 +1,5 @@
-solved_model <- function(transition, ..., cycles = 6, years = 0.25, parameters = define_parameters(k = 2), init = c(99, 1)) {
+solved_model <- function(transition, ..., cycles = 6, years = 0.25, parameters = define_parameters(k = 2),
+                         init = c(99, 1)) {
   run_model(care = define_strategy(transition = transition, ...), parameters = parameters, cycles = cycles,
             cycle_length = years, init = init, method = "end", effect = v)
 }
@@ -36,7 +37,8 @@ test_that("constant rates with an inflow give what their matrix exponential does
 
 test_that("what cannot be solved says why", {
   two <- function(rate, back = 0, ...) {
-    solved_model(define_rates(C, {{ rate }}, !!back, C, continuous = TRUE), define_state(v = 1), define_state(v = 0), ...)
+    solved_model(define_rates(C, {{ rate }}, !!back, C, continuous = TRUE), define_state(v = 1), define_state(v = 0),
+                 ...)
   }
   expect_refusal(two(1e9, 1e9), "too stiff")
   expect_refusal(two(3 - model_time), "below 0", "cycle 4")
