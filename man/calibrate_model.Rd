@@ -37,9 +37,9 @@ to the names of \code{target_values}.}
 }
 \value{
 A data frame of class \code{hecate_calibration} with a row for each start: the parameters, \code{value} (the weighted
-sum of squares) and \code{convcode}: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and 9999, with
-\code{NA} values, if the model is invalid at that start. Its \code{print()} and \link[=plot.hecate_grid]{plot()} set the fit beside
-the targets.
+sum of squares) and \code{convcode}: 0 if the search converged, 1 if it ran out of iterations, 2 if it stalled, and
+9999, with \code{NA} values, if the model is invalid at that start. Its \code{print()} and \link[=plot.hecate_grid]{plot()} set the
+fit beside the targets.
 }
 \description{
 Searches for the parameter values that minimise the sum of squared differences between \code{fn_values(model)} and

@@ -26,8 +26,8 @@ discrete-event simulation.
 }
 \details{
 Curves are in years, and are evaluated when a patient enters the state. \code{entry_time} is that moment, in years. A
-curve that uses \code{model_time}, \code{state_time} or a tracker keeps their values on entry, with a warning. For a hazard that
-follows them, a fixed time or a clock of the move's own, see \code{\link[=define_surv_hazard]{define_surv_hazard()}}.
+curve that uses \code{model_time}, \code{state_time} or a tracker keeps their values on entry, with a warning. For a hazard
+that follows them, a fixed time or a clock of the move's own, see \code{\link[=define_surv_hazard]{define_surv_hazard()}}.
 
 States' values accrue per year, and \code{\link[=discount]{discount()}} discounts them to the moment, also within another \code{discount()}.
 The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.

@@ -10,7 +10,7 @@ define_sequences(..., via, keep = TRUE)
 average_sequences(sequences, shares)
 }
 \arguments{
-\item{...}{The lines in order, named. Each is a named list of the strategies that it offers, all with the same values.}
+\item{...}{The lines in order, named. Each is a named list of the strategies it offers, all with the same values.}
 
 \item{via}{The name of the state that leads to the next line.}
 
