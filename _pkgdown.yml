@@ -51,6 +51,8 @@ reference:
       - expand_tunnels
       - check_model
       - audit_model
+      - compare_models
+      - plot.hecate_comparison
   - title: Decision trees
     contents:
       - define_tree

@@ -12,7 +12,7 @@ differs <- function(x, y, tolerance = 1e-8) !(abs(x - y) <= tolerance * max(abs(
 # Sentences on the totals that differ between two tables of cohort totals.
 unequal_totals <- function(table, other, how) {
   unlist(lapply(setdiff(names(table), c(".strategy_names", ".cost", ".effect")), function(name) {
-    rows <- which(differs(table[[name]], other[[name]], 1e-7))
+    rows <- which(differs(table[[name]], other[[name]] %||% 0, 1e-7))
     if (length(rows)) sprintf("`%s` %s under %s.", name, how, enumerate(table$.strategy_names[rows], "\""))
   })) %||% if (any(differs(table$.cost, other$.cost, 1e-7), differs(table$.effect, other$.effect, 1e-7))) {
     sprintf("The cost or the effect %s.", how)
@@ -21,38 +21,62 @@ unequal_totals <- function(table, other, how) {
 
 audit_rerun <- function(audit) {
   forget_calls_of_r(audit$spec)
-  faults <- unequal_totals(audit$model$run_model, totals_table(run_sets(audit$model, new_batch(1), FALSE)), "has changed")
+  again <- totals_table(run_sets(audit$given, new_batch(1), FALSE))
+  faults <- unequal_totals(audit$given$run_model, again, "has changed")
   verdict(c(faults, if (length(faults)) "A formula may use a file, an environment, an option or random numbers."),
           "Every total is as it was.")
 }
 
-audit_plain_evaluator <- function(audit) {
-  model <- audit$model
-  cycles <- plain_cycles(model$spec)
-  shortened <- cycles < model$spec$cycles && is.null(model$spec$patients) && is.null(model[["subgroups"]])
-  if (shortened) {
-    method <- model$spec$method
-    model <- run_spec(replace(model$spec, c("cycles", "method"),
-                              list(cycles, if (is.numeric(method)) head(method, cycles + 1) else method)))
+# The plain evaluator is slow, and how slow depends on the formulas. So a trial of a few cycles and strategies shows
+# how much of the model it can do in `seconds`.
+audit_plain_evaluator <- function(audit, seconds = 5) {
+  model <- audit$given
+  spec <- model$spec
+  if (!is.null(spec$patients)) stop_not_covered("simulated patients")
+  if (!is.null(model[["subgroups"]])) stop_not_covered("a mean of subgroups")
+  all <- names(spec$strategies)
+  cycles <- min(spec$cycles, 5)
+  # A vector with an element for each cycle fixes the horizon.
+  part <- tryCatch(part_of_model(model, all[1], cycles), hecate_error = function(error) {
+    if (spec$cycles * length(strategy_states(spec$strategies[[1]])) > 2000) {
+      not_run("The model is too large for plain evaluation, and its formulas allow no shorter horizon.")
+    }
+    part_of_model(model, all[1], cycles <<- spec$cycles)
+  })
+  start <- proc.time()[["user.self"]]
+  faults <- plain_faults(part)
+  room <- seconds / max(proc.time()[["user.self"]] - start, 0.001)
+  # It takes each time in a state by itself.
+  growth <- if ("state_time" %in% mentioned_names(spec[c("strategies", "parameters")])) 1.5 else 1
+  count <- min(length(all), max(min(3, floor(room)), floor(room / (spec$cycles / cycles)^growth), 1))
+  strategies <- all[round(seq(1, length(all), length.out = count))]
+  horizons <- c(cycles, c(1, 2, 5) %o% 10^(1:4), spec$cycles)
+  cycles <- max(cycles, horizons[horizons <= min(spec$cycles, cycles * (room / count)^(1 / growth))])
+  if (count > 1 || cycles > part$spec$cycles) faults <- plain_faults(part_of_model(model, strategies, cycles))
+  verdict(faults, paste0(
+    "Totals and counts agree to seven digits",
+    if (cycles < spec$cycles) sprintf(", over the first %s", count_of(cycles, "cycle")),
+    if (count < length(all)) paste(", under", enumerate(strategies, "\"")), "."
+  ))
+}
+
+part_of_model <- function(model, strategies, cycles) {
+  spec <- with_strategies(model$spec, strategies)
+  if (cycles == spec$cycles && length(strategies) == length(model$spec$strategies)) {
+    return(model)
   }
+  if (is.numeric(spec$method)) spec$method <- head(spec$method, cycles + 1)
+  spec$cycles <- cycles
+  new_model(spec, run_batch(spec, new_batch(1), history_tables))
+}
+
+plain_faults <- function(model) {
   plain <- plain_model(model)
   traces <- traces_of(model)
   unequal <- Filter(x = names(traces), function(name) {
     any(differs(traces[[name]], plain$trace[[name]][, colnames(traces[[name]]), drop = FALSE], 1e-7))
   })
-  verdict(
-    c(unequal_totals(model$run_model, plain$totals, "differs"), sprintf("The counts differ under \"%s\".", unequal)),
-    sprintf("Totals and counts agree to 7 digits%s.", if (shortened) sprintf(", over the first %d cycles", cycles) else "")
-  )
-}
-
-# As many cycles as the plain evaluator does in a few seconds. It takes each time in a state by itself.
-plain_cycles <- function(spec) {
-  states <- sum(vapply(spec$strategies, function(strategy) length(strategy_states(strategy)), 1))
-  each_cycle <- states * (1 + length(spec$parameters) / 20 + length(all_states(spec$strategies)) / 10)
-  cycles <- 6000 / each_cycle
-  if ("state_time" %in% mentioned_names(spec[c("strategies", "parameters")])) cycles <- sqrt(4 * cycles)
-  min(spec$cycles, max(3, floor(cycles)))
+  c(unequal_totals(model$run_model, plain$totals, "differs"), sprintf("The counts differ under \"%s\".", unequal))
 }
 
 # For each strategy with states, a matrix of the times 0 and up by states.
@@ -115,14 +139,14 @@ audit_values_of_dead <- function(audit) {
 }
 
 audit_states_reached <- function(audit) {
-  states <- need_states(audit)
+  need_states(audit)
   unreached <- audit$findings$where[audit$findings$check == "unreached_state"]
   # A state may serve a scenario, or be too rare for these patients.
   if (length(unreached) && all(unreached %in% states_within_reach(audit))) {
     not_run("Nobody is in %s in the base case, though other inputs or patients could lead there.",
             enumerate(unreached, "\"", last = "or"))
   }
-  verdict_of_checks(audit, "unreached_state", sprintf("Someone is in each of the %d states.", length(states)))
+  verdict_of_checks(audit, "unreached_state", "Someone is in each state.")
 }
 
 states_within_reach <- function(audit) {

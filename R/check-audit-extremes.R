@@ -1,26 +1,54 @@
-# The tests of an audit that set all the inputs of a role to 0 or 1. A number that is written into a formula fails
-# them. One that is a parameter with no role may be just what is missing, and then the test is not run.
+# The tests of an audit that set all the inputs of a role to 0 or 1. A number that is written beside such an input
+# fails them. An amount that is simply no input with that role is no mistake, and then the test is not run.
 
-# A strategy's formulas of values, named by value.
-value_formulas <- function(strategy) {
+# Where a strategy's values are written: each place's `formulas`, its `name`, and the `state` if they accrue in one.
+value_places <- function(strategy) {
+  places <- function(lists, names, states = NA) {
+    unname(Map(lists, names, states, f = function(x, name, state) list(formulas = unclass(x), name = name, state = state)))
+  }
   if (is_tree(strategy)) {
     shape <- tree_shape(strategy)
-    lists <- c(lapply(shape$branches, `[[`, "values"), lapply(shape$forks, `[[`, "starting_values"),
-               lapply(strategy$markov, value_formulas))
-  } else {
-    lists <- c(lapply(c(strategy$states, strategy$transition_values), `[[`, "values"),
-               lapply(strategy$states, `[[`, "starting_values"), list(strategy$starting_values))
+    return(c(places(lapply(shape$branches, `[[`, "values"), sprintf("the branch \"%s\"", shape$name)),
+             places(lapply(shape$forks, `[[`, "starting_values"), "the starting values"),
+             do.call(c, lapply(strategy$markov, value_places))))
   }
-  do.call(c, lapply(unname(lists), unclass))
+  states <- names(strategy$states)
+  once <- c(list(strategy$starting_values), lapply(strategy[["arrival_values"]], `[[`, "values"))
+  moves <- strategy$transition_values
+  c(places(lapply(strategy$states, `[[`, "values"), sprintf("\"%s\"", states), states),
+    places(lapply(strategy$states, `[[`, "starting_values"), sprintf("the starting values of \"%s\"", states)),
+    if (length(moves)) places(lapply(moves, `[[`, "values"), vapply(moves, describe_move, "")),
+    places(once, "the starting values"))
+}
+
+# The formulas of values that are not 0, as columns: the `value`, its `place` and `state`, and the names it `mentions`.
+value_formulas <- function(strategies) {
+  places <- do.call(c, lapply(unname(strategies[!duplicated(lapply(strategies, rlang::obj_address))]), value_places))
+  lists <- lapply(places, `[[`, "formulas")
+  formulas <- c(list(), do.call(c, lists))
+  kept <- formula_kinds(formulas) != formula_kind$zero & !duplicated(lapply(seq_along(formulas), function(i) {
+    c(names(formulas)[i], rlang::obj_address(formulas[[i]]))
+  }))
+  each <- function(field) rep(vapply(places, function(x) as.character(x[[field]]), ""), lengths(lists))[kept]
+  list(value = names(formulas)[kept], place = each("name"), state = each("state"),
+       mentions = lapply(formulas[kept], mentioned_names))
+}
+
+# The places where part of `outcome` is written with none of `inputs` in it, other than the states `excused`.
+places_without <- function(audit, outcome, inputs, excused = NULL) {
+  written <- audit$values
+  values <- intersect(names_beside(audit, outcome, inputs), written$value)
+  holders <- c(inputs, parameters_following(inputs, audit$mentions), setdiff(values, names(audit$spec$parameters)))
+  apart <- !vapply(written$mentions, function(names) any(names %in% holders), NA)
+  lapply(written[c("place", "state")], `[`, apart & written$value %in% values & !written$state %in% excused)
 }
 
 # The names that stand beside `inputs` in the formulas of `amounts`: what a parameter hides is left to that parameter,
 # unless it holds one of the inputs too.
 names_beside <- function(audit, amounts, inputs) {
-  formulas <- do.call(c, lapply(unname(audit$spec$strategies), value_formulas))
-  formulas <- c(formulas, Filter(length, list(.cost = audit$spec$cost, .effect = audit$spec$effect)))
+  outcomes <- Filter(length, list(.cost = audit$spec$cost, .effect = audit$spec$effect))
   holders <- audit$mentions[setdiff(parameters_following(inputs, audit$mentions), inputs)]
-  mentions <- c(lapply(formulas, mentioned_names), holders)
+  mentions <- c(audit$values$mentions, lapply(outcomes, mentioned_names), holders)
   mentions <- lapply(split(mentions, names(mentions)), function(x) unique(unlist(x)))
   setdiff(names_behind(amounts, mentions), c(inputs, names(holders)))
 }
@@ -37,12 +65,13 @@ without_role <- function(audit, names) {
 # Sources of amounts that are neither inputs nor numbers in a formula.
 other_sources <- function(audit, names) intersect(names, c("look_up", "utility_norm", audit$personal))
 
-not_run_for <- function(audit, names, finding, role) {
+not_run_for <- function(audit, names, finding, role, places = NULL) {
+  causes <- c(name_inputs(audit, names), sprintf("what is written in %s", unique(places)))
   not_run("%s, but that may be due to %s. The test needs every %s to be an input with that role.", finding,
-          list_inputs(audit, names), role)
+          enumerate(causes, ""), role)
 }
 
-# An outcome for each state of each strategy, undiscounted and per person, with the `years` that they spend there.
+# An outcome for each state of each strategy, undiscounted and per person, with the `cycles` that they spend there.
 outcome_by_state <- function(audit, outcome, changes) {
   totals <- totals_with(audit, list(changes), undiscounted = TRUE, totals_by_state = TRUE)
   counted <- audit$counted
@@ -52,7 +81,6 @@ outcome_by_state <- function(audit, outcome, changes) {
     list(strategy = rep(strategy, length(states)), state = states, amount = unname(in_state),
          cycles = unname(vapply(counted[[strategy]], identity, 1)))
   }))
-  rows$years <- rows$cycles * audit$spec$cycle_length
   rows
 }
 
@@ -97,19 +125,18 @@ audit_full_health <- function(audit) {
   need_states(audit)
   changes <- at_full_health(audit)
   unlike_years <- function(rows) {
-    year <- years_in_cycle(audit, rows)
-    rows$weight <- rows$weight / year
-    structure(rows[!(abs(rows$weight - 1) < 1e-6), ], year = year)
+    rows$weight <- rows$weight / years_in_cycle(audit, rows)
+    rows[!(abs(rows$weight - 1) < 1e-6), ]
   }
-  passed <- function(rows, also = NULL) {
+  passed <- function(also = NULL) {
     verdict(NULL, paste0(
-      "Each living state gives the time spent in it", if (length(also)) sprintf(", with %s at 1 too", list_inputs(audit, also)),
-      if (!isTRUE(audit$spec$yearly_rates)) sprintf(", if a cycle lasts %s", count_of(signif(attr(rows, "year"), 3), "year")), "."
+      "Each living state gives ", if (isTRUE(audit$spec$yearly_rates)) "the time spent in it" else "the same for a cycle",
+      if (length(also)) sprintf(", with %s at 1 too", list_inputs(audit, also)), "."
     ))
   }
   wrong <- unlike_years(state_weights(audit, changes))
   if (!nrow(wrong)) {
-    return(passed(wrong))
+    return(passed())
   }
   beside <- names_beside(audit, ".effect", names(changes))
   others <- c(without_role(audit, beside), intersect(beside, setdiff(with_role(audit, names(input_roles)), names(changes))))
@@ -119,12 +146,15 @@ audit_full_health <- function(audit) {
     tryCatch(unlike_years(state_weights(audit, c(changes, all_at(others, 1)))), hecate_error = function(e) NULL)
   }
   if (identical(nrow(rest), 0L)) {
-    return(passed(rest, others))
+    return(passed(others))
   }
   found <- sprintf("\"%s\" gives %s of its life years under \"%s\"", wrong$state,
                    paste0(show_number(100 * wrong$weight, 4), "%"), wrong$strategy)
   others <- c(others, other_sources(audit, beside), intersect(beside, c("model_time", "markov_cycle", "state_time")))
-  if (length(others)) not_run_for(audit, others, found[1], "utility")
+  # What is paid once, such as a loss for an adverse event, counts in the state that it is paid in.
+  apart <- places_without(audit, ".effect", setdiff(names(changes), with_role(audit, "discount rate")))
+  explained <- if (anyNA(apart$state) || all(wrong$state %in% apart$state)) apart$state %in% c(NA, wrong$state)
+  if (length(others) || any(explained)) not_run_for(audit, others, found[1], "utility", apart$place[explained])
   if (adds_utilities(audit, wrong, utilities, changes)) not_run("%s, as the utilities of several people would.", found[1])
   verdict(paste0(found, "."))
 }
@@ -145,13 +175,10 @@ audit_no_utility <- function(audit) {
   need_utilities(audit)
   changes <- all_at(with_role(audit, c("utility", "disutility", "discount rate")), 0)
   audit_nothing_left(audit, ".effect", "utility", changes, function(changes) {
-    if (!length(all_states(audit$spec$strategies))) {
-      return(0)
+    if (length(all_states(audit$spec$strategies))) {
+      rows <- state_weights(audit, changes)
+      rows[abs(rows$weight / years_in_cycle(audit, state_weights(audit, at_full_health(audit))) - 1) < 1e-6, ]
     }
-    rows <- state_weights(audit, changes)
-    year <- years_in_cycle(audit, state_weights(audit, at_full_health(audit)))
-    healthy <- rows[abs(rows$weight / year - 1) < 1e-6, ]
-    vapply(names(audit$spec$strategies), function(name) sum(healthy$amount[healthy$strategy == name]), 1)
   })
 }
 
@@ -159,13 +186,14 @@ audit_no_cost <- function(audit) {
   audit_nothing_left(audit, need_outcome(audit, "cost"), "cost", all_at(need_role(audit, "cost"), 0))
 }
 
-# `allowed(changes)` is what each strategy may have left.
-audit_nothing_left <- function(audit, outcome, role, changes, allowed = function(changes) 0) {
+# `allowed(changes)` gives the rows of outcome_by_state() that may be left.
+audit_nothing_left <- function(audit, outcome, role, changes, allowed = function(changes) NULL) {
   at <- function(...) totals_with(audit, list(...), undiscounted = TRUE)[[outcome]]
   whole <- at(list())[1, ]
   left_at <- function(changes) {
     left <- at(changes)[1, ]
-    if (any(left != 0)) left <- left - allowed(changes)
+    rows <- if (any(left != 0)) allowed(changes)
+    left <- left - vapply(names(left), function(name) sum(rows$amount[rows$strategy == name]), 1)
     (left / pmax(abs(whole), abs(left), 1e-300))[abs(left) > 1e-9 * max(abs(whole))]
   }
   left <- left_at(changes)
@@ -181,10 +209,12 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
     !is.null(x) && any(differs(x[3, ], x[4, ])) && !any(differs(x[1, ] + x[4, ], x[2, ] + x[3, ]))
   })
   sources <- other_sources(audit, beside)
-  if (length(sources) || length(amounts) && !length(left_at(c(changes, all_at(amounts, 0))))) {
-    not_run_for(audit, c(amounts, sources), found[1], role)
+  inputs <- c(setdiff(names(changes), with_role(audit, "discount rate")), amounts)
+  places <- places_without(audit, outcome, inputs, allowed(changes)$state)$place
+  if (length(c(sources, places)) || length(amounts) && !length(left_at(c(changes, all_at(amounts, 0))))) {
+    not_run_for(audit, c(amounts, sources), found[1], role, places)
   }
-  verdict(c(paste0(head(found, 4), "."), sprintf("Look for a %s that is written into a formula, and make it an input.", role)))
+  verdict(c(paste0(head(found, 4), "."), sprintf("Look for a number that is added to a %s in a formula.", role)))
 }
 
 audit_no_discounting <- function(audit) {

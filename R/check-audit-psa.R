@@ -20,7 +20,8 @@ audited_psa <- function(model, psa) {
   psa <- psa %||% tryCatch(default_psa(model), hecate_error = function(e) {
     not_run("No input has a distribution, and no `psa` was given.")
   })
-  tryCatch(run_psa(model, psa, N = if (is.null(model$spec$patients)) 1000 else 100), hecate_error = on_one_line)
+  draws <- if (is.null(model$spec$patients)) 1000 else 100
+  tryCatch(run_psa(model, psa, N = draws), hecate_error = on_one_line)
 }
 
 need_psa <- function(audit, draws = 50) {
@@ -65,7 +66,7 @@ audit_draws_centre <- function(audit) {
     centre <- range(mean(x), median(x))
     gap <- max(centre[1] - value, value - centre[2])
     far <- gap > 0.02 * abs(value) && gap > sd(x) * (0.25 + 4 / sqrt(length(x)))
-    if (far && !is_mode(value, audit$inputs[[name]]$term$distribution, x)) {
+    if (far && !is_mode(value, Find(function(term) identical(term$names, name), audit$terms)$distribution, x)) {
       sprintf("The draws of %s centre %s its base value%s.", name_inputs(audit, name),
               if (centre[1] > value) "above" else "below",
               if (value != 0) paste(", by", show_share(abs(mean(x) / value - 1))) else "")
@@ -76,13 +77,26 @@ audit_draws_centre <- function(audit) {
 
 # A base value is often the likeliest one: the peak of a triangle, or events over trials with a flat prior.
 is_mode <- function(value, distribution, draws) {
+  if (!inherits(distribution, "hecate_distribution")) {
+    return(looks_like_mode(value, sort(draws)))
+  }
   given <- distribution$arguments
-  mode <- switch(c(distribution$family, "")[1],
+  mode <- switch(distribution$family,
     triangle = given$peak,
     beta = if (min(given$shape1, given$shape2) >= 1) (given$shape1 - 1) / (given$shape1 + given$shape2 - 2),
     gamma = if (given$shape >= 1) (given$shape - 1) * given$scale
   )
   isTRUE(abs(mode - value) <= 0.02 * abs(value))
+}
+
+# A PSA that has been run holds only its draws. They must be skewed away from `value`, and about as dense there as
+# anywhere.
+looks_like_mode <- function(value, draws) {
+  skew <- mean((draws - mean(draws))^3) / sd(draws)^3
+  span <- length(draws) %/% 4
+  lower <- head(draws, -span)
+  upper <- tail(draws, -span)
+  isTRUE(skew * sign(mean(draws) - value) > 0.2 && min(pmax(upper, value) - pmin(lower, value)) < 1.3 * min(upper - lower))
 }
 
 audit_psa_mean <- function(audit) {
@@ -106,11 +120,11 @@ audit_psa_mean <- function(audit) {
   verdict(
     sprintf("The mean %s of \"%s\" is %s %s its base case.", sub("^[.]", "", far$amount), far$strategy,
             show_share(abs(far$share)), ifelse(far$share > 0, "above", "below")),
-    sprintf("The largest difference is %s.", show_share(max(abs(gaps$share))))
+    "Each mean is within a twentieth of its base case, or within half a standard deviation."
   )
 }
 
-audit_evppi <- function(audit) {
+audit_evppi <- function(audit, estimate = get_evppi) {
   psa <- need_psa(audit, 100)
   need_outcome(audit, "cost")
   if (length(audit$spec$strategies) < 2) not_run("The model has one strategy.")
@@ -125,7 +139,7 @@ audit_evppi <- function(audit) {
   influence <- vapply(psa_inputs(psa, outcomes), function(x) max(abs(cor(x, gains)), 0, na.rm = TRUE), 1)
   names <- head(names(sort(influence, decreasing = TRUE)), 5)
   if (!length(names)) not_run("The PSA draws no parameter.")
-  evppi <- get_evppi(psa, as.list(names), evpi$wtp)
+  evppi <- estimate(psa, as.list(names), evpi$wtp)
   # A regression's own error is a small part of the spread that it fits.
   slack <- 3 * (evppi$se + evpi$se) + 0.02 * max(apply(gains, 2, sd)) + 1e-9 * max(abs(benefit))
   verdict(sprintf("The EVPPI of %s is above the EVPI.", name_inputs(audit, names[evppi$evppi > evpi$evpi + slack])),

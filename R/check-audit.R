@@ -10,7 +10,7 @@
 #' | Plain evaluator | R, evaluating one formula and cycle at a time, gets other totals or counts than the engine. |
 #' | People, the dead | A count is negative, the states do not hold the cohort, or someone returns to life. |
 #' | Utilities of 1 | With no disutility and no discounting, a state's effect is not the years lived in it. |
-#' | Utilities or costs of 0 | Something is left, as when an amount is written into a formula. |
+#' | Utilities or costs of 0 | Something is left, as when a number is added to an input in a formula. |
 #' | Dearer input, larger disutility | One of them alone lowers a strategy's cost, or raises its effect. |
 #' | Discount rate of 0 | A total is still discounted, as when a rate is written into a formula. |
 #' | Higher discount rate | A total whose amounts are all positive rises. |
@@ -20,20 +20,23 @@
 #' | Mean of the PSA | A strategy's mean cost or effect is over 5% and half an sd from its base case. |
 #' | EVPPI | That of one of the five most influential inputs is above the EVPI, where the decision is closest. |
 #'
-#' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if a
-#' parameter with no role could explain what it found, or if the model cannot be run at the test's values.
+#' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if an amount
+#' that is no input with that role could explain what it found, or if the model cannot be run at the test's values.
 #' A state at full health needs no utility.
 #'
 #' The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
-#' most 1,000 of its patients. The plain evaluator is slow, so it takes only the first cycles of a large model.
+#' most 1,000 of its patients. The plain evaluator is slow, so of a large model it takes the strategies and first
+#' cycles that it can do in some seconds, and the detail says which.
 #'
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()].
 #' @param psa The model's PSA from [run_psa()], or a definition from [define_psa()]. By default 1,000 draws (100 in a
 #'   microsimulation) from the distributions of the model's inputs.
+#' @param redact Whether to leave out of the details every number from which a confidential input could be worked back.
 #' @return A data frame with a row for each `test`, its `result` (`"passed"`, `"failed"` or `"not run"`) and a `detail`.
 #'   It prints as a list, failures first; `as.data.frame()` shows the columns.
 #' @references Buyukkaramikli NC, Rutten-van Molken MPMH, Severens JL, Al M (2019). TECH-VER: a verification checklist
 #'   to reduce errors in models and improve their credibility. *PharmacoEconomics* 37, 1391-1408.
+#' @seealso [compare_models()] shows what each correction does to the results.
 #' @examples
 #' care <- define_strategy(
 #'   transition = define_transition(state_names = c("alive", "dead"), C, 0.2, 0, 1),
@@ -50,15 +53,22 @@
 #' )
 #' audit_model(model)
 #' @export
-audit_model <- function(model, psa = NULL) {
+audit_model <- function(model, psa = NULL, redact = FALSE) {
   check_class(model, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`")
   model <- model[["combined_model"]] %||% model
   check_audited_psa(psa, model)
+  check_flag(redact)
   audit <- new_audit(model, psa)
   tests <- audit_tests()
-  verdicts <- with_own_seed(lapply(unname(tests), run_audit_test, audit))
+  verdicts <- with_own_seed(with_progress(lapply_with_progress(unname(tests), function(test) run_audit_test(test, audit))))
   columns <- for_each_name(c("result", "detail"), function(column) vapply(verdicts, `[[`, "", column))
+  # The detail of a test that passed holds no result and no input's value.
+  if (redact) columns$detail <- ifelse(columns$result == "passed", columns$detail, without_numbers(columns$detail))
   new_object(list2DF(c(list(test = names(tests)), columns)), c("hecate_audit", "data.frame"))
+}
+
+without_numbers <- function(text) {
+  gsub("(?<![[:alnum:]_.])-?[0-9]+([,.][0-9]+)*(e[-+]?[0-9]+)?%?", "[redacted]", text, perl = TRUE)
 }
 
 with_own_seed <- function(code) {
@@ -102,8 +112,11 @@ new_audit <- function(model, psa) {
   spec <- model$spec
   personal <- c(names(model[["subgroups"]]$newdata), names(spec$patients$columns), names(spec$trackers))
   inputs <- current_inputs(spec)
-  audit <- list2env(list(spec = spec, subject = with_fewer_patients(model, 1000), personal = personal,
-                         inputs = inputs[!names(inputs) %in% personal], base_value = base_value_finder(spec)))
+  audit <- list2env(list(
+    given = model, spec = spec, subject = with_fewer_patients(model, 1000), personal = personal,
+    inputs = inputs[!names(inputs) %in% personal], base_value = base_value_finder(spec),
+    terms = c(psa[["terms"]], lapply(unname(inputs), `[[`, "term"))
+  ))
   once <- function(name, code) {
     delayedAssign("found", tryCatch(code, hecate_error = identity))
     makeActiveBinding(name, function() if (inherits(found, "hecate_error")) stop(found) else found, audit)
@@ -113,6 +126,7 @@ new_audit <- function(model, psa) {
   once("findings", all_findings(audit$facts))
   once("mentions", parameter_mentions(spec$parameters))
   once("parameter_values", parameters_by_strategy(spec, new_batch(1), NULL))
+  once("values", value_formulas(spec$strategies))
   once("counted", cycles_in_states(audit$subject))
   once("psa", audited_psa(audit$subject, psa))
   audit
@@ -157,7 +171,6 @@ name_inputs <- function(audit, names) {
 
 list_inputs <- function(audit, names) enumerate(name_inputs(audit, names), "")
 
-# Details give shares and not amounts, from which a confidential price could be worked back.
 show_share <- function(x) paste0(show_number(100 * x, 2), "%")
 
 #' @export

@@ -20,6 +20,8 @@ limits <- list(
   budget_years = 50,
   switches = 1000,
   incremental_analyses = 1e4,
+  # Differences between two versions of a model that get a step each.
+  compared_steps = 200,
   workers = 120,
   # A survival curve: its layers, and the curves, people or steps of waning in one layer.
   curve_depth = 50,

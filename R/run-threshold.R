@@ -70,6 +70,7 @@ search_runners <- function(model, scenarios, parameter) {
   if (is.null(scenarios)) {
     return(list(function(values) run_sets(model, batch_at(values))))
   }
+  check_steps_allow(scenarios, parameter, "The search")
   # The value tried is the first step, so that a scenario's formula can build on it.
   first <- setNames(list(rlang::new_quosure(quote(.tried), baseenv())), parameter)
   changes <- scenario_changes(scenarios, first = first)

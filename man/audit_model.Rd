@@ -4,13 +4,15 @@
 \alias{audit_model}
 \title{Test a model as a reviewer would}
 \usage{
-audit_model(model, psa = NULL)
+audit_model(model, psa = NULL, redact = FALSE)
 }
 \arguments{
 \item{model}{From \code{\link[=run_model]{run_model()}} or \code{\link[=run_microsim]{run_microsim()}}, or subgroups from \link[=update.hecate_model]{update()}.}
 
 \item{psa}{The model's PSA from \code{\link[=run_psa]{run_psa()}}, or a definition from \code{\link[=define_psa]{define_psa()}}. By default 1,000 draws (100 in a
 microsimulation) from the distributions of the model's inputs.}
+
+\item{redact}{Whether to leave out of the details every number from which a confidential input could be worked back.}
 }
 \value{
 A data frame with a row for each \code{test}, its \code{result} (\code{"passed"}, \code{"failed"} or \code{"not run"}) and a \code{detail}.
@@ -28,7 +30,7 @@ by the \code{role} in \code{\link[=define_input]{define_input()}}.
    Plain evaluator \tab R, evaluating one formula and cycle at a time, gets other totals or counts than the engine. \cr
    People, the dead \tab A count is negative, the states do not hold the cohort, or someone returns to life. \cr
    Utilities of 1 \tab With no disutility and no discounting, a state's effect is not the years lived in it. \cr
-   Utilities or costs of 0 \tab Something is left, as when an amount is written into a formula. \cr
+   Utilities or costs of 0 \tab Something is left, as when a number is added to an input in a formula. \cr
    Dearer input, larger disutility \tab One of them alone lowers a strategy's cost, or raises its effect. \cr
    Discount rate of 0 \tab A total is still discounted, as when a rate is written into a formula. \cr
    Higher discount rate \tab A total whose amounts are all positive rises. \cr
@@ -40,12 +42,13 @@ by the \code{role} in \code{\link[=define_input]{define_input()}}.
 }
 
 
-The last three allow for Monte Carlo error. A test is \code{"not run"} if no input has the role that it needs, if a
-parameter with no role could explain what it found, or if the model cannot be run at the test's values.
+The last three allow for Monte Carlo error. A test is \code{"not run"} if no input has the role that it needs, if an amount
+that is no input with that role could explain what it found, or if the model cannot be run at the test's values.
 A state at full health needs no utility.
 
 The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
-most 1,000 of its patients. The plain evaluator is slow, so it takes only the first cycles of a large model.
+most 1,000 of its patients. The plain evaluator is slow, so of a large model it takes the strategies and first
+cycles that it can do in some seconds, and the detail says which.
 }
 \examples{
 care <- define_strategy(
@@ -66,4 +69,7 @@ audit_model(model)
 \references{
 Buyukkaramikli NC, Rutten-van Molken MPMH, Severens JL, Al M (2019). TECH-VER: a verification checklist
 to reduce errors in models and improve their credibility. \emph{PharmacoEconomics} 37, 1391-1408.
+}
+\seealso{
+\code{\link[=compare_models]{compare_models()}} shows what each correction does to the results.
 }
