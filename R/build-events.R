@@ -61,8 +61,8 @@ step_to_event <- function(patient, strategy, scope) {
   )
 }
 
-# Most times are drawn on entering a state, and kept until the patient leaves it. The others follow the clocks
-# of R/build-event-clocks.R.
+# Most times are drawn on entering a state, and kept until the patient leaves it. The others run on clocks of
+# their own, in R/build-event-clocks.R.
 next_event <- function(patient, transition, clocks, scope) {
   graph <- scope$graph
   is_new <- variable_node(graph, 1)
@@ -73,27 +73,31 @@ next_event <- function(patient, transition, clocks, scope) {
     })
     node_choose(patient$state, each_field(earliest, part))
   }
-  kept <- lapply(c(time = "time", state = "state"), function(part) {
+  parts <- c(time = "time", state = "state")
+  kept <- lapply(parts, function(part) {
     held <- variable_node(graph, 0)
     set_next(held, node_ifelse(is_new, of_own_state(FALSE, part), held))
   })
-  if (length(clocks$events)) {
-    kept <- earlier_event(kept, list(time = of_own_state(TRUE, "time"), state = of_own_state(TRUE, "state")))
-  }
-  list(time = kept$time, state = kept$state, is_new = is_new)
+  if (length(clocks$events)) kept <- earlier_event(kept, lapply(parts, of_own_state, runs = TRUE))
+  whole <- floor(node_min(kept$time, scope$spec$cycles) + 0.5)
+  time <- node_ifelse(abs(kept$time - whole) < same_moment, node_max(whole, clocks$time), kept$time)
+  list(time = time, state = kept$state, is_new = is_new)
 }
+
+# In cycles. Ten fixed times of 0.1 must end with the cycle, and tie with one of 1, whichever way their sum is rounded.
+same_moment <- 1e-9
 
 earlier_event <- function(first, second) {
   list(time = if (is_node(first$time)) node_min(second$time, first$time) else second$time,
-       state = node_ifelse(second$time < first$time, second$state, first$state))
+       state = node_ifelse(second$time < first$time - same_moment, second$state, first$state))
 }
 
 # For each, its `time`, the `state` that it leads to, and whether it `runs` on a clock of its own.
 state_events <- function(from, patient, transition, clocks, is_new, scope) {
   in_state <- if_here(patient, patient$state == match(from, patient$states))
   if (from %in% transition[["by_chance"]]) {
-    return(list(list(time = clocks$time, state = chance_outcome(patient, transition, from, in_state, scope),
-                     runs = FALSE)))
+    outcome <- chance_outcome(patient, transition, from, in_state, scope)
+    return(list(list(time = clocks$time, state = outcome, runs = FALSE)))
   }
   lapply(names(transition$events[[from]]), function(to) {
     scope$formula <- transition$events[[from]][[to]]

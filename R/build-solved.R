@@ -1,7 +1,7 @@
 # Rates that follow the counts within the cycle. The equations are solved by the method of Dormand and Prince (1980),
 # and a step of the engine is one attempt at a step of theirs, of each lane's own length.
 
-solver_tolerance <- list(relative = 1e-9, absolute = 1e-13)
+solver_tolerance <- list(relative = 1e-8, absolute = 1e-13)
 
 dormand_prince <- list(
   stages = list(
@@ -33,6 +33,7 @@ build_solved_cohort <- function(strategy, scope, arrivals) {
   cohort <- with_flows(cohort, solved)
   set_next(cohort$carried, cohort$end)
   built <- cohort_result(counted_cohort(cohort), strategy, flow_charges(cohort))
+  if (!is.null(solved$lived)) alert_if_miscounted(cohort, solved, built)
   moves_on <- solved$ends & cycle < graph$cycles
   # Whatever else is carried is carried from cycle to cycle.
   for (variable in graph_nodes(graph, c(slow, variables_since(last_of_solver)))) {
@@ -40,6 +41,28 @@ build_solved_cohort <- function(strategy, scope, arrivals) {
   }
   set_next(cycle, cycle + moves_on)
   at_cycle_ends(built, solved, cycle)
+}
+
+# States' values go by the counts at the ends of each cycle, which may miss a whole wave between them.
+alert_if_miscounted <- function(cohort, solved, built) {
+  paid <- built$values
+  values <- cohort$values
+  share <- cohort$scope$spec[["miscounted_share"]] %||% 0.1
+  missed <- dots_by((solved$lived - built$counted)[values$group], values$nodes, match(values$name, names(paid)),
+                    length(paid))
+  for (i in which(!are_zero(missed))) {
+    off <- abs(running_total(missed[[i]])) > share * abs(running_total(missed[[i]] + paid[[i]]))
+    add_alert(cohort$scope, solved$done & off, c(
+      sprintf("The total of `%s` is off by more than %s%%, as the counts change too fast for the cycle.",
+              names(paid)[i], show_number(100 * share)),
+      i = "Moves are followed within a cycle, but states' values go by the counts at its ends. Use a shorter cycle."
+    ))
+  }
+}
+
+# Only the base case is checked, and only if its `method` stands for the time spent in each state.
+checks_counting <- function(scope) {
+  scope$spec$method == "life-table" && !length(c(scope$batch$columns, scope$batch$variants))
 }
 
 variables_since <- function(node) {
@@ -77,7 +100,7 @@ at_cycle_ends <- function(built, solved, cycle) {
 }
 
 # The `counts` and the cycle's `flows` after this step; whether it `ends` the cycle, and the lane is `done`; and a
-# `guard` that is NaN if a rate is invalid or the steps run out.
+# `guard` that is NaN if a rate is invalid or the steps run out. `lived` is about the time so far spent in each state.
 solve_cycle <- function(cohort, cycle) {
   graph <- cycle$graph
   zeros <- function(count) variable_node(graph, node_vector(graph, numeric(count)))
@@ -91,6 +114,12 @@ solve_cycle <- function(cohort, cycle) {
   taken <- !finished & !node_is_na(step$error) & step$error <= 1
   ends <- taken & wanted >= 1 - elapsed
   flows <- held$flows + node_ifelse(taken, step$flows, 0)
+  lived <- if (checks_counting(cohort$scope)) {
+    before <- zeros(length(counts))
+    so_far <- before + node_ifelse(taken, span * (counts + step$counts) / 2, 0)
+    set_next(before, node_ifelse(ends, 0, so_far))
+    so_far
+  }
   counts <- set_next(held$counts, node_ifelse(taken, step$counts, counts))
   set_next(held$flows, node_ifelse(ends, 0, flows))
   set_next(elapsed, node_ifelse(ends, 0, elapsed + taken * span))
@@ -100,7 +129,7 @@ solve_cycle <- function(cohort, cycle) {
   most_steps <- limits$solver_steps + 10 * graph$cycles
   guard <- running_total(solver_guard(cohort, step$rates, !done & cycle_node(graph) == most_steps, most_steps))
   list(counts = node_max(counts, 0), flows = flows, ends = ends, done = done | node_is_na(guard), guard = guard,
-       most_steps = most_steps)
+       most_steps = most_steps, lived = lived)
 }
 
 # The `counts` and `flows` after `span` cycles, the `rates` at its start, and its `error` over what is allowed.
@@ -108,10 +137,13 @@ solver_step <- function(cohort, counts, span) {
   moves <- cohort$moves
   size <- length(counts)
   rates <- as.list(moves$p)
-  # The sum of vectors of nodes, each times its weight.
-  blend <- function(vectors, weights) {
+  # The sum of `start` and of the stages' `part`, each times its weight and the span.
+  blend <- function(stages, part, weights, start = NULL) {
+    vectors <- c(if (!is.null(start)) list(start), each_field(stages[which(weights != 0)], part))
+    factors <- node_vector(span$graph, c(if (!is.null(start)) list(1), lapply(weights[weights != 0], `*`, span)))
     count <- length(vectors[[1]])
-    dots_by(do.call(c, vectors), rep(weights, each = count), rep(seq_len(count), length(vectors)), count)
+    dots_by(do.call(c, vectors), factors[rep(seq_along(vectors), each = count)], rep(seq_len(count), length(vectors)),
+            count)
   }
   stage_at <- function(counts) {
     seen <- node_max(counts, 0)
@@ -122,13 +154,13 @@ solver_step <- function(cohort, counts, span) {
   }
   stages <- list(stage_at(counts))
   for (weights in dormand_prince$stages) {
-    after <- counts + span * blend(each_field(stages, "change"), weights)
+    after <- blend(stages, "change", weights, counts)
     stages <- c(stages, list(stage_at(after)))
   }
-  allowed <- solver_tolerance$absolute * cohort$size + solver_tolerance$relative * node_max(abs(counts), abs(after))
-  errors <- node_ifelse(allowed == 0, 0,
-                        abs(span * blend(each_field(stages, "change"), dormand_prince$error)) / allowed)
-  list(counts = after, flows = span * blend(each_field(head(stages, -1), "flows"), weights), rates = stages[[1]]$rates,
+  least <- node_max(solver_tolerance$absolute * cohort$size, .Machine$double.xmin)
+  allowed <- least + solver_tolerance$relative * node_max(counts, abs(after))
+  errors <- abs(blend(stages, "change", dormand_prince$error)) / allowed
+  list(counts = after, flows = blend(stages, "flows", weights), rates = stages[[1]]$rates,
        error = reduce_by("max", errors, rep(1L, size), 1)[[1]])
 }
 
@@ -136,8 +168,8 @@ solver_guard <- function(cohort, rates, exhausted, most_steps) {
   scope <- cohort$scope
   if (scope$graph$explains) cohort$moves$register(NULL, rates)
   stiff <- add_check(scope, "value", node_ifelse(exhausted, NaN, 0), message = sprintf(
-    "The equations are too stiff to solve in %s steps. Is some rate far faster than the others?",
-    show_number(most_steps)
+    "The equations are too stiff to solve in %s steps. %s", show_number(most_steps),
+    "Is some rate far faster than the others, or does one jump as a count crosses a threshold?"
   ))
   stiff + 0 * node_sum(scope$graph, c(node_ifelse(rates >= 0 & rates < Inf, 0, NaN), cohort$start))
 }

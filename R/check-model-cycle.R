@@ -16,6 +16,22 @@ find_coarse_cycle <- function(facts) {
   ))
 }
 
+# A solved model's run warns of a total that is far off. Here a smaller miss counts too.
+find_miscounted_values <- function(facts) {
+  spec <- facts$model$spec
+  solved <- names(Filter(function(strategy) is_solved(strategy[["transition"]]), spec$strategies))
+  spec$miscounted_share <- 0.01
+  said <- unlist(lapply(setNames(nm = solved), function(name) {
+    first <- NULL
+    withCallingHandlers(run_batch(with_strategies(spec, name), new_batch(1)), warning = function(w) {
+      if (any(grepl("too fast for the cycle", w$alert$text))) first <<- first %||% paste(w$alert$text, collapse = " ")
+      tryInvokeRestart("muffleWarning")
+    })
+    first
+  }))
+  findings("coarse_cycle", "warning", as.character(names(said)), as.character(said))
+}
+
 # NULL if the model does not say what a shorter cycle would be.
 change_on_halving <- function(spec) {
   half <- replace(spec, c("cycles", "cycle_length", "method"), list(2 * spec$cycles, spec$cycle_length / 2, "end"))

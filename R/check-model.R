@@ -19,6 +19,7 @@
 #' | `not_discounted` | note | The horizon is known to pass a year, and nothing uses [discount()]. |
 #' | `too_many_years` | warning | A value named as QALYs or life years gives more than `cycle_length` in a cycle. |
 #' | `identical_strategies` | warning | Two strategies have the same totals for every value. |
+#' | `coarse_cycle` | warning | A shorter cycle would move a model that uses [state_count()] by more than 1%. |
 #' | `simulation_noise` | note | A simulated difference in cost or effect is within two standard errors of 0. |
 #'
 #' A state of death is one whose name says so, such as `dead`, `death_other` or `died`. For the horizon, so is any
@@ -66,7 +67,7 @@ all_findings <- function(facts) {
   checks <- list(
     find_unused_parameters, find_unreached_states, find_unreached_branches, find_short_horizon,
     find_faults_of_death, find_discount_faults, find_too_many_years, find_identical_strategies, find_simulation_noise,
-    find_coarse_cycle
+    find_coarse_cycle, find_miscounted_values
   )
   found <- do.call(rbind, c(list(findings()), lapply(checks, function(check) check(facts))))
   new_object(take_rows(found, order(found$severity != "warning")), c("hecate_findings", "data.frame"))

@@ -11,7 +11,8 @@
 #' The horizon is `cycles` times `cycle_length`; `method` has no effect.
 #' `model_time` and `state_time` are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 #' end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
-#' state to itself is a recurrent event, which counts as a new visit.
+#' state to itself is a recurrent event, which counts as a new visit. Of events at the same time, the first written
+#' comes first, and those that run on a clock of their own come last.
 #'
 #' @param ... For each state, `list(to = curve, ...)`, written out. The curves are [formulas], so they may use
 #'   parameters and a patient's characteristics and past. A state that is only moved to is absorbing. One given as
@@ -85,6 +86,7 @@ print.hecate_event_times <- function(x, ...) {
   for (from in x$states) {
     events <- x$events[[from]]
     if (length(events)) cat_formulas(setNames(events, paste(from, "->", names(events))))
+    if (from %in% x[["by_chance"]]) cat(sprintf("    (\"%s\" is left at once, by these chances)\n", from))
   }
   invisible(x)
 }

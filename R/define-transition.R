@@ -14,7 +14,7 @@
 #' @param ... The cells of a square matrix, row by row, as [formulas]. One cell in each row may be `C`, which is one
 #'   minus the rest of the row. In `define_rates()` the diagonal is `C`.
 #' @param continuous Whether [state_count()] moves within the cycle in the rates, as an epidemic needs. The equations
-#'   are then solved with a relative error of 1e-9 in each step, by steps that each draw chooses for itself, and flows
+#'   are then solved with a relative error of 1e-8 in each step, by steps that each draw chooses for itself, and flows
 #'   and one-off values count every move. `model_time` goes by whole cycles. It is for a cohort without `state_time`.
 #' @param state_names The states, in the order of the rows. By default `A`, `B`, `C` and so on.
 #' @return A `hecate_transition`, for [define_strategy()], [modify()] and `plot()`.

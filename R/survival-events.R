@@ -10,7 +10,7 @@
 #' same curve, it comes at the same time. If the curve is another, its hazard takes over from that moment. The curve's
 #' own numbers follow `model_time`, `state_time` and trackers.
 #'
-#' @param rate The yearly hazard, a [formula][formulas].
+#' @param rate The yearly hazard, a [formula][formulas]. At `Inf` the event comes at once.
 #' @param time The time of the event.
 #' @param curve A survival curve.
 #' @param since `"start"`, the start of the model; `"entry"`, entering the present state; or the name of a state, for
@@ -49,7 +49,10 @@ compile_form_define_surv_hazard <- compile_curve_maker
 compile_form_define_surv_fixed <- compile_curve_maker
 compile_form_with_clock <- compile_curve_maker
 
-settle_hazard <- function(rate) settled(function(t) rate * t, function(h) either_of(rate == 0, Inf, h / rate))
+settle_hazard <- function(rate) {
+  settled(function(t) node_ifelse(t == 0, 0 * node_min(rate, 1), rate * t),
+          function(h) either_of(rate == 0, Inf, either_of(rate == Inf, 0, h / rate)))
+}
 
 settle_fixed <- function(time) {
   settled(function(t) node_ifelse(t >= time, Inf, 0), function(h) time + 0 * node_min(h, 1))

@@ -19,7 +19,7 @@ rules_of_curve <- function(curve) {
     hr = ,
     or = ,
     af = setNames(if (curve$log) "finite" else if (curve$kind == "hr") "amount" else "positive", curve$kind),
-    hazard = c(rate = "amount"),
+    hazard = c(rate = "bound"),
     fixed = c(time = "time"),
     shift = c(shift = "finite"),
     cure = c(fraction = "share"),

@@ -16,7 +16,7 @@ minus the rest of the row. In \code{define_rates()} the diagonal is \code{C}.}
 \item{state_names}{The states, in the order of the rows. By default \code{A}, \code{B}, \code{C} and so on.}
 
 \item{continuous}{Whether \code{\link[=state_count]{state_count()}} moves within the cycle in the rates, as an epidemic needs. The equations
-are then solved with a relative error of 1e-9 in each step, by steps that each draw chooses for itself, and flows
+are then solved with a relative error of 1e-8 in each step, by steps that each draw chooses for itself, and flows
 and one-off values count every move. \code{model_time} goes by whole cycles. It is for a cohort without \code{state_time}.}
 }
 \value{

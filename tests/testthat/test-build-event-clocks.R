@@ -45,3 +45,29 @@ test_that("mistakes in clocks and chances are named", {
   expect_refusal(define_surv_fixed(-1), "`time`")
   expect_refusal(by_chance(a = 1), "define_event_times")
 })
+
+test_that("rounding does not decide whether a fixed event comes", {
+  doses <- function(every, cycles, until = Inf) {
+    care <- define_strategy(
+      transition = define_event_times(
+        on = list(dose = define_surv_fixed(every), off = with_clock(define_surv_fixed(until), "start")),
+        dose = by_chance(on = 1)
+      ),
+      on = define_state(v = 0), off = define_state(v = 0),
+      dose = define_state(v = 0, starting_values = define_starting_values(v = 1))
+    )
+    get_totals(run_microsim(care = care, cycles = cycles, effect = v, patients = 2))$v
+  }
+  expect_equal(vapply(1:4, doses, 1, every = 0.1), c(10, 20, 30, 40))
+  expect_equal(vapply(3:9, function(count) doses(3 / 52, 2, until = 3 * count / 52), 1), 3:9)
+})
+
+test_that("an infinite hazard, as at the end of a life table, ends a life at once", {
+  last <- define_surv_hazard(ifelse(model_time > 3, Inf, 0))
+  states <- list(alive = define_state(v = 1), dead = define_state(v = 0))
+  events <- define_strategy(transition = define_event_times(alive = list(dead = last)), !!!states)
+  expect_equal(get_totals(run_microsim(care = events, cycles = 6, effect = v, patients = 5))$v, 3)
+  moves <- define_transition(state_names = names(states), C, compute_surv(last, time = model_time), 0, 1)
+  cohort <- run_model(care = define_strategy(transition = moves, !!!states), cycles = 6, effect = v, method = "end")
+  expect_equal(get_totals(cohort)$v, 3)
+})

@@ -15,7 +15,7 @@ test_that("logistic growth is solved, with its flows, entries and discounting", 
   expect_near(with(get_trace(model), count[state_names == "I"]), right, 1e-6)
   expect_near(get_flows(model)$count, diff(right), 1e-6)
   expect_near(model$run_model$v, sum(right[-1] * cumprod(c(1, (1 + 1:5 / 10)^-0.25))), 1e-6)
-  expect_near(model$run_model$w, sum(diff(right) * (1:6 + 10)) + 10, 1e-6)
+  expect_near(model$run_model$w, sum(diff(right) * (1:6 + 10)) + 10, 1e-5)
 })
 
 test_that("each draw is solved as if it were alone", {
@@ -51,4 +51,21 @@ test_that("check_model() points out only a cycle that is too long", {
   checks <- function(...) check_model(solved_model(held, S = define_state(v = 0), I = define_state(v = 1), ...))$check
   expect_true("coarse_cycle" %in% checks())
   expect_false("coarse_cycle" %in% checks(years = 0.001))
+})
+
+test_that("a wave that passes between the ends of a cycle is not counted in silence", {
+  years_ill <- function(per_year) {
+    care <- define_strategy(
+      transition = define_rates(C, 104 * state_count("B") / 1000, 0, 0, C, 52, 0, 0, C, continuous = TRUE),
+      define_state(v = 0), define_state(v = cycle_length), define_state(v = 0)
+    )
+    run_model(care = care, init = c(999, 1, 0), cycles = per_year, cycle_length = 1 / per_year, effect = v)
+  }
+  expect_warning(years_ill(2), "`v` is off by more than 10%")
+  expect_true("coarse_cycle" %in% check_model(expect_no_warning(years_ill(12)))$check)
+  weekly <- years_ill(52)
+  expect_false("coarse_cycle" %in% check_model(weekly)$check)
+  # Each of those ever ill, by the final-size equation, is so for a week.
+  spared <- uniroot(function(s) s - 0.999 * exp(-2 * (1 - s)), c(0, 0.9), tol = 1e-12)$root
+  expect_near(get_totals(weekly)$v, (1 - spared) / 52, 1e-5)
 })
