@@ -138,21 +138,25 @@ report_uncertain_decision <- function(psa, summary, wtp, secret) {
   columns <- lapply(setNames(wtp, paste("At", show_number(wtp))), function(at) {
     marked(sprintf("%.1f%%", 100 * chances$probability[chances$wtp == at]), hidden)
   })
-  information <- get_evpi(psa, wtp)
+  doubts <- character()
+  information <- withCallingHandlers(get_evpi(psa, wtp), hecate_analysis_warning = function(warning) {
+    doubts <<- c(doubts, on_one_line(warning))
+  })
   list(
     report_icers(summary$totals, "Incremental analysis of the means", secret),
     figure_block(plot(psa, type = "ce", wtp = wtp[length(wtp)]), "The draws on the cost-effectiveness plane.",
                  legend_height(psa), hidden),
     table_block(
       c(list(Strategy = unique(chances$.strategy_names)), columns),
-      "Probability of being the most cost-effective, by willingness to pay", right = names(columns)
+      "Probability of being the most cost-effective, by willingness to pay", right = names(columns), most = Inf
     ),
     figure_block(plot(psa, type = "ac", max_wtp = max(2 * wtp, 1), log_scale = FALSE),
                  "Cost-effectiveness acceptability curves.", legend_height(psa), hidden),
     table_block(
       list(`Willingness to pay` = information$wtp, `EVPI per person` = marked(information$evpi, hidden)),
       "Expected value of perfect information"
-    )
+    ),
+    lapply(doubts, note_block, secret = hidden)
   )
 }
 
@@ -209,7 +213,7 @@ report_subgroups <- function(groups, wtp, secret) {
 report_budget <- function(budget, secret) {
   market <- budget$market[c("patients", markets)]
   secret_market <- any(mentioned_names(market) %in% secret$names)
-  hidden <- secret_market || ".cost" %in% secret$amounts
+  hidden <- secret_market || any(c(".cost", budget$market$kinds) %in% secret$amounts)
   yearly <- function(columns, caption) {
     columns <- lapply(columns, function(amounts) marked(c(amounts, sum(amounts)), hidden))
     table_block(c(list(Year = c(as.character(seq_len(budget$market$years)), "Total")), columns), caption)

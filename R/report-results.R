@@ -10,7 +10,7 @@ report_results <- function(model, wtp, secret) {
   caption <- if (simulated) "Means per person (Monte Carlo standard error)" else "Totals per person"
   differences <- summary$differences
   list(
-    table_block(c(list(Strategy = totals$.strategy_names), columns), caption, right = names(columns)),
+    table_block(c(list(Strategy = totals$.strategy_names), columns), caption, right = names(columns), most = Inf),
     if (is_comparison(model)) report_icers(totals, "Incremental analysis", secret),
     if (length(outcomes) && nrow(totals) > 1) report_pairwise(model, totals, wtp, secret),
     if (is_comparison(model)) {
@@ -59,6 +59,29 @@ detailed_strategies <- function(model, secret, most, among = result_strategies(m
   intersect(among, head(intersect(c(first, among), among), most))
 }
 
+# The trace of each of hundreds of sequences would take hours. These few have every treatment in every line, so that the
+# checks still meet every formula.
+fewer_sequences <- function(model, secret) {
+  sequences <- model$spec$strategies
+  if (length(sequences) <= 50 || !all(vapply(sequences, is_sequence, NA)) || !is.null(model$patients)) {
+    return(model)
+  }
+  treatments <- lapply(sequences, function(x) paste(seq_along(x$lines), each_field(x$lines, "treatment")))
+  kept <- c(model$spec$central_strategy, detailed_strategies(model, secret, 10))
+  while (any((gains <- lengths(lapply(treatments, setdiff, unlist(treatments[kept])))) > 0)) {
+    kept <- c(kept, names(which.max(gains)))
+  }
+  kept <- names(sequences) %in% kept
+  model[c("spec", "run_model", "history")] <- list(with_strategies(model$spec, kept), take_rows(model$run_model, kept),
+                                                   model$history[kept])
+  model
+}
+
+report_fewer_sequences <- function(part) {
+  note_block("The checks, the trace and the totals by line and state cover ", nrow(part$run_model),
+             " of the sequences, which between them have every treatment in every line.")
+}
+
 left_out_note <- function(shown, all, what, reader) {
   if (length(shown) < length(all)) {
     note_block(sprintf("%s for %d of the %s strategies; %s gives all.", what, length(shown), show_number(length(all)),
@@ -74,7 +97,7 @@ report_icers <- function(totals, caption, secret) {
   steps <- c(with_headings(icers, c(".dcost", ".deffect")), icer_columns(icers))
   columns <- c(list(Strategy = icers$.strategy_names), amount_columns(icers, c(".cost", ".effect"), secret),
                lapply(steps, marked, secret$decision))
-  list(table_block(columns, paste0(caption, if (!unranked) ", from the cheapest"), right = "ICER"), notes)
+  list(table_block(columns, paste0(caption, if (!unranked) ", from the cheapest"), right = "ICER", most = Inf), notes)
 }
 
 # Every pair of a few strategies, or else each of them with the comparator.
@@ -114,25 +137,26 @@ report_net_benefit <- function(totals, wtp, secret) {
                                           sprintf("Health, at %s", show_number(wtp[wtp > 0]))))
   table_block(
     c(list(Strategy = c(totals$.strategy_names, "Highest")), lapply(columns, marked, secret$decision)),
-    "Net benefit per person, by willingness to pay", right = names(columns)
+    "Net benefit per person, by willingness to pay", right = names(columns), most = Inf
   )
 }
 
 # The totals undiscounted, by kind of cost and by state, for which the model is run again. Tables of many pages are
 # kept for the `appendix`.
-report_breakdown <- function(model, secret) {
+report_breakdown <- function(model, part, secret) {
   totals <- list(get_totals(model), suppressMessages(get_totals(model, discounted = FALSE)))
   discounts <- !isTRUE(all.equal(totals[[1]], totals[[2]], tolerance = 1e-9))
   totals <- if (discounts) setNames(totals, c("Discounted", "Undiscounted")) else list(Amount = totals[[1]])
   amounts <- distinct_amounts(value_names(model), outcome_names(model))
   has_lines <- all(lengths(lapply(model$spec$strategies, sequences_in)) > 0)
-  divided <- lapply(c(if (has_lines) "line", if (!is_tree_only(model$spec)) "state"), report_divided, model = model,
+  divided <- lapply(c(if (has_lines) "line", if (!is_tree_only(model$spec)) "state"), report_divided, model = part,
                     amounts = amounts, discounts = discounts, secret = secret)
   long <- vapply(divided, function(blocks) nrow(flat_blocks(blocks)[[1]]$cells) > 60, NA)
   list(appendix = divided[long], results = list(
     if (discounts) {
       columns <- amount_columns(totals[[2]], amounts, secret)
-      table_block(c(list(Strategy = totals[[2]]$.strategy_names), columns), "Totals per person, undiscounted")
+      table_block(c(list(Strategy = totals[[2]]$.strategy_names), columns), "Totals per person, undiscounted",
+                  most = Inf)
     } else {
       note_block("No discount() changes these totals, so they are the same undiscounted.")
     },

@@ -25,9 +25,11 @@ find_secrets <- function(model, analyses, redact) {
     return(secret)
   }
   # Inputs that are drawn together share a distribution, and may sum to 1.
-  terms <- c(lapply(current_inputs(model$spec), `[[`, "term"), analyses$psa[["drawn_from"]]$terms)
+  drawn <- analyses$psa[["drawn_from"]]$terms %||% list(list(names = analyses$psa$resamp_par))
+  terms <- c(lapply(current_inputs(model$spec), `[[`, "term"), drawn)
   together <- psa_term_names(Filter(function(term) any(term$names %in% confidential), terms))
-  secret <- c(secret, secret_names(union(confidential, together), model$spec, changes))
+  named <- lapply(specs, secret_names, confidential = union(confidential, together), changes = changes)
+  for (field in c("sources", "names")) secret[[field]] <- unique(unlist(lapply(named, `[[`, field)))
   results <- lapply(specs, secret_results, secret$names, value_names(model))
   secret$flow <- any(vapply(results, `[[`, NA, "flow"))
   secret$horizon <- secret$flow && !is.null(model$spec[["absorbed_share"]])
@@ -68,7 +70,9 @@ secret_names <- function(confidential, spec, changes) {
   list(sources = sources, names = union(sources, parameters_following(c(sources, name_readers), mentions)))
 }
 
-confidential_values <- function(spec) abs(vapply(confidential_inputs(spec), base_value_finder(spec), 0))
+confidential_values <- function(spec) {
+  abs(vapply(intersect(confidential_inputs(spec), names(spec$parameters)), base_value_finder(spec), 0))
+}
 
 # One with few digits turns up by chance.
 is_rare_number <- function(x) isTRUE(signif(x, 3) != signif(x, 8))

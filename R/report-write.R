@@ -15,9 +15,10 @@
 #'
 #' | Part | Shows at most |
 #' |---|---|
-#' | Totals, data, branches, subgroups | 500 rows |
+#' | Data, branches, subgroups | 500 rows |
 #' | Totals by state, tables of the trace | 50 strategies, the frontier first; 101 evenly spaced times |
 #' | Figures of the trace | 6 strategies |
+#' | Checks, audit, trace, states of over 50 sequences | 10 of the frontier, and enough to have every treatment |
 #' | Tables of the DSA, scenarios and subgroups | The 5 steps of the frontier that are nearest to `wtp` |
 #' | Tornado and forest plot | With over 3 strategies, the two with the highest net benefit |
 #' | Correlations among over 6 inputs drawn together | Those that are 4 standard errors from 0 |
@@ -74,7 +75,7 @@ write_report <- function(model, path, dsa = NULL, psa = NULL, wtp = c(20000, 300
   check_string(title)
   check_flag(audit)
   secret <- find_secrets(model, analyses, check_flag(redact))
-  blocks <- finish_blocks(describe_report(with_stored_history(model), analyses, wtp, secret, audit), redact)
+  blocks <- finish_blocks(describe_report(model, analyses, wtp, secret, audit), redact)
   if (redact) {
     own_words <- c(title, names(plain_scenarios(scenarios)$definitions), label_of(model, confidential_inputs(model)))
     warn_of_remaining_secrets(blocks, own_words, model)
@@ -96,10 +97,13 @@ is_word_path <- function(path) {
 }
 
 describe_report <- function(model, analyses, wtp, secret, audit) {
-  found <- check_model(model)
-  audited <- if (audit) report_audit(model, analyses$psa, secret)
+  # What is run again strategy by strategy is run on `part`.
+  part <- with_stored_history(fewer_sequences(model, secret))
+  whole <- nrow(part$run_model) == nrow(model$run_model)
+  found <- check_model(part)
+  audited <- if (audit) report_audit(part, if (whole) analyses$psa, secret)
   show <- formula_printer(model$spec)
-  breakdown <- unless_failing("The results undiscounted and by state.", report_breakdown(model, secret))
+  breakdown <- unless_failing("The results undiscounted and by state.", report_breakdown(model, part, secret))
   if (inherits(breakdown, "hecate_block")) breakdown <- list(results = breakdown)
   last <- wtp[length(wtp)]
   given <- function(name, describe, ...) if (!is.null(analyses[[name]])) describe(analyses[[name]], ..., secret)
@@ -107,18 +111,19 @@ describe_report <- function(model, analyses, wtp, secret, audit) {
     Results = list(report_results(model, wtp, secret), breakdown$results),
     Checks = list(report_checks(found, secret), audited$blocks),
     Structure = report_structure(model, show, secret),
-    Inputs = report_inputs(model, show, secret, analyses$dsa, analyses$psa),
-    Trace = report_trace_figures(model, secret),
+    Inputs = report_inputs(part, show, secret, analyses$dsa, analyses$psa),
+    Trace = report_trace_figures(part, secret),
     `Deterministic sensitivity` = given("dsa", report_dsa, last),
     `Probabilistic sensitivity` = given("psa", report_psa, wtp),
     Scenarios = given("scenarios", report_scenarios, last),
     Subgroups = given("subgroups", report_subgroups, last),
     `Budget impact` = given("budget", report_budget),
-    Appendix = list(breakdown$appendix, report_trace_tables(model, secret), report_data(model$spec, secret)),
+    Appendix = list(breakdown$appendix, report_trace_tables(part, secret), report_data(model$spec, secret)),
     Versions = report_versions()
   )
   sections <- Filter(length, lapply(sections, flat_blocks))
   list(report_lead(model, found, audited$failed, secret), report_secrets_key(secret),
+       if (!whole) report_fewer_sequences(part),
        Map(function(heading, blocks) list(heading_block(heading, 1), blocks), names(sections), sections))
 }
 
@@ -135,7 +140,9 @@ check_analysis_of <- function(model, analysis, name) {
   kind <- reported_analyses[[name]]
   check_class(analysis, kind$class, sprintf("the result of `%s()`", kind$maker), name)
   is_model <- function(x) isTRUE(all.equal(x$run_model, model$run_model, tolerance = 1e-10))
-  if (!is_model(analysis$model) && !(name == "subgroups" && is_model(analysis$combined_model))) {
+  # Subgroups belong to their mean too, and a comparison of two versions to either.
+  owners <- c(list(analysis$model, analysis[["combined_model"]]), tail(analysis[["models"]], 1))
+  if (!any(vapply(owners, is_model, NA))) {
     stop_hecate(c(
       sprintf("`%s` is an analysis of another model: its base case has other totals.", name),
       i = sprintf("Run `%s()` again on this one.", kind$maker),

@@ -2,7 +2,7 @@
 report_blocks <- function(model, ..., redact = FALSE, audit = FALSE) {
   analyses <- list(...)
   secret <- find_secrets(model, analyses, redact)
-  blocks <- flat_blocks(describe_report(with_stored_history(model), analyses, 30000, secret, audit))
+  blocks <- flat_blocks(describe_report(model, analyses, 30000, secret, audit))
   if (redact) blocks <- flat_blocks(lapply(blocks, redact_block))
   lapply(head(blocks, -1), function(block) replace(block, "make", !is.null(block$make)))
 }

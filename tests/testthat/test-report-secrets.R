@@ -50,7 +50,7 @@ test_that("what a confidential input is made from, and what else is made from th
                      all = sum(prices))
     },
     fun = function(x) {
-      net <- function() x
+      net <- function(unused) cbind(x)[, 1]
       gross <- function() 1.2 * net()
       reported_model(price = define_input(net(), confidential = TRUE), other = gross())
     }
@@ -71,6 +71,18 @@ test_that("inputs that only share a table or a helper with a confidential one st
     expect_false(is_redacted(blocks, "qaly"))
     expect_no_match(report_words(blocks), "400")
   }
+})
+
+test_that("a confidential fit is redacted, with its draws, and so are inputs that sum to 1 with a confidential one", {
+  skip_if_not_installed("survival")
+  drawn <- function(definition) function(model) list(psa = withr::with_seed(1, run_psa(model, definition, 9)))
+  expect_same_redacted(values = c(100, 200), analyses = drawn(define_psa(os ~ resample_surv())), function(x) {
+    fit <- survival::survreg(survival::Surv(time / 365, status) ~ 1, survival::lung[seq_len(x), ])
+    reported_model(os = define_input(define_surv_fit(fit), confidential = TRUE),
+                   p_die = compute_surv(os, model_time, type = "prob"), price = define_input(400))
+  })
+  shares <- function(x) reported_model(share = define_input(!!x, confidential = TRUE), rest = !!(1 - x), price = rest)
+  expect_same_redacted(shares, c(0.4, 0.45), drawn(define_psa(share + rest ~ multinomial(4, 6))))
 })
 
 test_that("every kind of model is redacted", {

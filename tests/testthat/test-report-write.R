@@ -89,3 +89,17 @@ test_that("the report holds the audit, failures first, without a number when it 
   expect_no_match(tests$Detail, "[0-9]")
   expect_match(blocks[[1]]$text, "The model fails [0-9] tests? of the audit")
 })
+
+test_that("of many sequences, all have totals, and the checks meet every treatment", {
+  line <- function(price) {
+    define_strategy(transition = define_moves(on = list(failed = 0.5)), on = define_state(cost = {{ price }}),
+                    failed = define_state(cost = 0))
+  }
+  offered <- c(lapply(setNames(1:7, letters[1:7]), function(k) line(!!k)), list(h = line(rare)))
+  sequences <- define_sequences(first = offered[-8], second = offered, via = "failed")
+  model <- run_model(!!!sequences, parameters = define_parameters(rare = 9), cycles = 2, cost = cost)
+  blocks <- report_blocks(model)
+  expect_equal(nrow(report_table(blocks, "Totals per person")), 56)
+  expect_match(report_words(blocks), "cover 15 of the sequences", all = FALSE)
+  expect_no_match(report_words(blocks), "No strategy uses")
+})
