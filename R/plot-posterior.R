@@ -66,12 +66,11 @@ plot_posterior_draws <- function(x, bw) {
   ggplot2::ggplot(data, ggplot2::aes(.data$value, .data$height, colour = .data$source, fill = .data$source)) +
     ggplot2::geom_polygon(ggplot2::aes(linetype = .data$source), alpha = 0.25) +
     facet_panels("panel", scales = "free_x") +
-    scale_colour_hecate(bw) +
-    scale_fill_hecate(bw) +
+    ggplot2::scale_colour_manual(values = c("grey55", hecate_colours(1, bw)), aesthetics = c("colour", "fill")) +
     ggplot2::scale_linetype_manual(values = c("42", "solid")) +
     scale_x_hecate(n.breaks = 4) +
     ggplot2::scale_y_continuous(breaks = NULL) +
-    ggplot2::labs(x = NULL, y = y_title("Density, scaled to its peak"), colour = NULL, fill = NULL, linetype = NULL) +
+    ggplot2::labs(x = NULL, y = "Relative density", colour = NULL, fill = NULL, linetype = NULL) +
     theme_hecate() +
     ggplot2::theme(legend.position = "bottom")
 }

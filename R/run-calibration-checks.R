@@ -118,6 +118,21 @@ warn_of_rough_posterior <- function(found) {
   }
 }
 
+warn_of_strained_priors <- function(posterior) {
+  for (name in names(posterior$draws)) {
+    middle <- median(posterior$draws[[name]])
+    ends <- range(posterior$prior[[name]])
+    if (max(ends[1] - middle, middle - ends[2]) > 0.05 * diff(ends)) {
+      warn_hecate(class = "hecate_calibration_warning", c(
+        sprintf("The targets pull `%s` to %s, where no draw from its prior comes near.", name, show_number(middle, 4)),
+        i = sprintf("%s of them lie from %s to %s.", show_number(nrow(posterior$prior)), show_number(ends[1], 4),
+                    show_number(ends[2], 4)),
+        i = "Check the targets' units and cycles, or widen the prior."
+      ))
+    }
+  }
+}
+
 # The lanes of `batch` are one draw. Given other patients each, they show the error that the posterior has in common.
 warn_of_few_patients <- function(batch, problem) {
   batch$draw <- seq_len(batch$size)

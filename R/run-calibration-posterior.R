@@ -13,7 +13,7 @@
 #'
 #' It is an error if the priors come nowhere near a target, if hardly any of their draws is valid, or if the sampler
 #' collapses to fewer than 50 effective draws. A warning says when there are fewer than 100, when no draw fits all the
-#' targets, and when a simulation has too few patients for their precision.
+#' targets, when they pull a parameter far beyond its prior, and when a simulation has too few patients for their precision.
 #'
 #' @param model From [run_model()], [run_microsim()] or [update()][update.hecate_model()].
 #' @param priors From [define_psa()]. All [distributions] but `sample_rows()` will do, and so will correlations.
@@ -57,7 +57,9 @@ run_calibration <- function(model, priors, targets, N = 1000) {
     found <- draw_posterior(problem, count)
   }
   check_posterior(found, problem)
-  new_posterior(found, problem, sample.int(count, N))
+  posterior <- new_posterior(found, problem, sample.int(count, N))
+  warn_of_strained_priors(posterior)
+  posterior
 }
 
 check_targets <- function(targets) {
@@ -188,12 +190,13 @@ new_posterior <- function(found, problem, kept) {
   with_labels_of(posterior, problem$model)
 }
 
-# Those that can be swapped between draws with no effect on any target.
+# Those that can be put back to draws from their priors with no effect on any target.
 idle_parameters <- function(found, problem) {
   few <- batch_lanes(found$batch, round(seq(1, found$batch$size, length.out = 20)))
   before <- quiet_predictions(problem, few)
+  others <- problem$scored$values(head(found$prior$scores, few$size))
   Filter(x = names(few$columns), function(name) {
-    few$columns[[name]] <- rev(few$columns[[name]])
-    identical(quiet_predictions(problem, few), before)
+    few$columns[[name]] <- others[[name]]
+    identical(quiet_predictions(problem, few), before) && any(others[[name]] != others[[name]][1])
   })
 }

@@ -19,7 +19,9 @@ print.hecate_posterior <- function(x, ...) {
   say_result(sprintf("A posterior of %s, with an effective sample size of %s.", count_of(nrow(x$draws), "draw"),
                      show_number(round(x$ess))))
   # A narrow interval needs the digits that tell its ends apart.
-  digits <- function(x) pmin(pmax(3, ceiling(log10(abs(x$mean) / (x$upper - x$lower))) + 2, na.rm = TRUE), 12)
+  digits <- function(x) {
+    ifelse(x$upper > x$lower, pmin(pmax(3, ceiling(log10(abs(x$mean) / (x$upper - x$lower))) + 2), 12), 5)
+  }
   shown <- function(values, digits) unlist(Map(function(x, n) show_number(signif(x, n), n), values, digits))
   between <- function(lower, upper, digits) paste(shown(lower, digits), "to", shown(upper, digits))
   print_result_table("Parameters", table$parameter, list(

@@ -86,6 +86,7 @@ test_that("targets out of reach and a sampler that collapses are errors", {
                  "must be a proportion")
   expect_refusal(calibrated(normals, define_target(sin(1e6 * a) * sin(1e6 * b), 1, 0.5, se = 1e-13), N = 100),
                  "collapsed")
+  expect_warning(calibrated(normals, define_target(a, 1, observed = 5.5, se = 0.1), N = 100), "pull `a` to 5.4")
   expect_warning(calibrated(normals, define_target(a, 1, observed = c(-1, 1), se = 0.1), N = 100), "No draw fits")
 })
 
