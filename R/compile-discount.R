@@ -57,6 +57,7 @@ warn_of_stream <- function(amount, written, scope) {
 compile_form_rescale_discount_rate <- function(call, scope) {
   args <- match_arguments(call, rescale_discount_rate, scope, c("x", "from", "to"))
   args <- lapply(args, compile_expr, scope)
+  args$x <- with_label(args$x, scope, "rescaled_rate", args)
   rate <- apply_builtin("rescale_discount_rate", args, scope)
   spans <- args[c("to", "from")]
   if (is_single(rate) && all_known(spans) && isTRUE(known_value(spans$to) < known_value(spans$from))) {

@@ -43,8 +43,9 @@ limits <- list(
   table_bytes = 2e7,
   workbook_bytes = 1e8,
   table_cells = 1e6,
-  # Formulas in an exported workbook.
+  # Formulas in an exported workbook, and the treatment sequences that it writes out.
   workbook_cells = 3e6,
+  workbook_sequences = 100,
   # Values that one call in an untrusted cell may make.
   untrusted_length = 2e5,
   # Numbers in any one table that hecate builds: 4 GB.

@@ -4,7 +4,7 @@
 # ("slot"), a block of both ("grid") or a "table". It shows a `node` or an `expr`. The first area to show a node is its
 # home, to which all other formulas refer.
 
-new_book <- function(plan) {
+new_book <- function(plan, analyses = list()) {
   book <- new.env(parent = emptyenv())
   book$plan <- plan
   book$cycles <- plan$graph$cycles
@@ -16,12 +16,13 @@ new_book <- function(plan) {
   book$homes <- hashtab()
   book$tables <- hashtab()
   book$defined_blocks <- hashtab()
-  book$sheet_names <- fixed_sheets
+  book$analyses <- analyses
+  book$sheet_names <- reserved_sheets(analyses)
   # By node: the column whose row above holds a variable, and the block that holds a tunnel's people.
   book$carried <- book$people <- list()
   # By sheet: its title, and a tree's labels.
   book$titles <- book$trees <- list()
-  book$checks <- book$frozen <- list()
+  book$checks <- book$frozen <- book$traces <- list()
   book
 }
 

@@ -37,6 +37,8 @@ table_changed <- function(area) {
 # Where checks_sheet() adds up the faults.
 all_faults_cell <- "checks!$B$3"
 
+checks_verdict <- sprintf("IF(%s=0,\"passed\",\"FAILED: see checks\")", all_faults_cell)
+
 checks_sheet <- function(book) {
   checks <- book$checks
   rows <- 3 + seq_along(checks)
@@ -49,6 +51,8 @@ checks_sheet <- function(book) {
   below <- max(rows) + 3 + seq_along(cells)
   exported <- vapply(cells, function(cell) c(cell$values), 1)
   titles <- sub("^[.](cost|effect)$", "the \\1 compared", compared$value)
+  book$changed_cell <- fixed_range(max(below) + 1, 4, "checks")
+  changed <- sprintf("SUMPRODUCT(1*(ABS(%s)>1E-9*(1E-3+ABS(%s))))", fixed_range(below, 4), fixed_range(below, 2))
   new_sheet(widths = c(90, 16, 16, 16), list(
     cell_block(1, 1, "Checks", "title"),
     cell_block(2, 1:2, c("check", "faults"), "header"),
@@ -61,6 +65,7 @@ checks_sheet <- function(book) {
     cell_block(below, 1, sprintf("%s: %s", names[compared$strategy], titles), "plain"),
     cell_block(below, 2, exported, "result"),
     cell_block(below, 3, exported, "result", vapply(cells, area_address, "", list(sheet = "checks"))),
-    cell_block(below, 4, 0, "result", sprintf("C%d-B%d", below, below))
+    cell_block(below, 4, 0, "result", sprintf("C%d-B%d", below, below)),
+    cell_block(max(below) + 1, 1, "Results that differ", "total"), cell_block(max(below) + 1, 4, 0, "title", changed)
   ))
 }

@@ -18,6 +18,7 @@ new_cycle_sheets <- function(name, title, book) {
 place_cohort <- function(built, sheets, book, what) {
   cohort <- c(built$cohort, list(rows = moves_rows(built$moves)))
   trace <- place_trace(built, sheets, book)
+  book$traces <- c(book$traces, list(list(title = what, areas = trace)))
   values <- cohort$values
   for (i in which(!are_zero(values$nodes))) {
     title <- paste(values$name[i], "in", cohort$states[values$group[i]])

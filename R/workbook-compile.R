@@ -1,15 +1,15 @@
 # Compiles a model for a workbook. The compiler passes each term that a reader would know by name to with_label(), and
 # the functions here make it a node of its own: an input if it is a plain number, and else a labelled copy.
 
-# Returns the plan, with `inputs` and `r_calls` as the labellers record them, and `fixed`: the numbers that shape the
-# graph and so cannot be inputs.
-compile_for_workbook <- function(spec) {
+# Returns the plan, with what the labellers record, and `fixed`: the numbers that shape the graph and so cannot be
+# inputs. `draws` is from book_draws().
+compile_for_workbook <- function(spec, draws = NULL) {
   fixed <- list()
   folded <- character()
   repeat {
-    attempt <- compile_with_inputs(spec, function(key) !key %in% c(names(fixed), folded))
+    attempt <- compile_with_inputs(spec, draws, function(key) !key %in% c(names(fixed), folded))
     if (!is.null(attempt$error)) {
-      found <- first_shaping_input(spec, attempt)
+      found <- first_shaping_input(spec, draws, attempt)
       fixed[[found$key]] <- found
       next
     }
@@ -24,7 +24,7 @@ compile_for_workbook <- function(spec) {
 # `400 + dispatch_strategy(usual = 0, new = price)` is a plain number in one strategy only. As an input it would move
 # that strategy, and leave the 400 of the other. A formula that only chooses has no number that both share.
 is_lopsided <- function(input, computed) {
-  expr <- rlang::quo_squash(input$formula)
+  expr <- as_written(rlang::quo_squash(input$formula))
   while (rlang::is_call(expr, c("(", "discount"))) expr <- as.list(expr)[["x"]] %||% expr[[2]]
   chooses <- rlang::is_call(expr, c("dispatch_strategy", "if", "ifelse", "switch", "[", "[[", "look_up"))
   !chooses && any(computed_elsewhere(input, computed) %in% input$owner)
@@ -32,19 +32,19 @@ is_lopsided <- function(input, computed) {
 
 # Notes that what could be an input in another strategy is worked out in this one.
 note_computed <- function(title, owner, record, scope) {
-  record$computed[[title]] <- c(record$computed[[title]], setNames(as.character(owner), scope$strategy))
+  record$computed[[title]] <- c(record$computed[[title]], setNames(as.character(owner), formula_user(scope)))
 }
 
 # The owners of the formulas that work out, in strategies that `input` does not serve, what it gives in its own.
 computed_elsewhere <- function(input, computed) {
   owners <- computed[[input$title]]
-  owners[!names(owners) %in% input$strategies]
+  owners[!names(owners) %in% input$users]
 }
 
 # Bisects the inputs met before the failure, for the first one that the model cannot be compiled with.
-first_shaping_input <- function(spec, attempt) {
+first_shaping_input <- function(spec, draws, attempt) {
   keys <- vapply(attempt$inputs, .subset2, "", "key")
-  fails <- function(count) !is.null(compile_with_inputs(spec, function(key) key %in% keys[seq_len(count)])$error)
+  fails <- function(count) !is.null(compile_with_inputs(spec, draws, function(key) key %in% head(keys, count))$error)
   if (fails(0)) stop(attempt$error)
   low <- 0
   high <- length(keys)
@@ -55,11 +55,12 @@ first_shaping_input <- function(spec, attempt) {
   attempt$inputs[[high]]
 }
 
-compile_with_inputs <- function(spec, is_live) {
-  record <- list2env(list(inputs = list(), r_calls = list(), computed = list(), is_live = is_live))
+compile_with_inputs <- function(spec, draws, is_live) {
+  record <- list2env(list(inputs = list(), r_calls = list(), computed = list(), is_live = is_live, draws = draws))
+  record$rates <- record$drawn <- record$rescaled <- record$in_lines <- list()
   record$formulas <- hashtab("address")
-  labeller <- function(term, scope, kind, ...) workbook_labellers[[kind]](term, scope, record, ...)
-  batch <- new_batch(1, live = TRUE, labeller = labeller)
+  labeller <- function(term, scope, kind, ...) workbook_labeller(kind)(term, scope, record, ...)
+  batch <- draws_to_compile(draws, labeller)
   plan <- tryCatch(
     withCallingHandlers(
       {
@@ -73,7 +74,7 @@ compile_with_inputs <- function(spec, is_live) {
     ),
     hecate_error = function(error) list(error = error)
   )
-  c(plan, mget(c("inputs", "r_calls", "computed"), record))
+  c(plan, mget(c("inputs", "r_calls", "computed", "rates", "drawn", "in_lines"), record))
 }
 
 # Also those that nothing uses, where they make sense in this strategy.
@@ -97,25 +98,37 @@ mentions_strategy <- function(formula) any(strategy_words %in% all.names(formula
 
 # `owner` tells apart numbers that have the same label and value. Strategies that share a formula share its input.
 labelled_input <- function(node, label, owner, scope, record) {
-  key <- paste(label$title, owner, sprintf("%a", node$data), if (mentions_strategy(label$formula)) scope$strategy)
+  user <- formula_user(scope)
+  key <- paste(label$title, owner, sprintf("%a", node$data), if (mentions_strategy(label$formula)) user)
   if (!record$is_live(key)) {
     return(node)
   }
   input <- input_node(scope$graph, key, node$value)
   known <- record$inputs[[key]] %||% c(label, list(key = key, owner = owner, node = input, value = node$value))
   known$strategies <- union(known$strategies, scope$strategy)
+  known$users <- union(known$users, user)
   record$inputs[[key]] <- known
-  input
+  note_line(input, label$title, scope, record)
 }
 
 label_parameter <- function(term, scope, record, name) {
   label <- list(kind = "parameter", title = name, formula = scope$spec$parameters[[name]])
+  if (name %in% record$draws$curves) {
+    return(drawn_term(term, name, scope, record) %||% term)
+  }
   if (is_plain_number(term)) {
-    return(labelled_input(term, label, "", scope, record))
+    input <- labelled_input(term, label, "", scope, record)
+    drawn <- drawn_term(input, name, scope, record)
+    if (!is.null(drawn)) drawn <- labelled_copy(drawn, c(label, drawn_input = TRUE))
+    return(if (is.null(drawn)) input else note_line(drawn, paste("parameter", name), scope, record))
   }
   note_computed(name, "", record, scope)
+  term <- drawn_term(term, name, scope, record) %||% term
   # The compiler must still see what a constant, or model_time under another name, is.
-  if (is_node(term) && !term$op %in% c("constant", "cycle")) labelled_copy(term, label) else term
+  if (!is_node(term) || term$op %in% c("constant", "cycle")) {
+    return(term)
+  }
+  note_line(labelled_copy(term, label), paste("parameter", name), scope, record)
 }
 
 # A probability, a value or a count. A zero, and a probability of one, are part of the model's structure.
@@ -142,57 +155,7 @@ formula_number <- function(scope, record) {
   if (is_starting_count(scope)) {
     return(0)
   }
-  if (is.null(gethash(record$formulas, scope$formula))) {
-    sethash(record$formulas, scope$formula, numhash(record$formulas))
-  }
-  gethash(record$formulas, scope$formula)
-}
-
-# The value that is being compiled, if any, and else the parameter.
-discounted_name <- function(scope) c(rev(scope$siblings$active), scope$defining)[1]
-
-# A rate that is written as a number is one input for all that is discounted into the same value.
-label_discount_rate <- function(term, scope, record) {
-  if (!is_plain_number(term) || is.null(discounted_name(scope))) {
-    return(term)
-  }
-  label <- list(kind = "formula", title = sprintf("the discount rate of `%s`", discounted_name(scope)))
-  labelled_input(term, label, if (rate_mentions_strategy(scope$formula)) scope$strategy, scope, record)
-}
-
-rate_mentions_strategy <- function(expr) {
-  if (!is.call(expr) || !mentions_strategy(expr)) {
-    return(FALSE)
-  }
-  rate <- if (rlang::is_call(expr, "discount")) match.call(discount, expr, envir = emptyenv())[["r"]]
-  mentions_strategy(rate) || any(vapply(as.list(unclass(expr)), rate_mentions_strategy, NA))
-}
-
-# The 500 of `cost = discount(500, r)`.
-label_discounted <- function(term, scope, record) {
-  number <- as_parameter(term, scope)
-  if (is.null(scope$siblings) || is_zero(number)) {
-    return(term)
-  }
-  owner <- paste("discounted", formula_number(scope, record))
-  if (!is_plain_number(number)) {
-    note_computed(scope$where, owner, record, scope)
-    return(term)
-  }
-  label <- list(kind = "formula", title = scope$where, formula = scope$formula)
-  labelled_input(number, label, owner, scope, record)
-}
-
-label_discount <- function(term, scope, record, rate) {
-  if (is_constant(term)) {
-    return(term)
-  }
-  title <- if (is.symbol(rate) || is.null(discounted_name(scope))) {
-    paste("discount factor at", show_formula(rate, 40))
-  } else {
-    paste("discount factor for", discounted_name(scope))
-  }
-  labelled_copy(term, list(kind = "discount", title = title), key = NULL)
+  gethash(record$formulas, scope$formula) %||% sethash(record$formulas, scope$formula, numhash(record$formulas))
 }
 
 # The plain numbers among a survival curve's arguments.
@@ -203,7 +166,7 @@ label_curve <- function(args, scope, record, curve) {
   for (name in intersect(names(args), names(rules_of_curve(curve)))) {
     number <- as_parameter(args[[name]], scope)
     title <- sprintf("the `%s` of the %s", name, paste(c(curve[["family"]], "curve"), collapse = " "))
-    owner <- curve[["id"]] %||% paste(scope$strategy, scope$where)
+    owner <- curve[["id"]] %||% paste(formula_user(scope), scope$where)
     if (is_plain_number(number)) {
       args[[name]] <- labelled_input(number, list(kind = "formula", title = title), owner, scope, record)
     } else {
@@ -252,9 +215,12 @@ label_r_call <- function(term, scope, record, call) {
   if (is_node(term)) labelled_copy(term, label, bitwOr(term$deps, bitwAnd(call$deps, by_lane))) else term
 }
 
-# label_rates() is in a file that R reads later.
-workbook_labellers <- list(
-  parameter = label_parameter, formula = label_quantity, discount = label_discount, look_up = label_look_up,
-  table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,
-  curve = label_curve, hazard = label_hazard, step = label_step, rates = function(...) label_rates(...)
-)
+# By the `kind` of with_label(). A function, since some are in files that R reads later.
+workbook_labeller <- function(kind) {
+  switch(kind,
+    parameter = label_parameter, formula = label_quantity, discount = label_discount, look_up = label_look_up,
+    table = label_table, r_call = label_r_call, discount_rate = label_discount_rate, discounted = label_discounted,
+    rescaled_rate = label_rescaled_rate, curve = label_curve, hazard = label_hazard, step = label_step,
+    rates = label_rates
+  )
+}

@@ -26,6 +26,19 @@ cell_address <- function(row, column, fix_row = FALSE, fix_column = FALSE) {
   paste0(if (fix_column) "$", all_column_letters[column], if (fix_row) "$", as.integer(row))
 }
 
+# Part of a column, as a formula on the sheet `from` must write it.
+fixed_range <- function(rows, column, sheet = "", from = "") {
+  ends <- cell_address(unique(range(rows)), column, TRUE, TRUE)
+  paste0(sheet_prefix(sheet, from), paste(ends, collapse = ":"))
+}
+
+# Puts each argument where `template` has its name in braces.
+fill_formula <- function(template, ...) {
+  pieces <- as.list(strsplit(template, "[{}]")[[1]])
+  named <- seq_along(pieces) %% 2 == 0
+  do.call(paste0, replace(pieces, named, list(...)[unlist(pieces[named])]))
+}
+
 sheet_prefix <- function(sheet, from) {
   bare <- grepl("^[A-Za-z]{4,}$", sheet, perl = TRUE) && !toupper(sheet) %in% c("TRUE", "FALSE")
   if (sheet == from) "" else if (bare) paste0(sheet, "!") else paste0("'", sheet, "'!")

@@ -3,16 +3,23 @@
 place_inputs <- function(book) {
   inputs <- book$plan$inputs
   titles <- vapply(inputs, .subset2, "", "title")
-  order <- order(match(titles, names(book$plan$spec$parameters)))
+  order <- order(vapply(inputs, .subset2, "", "kind") != "draw", match(titles, names(book$plan$spec$parameters)))
   book$inputs <- lapply(unname(inputs[order]), function(input) {
     shared <- sum(titles == input$title) == 1 && !length(computed_elsewhere(input, book$plan$computed))
     parameter <- input$kind == "parameter"
-    stem <- if (parameter) input$title else name_from_words(input$title)
+    stem <- if (parameter) input$title else if (input$kind == "draw") "psa_draw" else name_from_words(input$title)
     area <- place_node(
       input$node, book, c(single = "inputs"), input$title, input = input, parameter = parameter && shared
     )
     everywhere <- length(input$strategies) == length(book$plan$strategies)
-    area$wanted_name <- if (shared || everywhere) stem else paste(stem, input$strategies[1], sep = "_")
+    lines <- line_words(input$node, input$title, book)
+    whose <- if (length(lines)) lines[!duplicated(lines %in% input$users)] else if (!everywhere) input$strategies[1]
+    area$wanted_name <- paste(c(stem, if (!shared) gsub(" > ", "_", whose, fixed = TRUE)), collapse = "_")
+    area$whose <- if (length(lines)) {
+      paste(", for", toString(lines))
+    } else if (!everywhere) {
+      paste(", in", enumerate(input$strategies, "\""))
+    }
     area
   })
 }
@@ -29,8 +36,10 @@ place_parameters <- function(book) {
       area <- place_node(
         node, book, parameter_sheets, paste0(name, if (length(users)) sprintf(" (%s)", toString(users))), "Parameters"
       )
-      area$wanted_name <- paste(c(name, users[1]), collapse = "_")
-      area$parameter <- is.null(users)
+      drawn <- isTRUE(node$label$drawn_input)
+      if (drawn) area$note <- "the input, or its draw if psa_draw is not 0"
+      area$wanted_name <- paste(c(name, users[1], if (drawn) "used"), collapse = "_")
+      area$parameter <- is.null(users) && !drawn
     }
   }
 }
@@ -54,8 +63,9 @@ evaluate_book <- function(book) {
   clocked <- vapply(nodes, depends_on, NA, by_clock)
   ids <- which(!vapply(nodes, .subset2, "", "op") %in% c("expm", "tunnel_slots") & (!clocked | book$slots > 1))
   sizes <- ifelse(vapply(nodes, depends_on, NA, by_cycle), book$cycles, 1) * ifelse(clocked, book$slots, 1)
-  # A cell's formula takes in some twenty nodes at most, and the longest tunnel takes a block.
-  check_workbook_cells(max(sum(sizes[ids]) / 20, as.double(book$cycles) * book$slots), book)
+  # A cell's formula takes in some twenty nodes at most, and each tunnel takes a block.
+  slots <- sum(vapply(nodes, function(node) if (node$op == "tunnel") node$data else 0, 1))
+  check_workbook_cells(max(sum(sizes[ids]) / 20, book$cycles * slots), book)
   book$values <- replace(vector("list", length(nodes)), ids, evaluate_nodes(nodes[ids]))
 }
 
@@ -107,7 +117,10 @@ place_labelled <- function(node, book, owner) {
     return(place_node(node, book, owner$sheets %||% parameter_sheets, title, wanted_name = name))
   }
   band <- if (label$kind == "discount") "Discounting" else "Parameters"
-  place_node(node, book, parameter_sheets, label$title, band, wanted_name = name_from_words(label$title))
+  lines <- line_words(node, paste(label$kind, label$title), book)
+  title <- paste0(label$title, if (length(lines)) sprintf(" (%s)", toString(lines)))
+  name <- paste0(name_from_words(title), if (isTRUE(label$drawn_input)) "_used")
+  place_node(node, book, parameter_sheets, title, band, wanted_name = name)
 }
 
 # A node with no formula is shown as the numbers that hecate found for it.

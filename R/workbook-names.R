@@ -1,9 +1,14 @@
 # Names of cells and of sheets, by Excel's rules. Neither kind tells capitals from small letters.
 
 fixed_sheets <- c(
-  "results", "incremental", "about", "checks", "inputs", "tables", "derived", "parameters",
-  "parameters by time in state"
+  "results", "summary", "traces", "dsa", "psa", "incremental", "about", "checks", "inputs", "tables", "derived",
+  "parameters", "parameters by time in state", "dsa runs", "psa draws"
 )
+
+# A strategy may have the name of an analysis that is not there, as "PSA" does in prostate cancer.
+reserved_sheets <- function(analyses) {
+  fixed_sheets[!sub(" .*", "", fixed_sheets) %in% setdiff(c("dsa", "psa"), names(analyses))]
+}
 
 # Letters beyond the first plane count twice towards Excel's lengths, and _x0041_ is read as "A".
 plain_characters <- function(x, allowed) {
@@ -23,7 +28,7 @@ first_free_name <- function(make, is_taken) {
 }
 
 add_sheet_name <- function(name, suffix, book) {
-  name <- trimws(plain_characters(name, " _.+()-"))
+  name <- trimws(plain_characters(gsub(" > ", "-", name, fixed = TRUE), " _.+()-"))
   if (!nzchar(name)) name <- "strategy"
   name <- first_free_name(
     function(ending) paste0(trimws(substr(name, 1, 31 - nchar(ending) - nchar(suffix))), ending, suffix),
@@ -58,14 +63,14 @@ name_from_words <- function(words) {
   if (nzchar(name)) name else "input"
 }
 
-# Parameters come first, so that they keep their own names.
+# Parameters come first, so that they keep their own names, after only `psa_draw`.
 name_areas <- function(book) {
   areas <- Filter(function(area) area$shape == "single" && !is.null(area$wanted_name), all_areas(book))
   wanted <- vapply(areas, function(area) defined_name(area$wanted_name), "")
   own <- vapply(areas, function(area) isTRUE(area$parameter), NA)
   unchanged <- wanted == vapply(areas, function(area) area$wanted_name, "")
   taken <- hashtab()
-  for (i in order(!own, !unchanged)) {
+  for (i in order(!vapply(areas, identical, NA, book$draw), !own, !unchanged)) {
     area <- areas[[i]]
     area$name <- first_free_name(
       function(ending) paste0(wanted[i], ending),
@@ -73,5 +78,6 @@ name_areas <- function(book) {
     )
     sethash(taken, tolower(area$name), TRUE)
   }
+  book$wtp_name <- first_free_name(function(ending) paste0("wtp", ending), function(name) !is.null(gethash(taken, name)))
   areas
 }

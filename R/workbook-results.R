@@ -28,11 +28,11 @@ results_sheet <- function(book) {
   plan <- book$plan
   rows <- seq_along(plan$strategies) + 1
   headers <- c("strategy", "cost", "effect", "checks", "people", paste(plan$values, "per person"))
-  widths <- c(24, 16, 16, 20, 12, rep(16, length(plan$values)))
-  new_sheet(widths = widths, frozen = c(1, 1), heights = c(`1` = 30), list(
+  widths <- c(names_width(names(plan$strategies)), 16, 16, 20, 12, rep(16, length(plan$values)))
+  new_sheet(widths = widths, frozen = c(1, 1), list(
     cell_block(1, seq_along(headers), headers, "header"),
     cell_block(rows, 1, names(plan$strategies), "key"),
-    cell_block(rows, 4, "passed", "right", sprintf("IF(%s=0,\"passed\",\"FAILED: see checks\")", all_faults_cell))
+    cell_block(rows, 4, "passed", "right", checks_verdict)
   ))
 }
 
@@ -49,16 +49,12 @@ incremental_sheet <- function(book) {
   cost <- result_values(book, ".cost")
   effect <- result_values(book, ".effect")
   fill <- function(template, ...) {
-    parts <- c(list(...), list(
+    fill_formula(
+      template, ...,
       r = rows, costs = sprintf("$B$3:$B$%d", count + 2), effects = sprintf("$C$3:$C$%d", count + 2),
       names = sprintf("$A$3:$A$%d", count + 2), dc = sprintf("$B$%d", noise[1]), de = sprintf("$B$%d", noise[2]),
       over = paste0(cell_address(pairs, 2), ":", cell_address(pairs, count + 1)),
       under = paste0(cell_address(pairs[1], 1 + seq_len(count)), ":", cell_address(pairs[count], 1 + seq_len(count)))
-    ))
-    pieces <- strsplit(template, "[{}]")[[1]]
-    do.call(
-      paste0,
-      Map(function(text, i) if (i %% 2 == 0) parts[[text]] else text, pieces, seq_along(pieces), USE.NAMES = FALSE)
     )
   }
   gain <- outer(effect, effect, `-`)
@@ -67,13 +63,14 @@ incremental_sheet <- function(book) {
   icers <- icers[match(names, icers$.strategy_names), ]
   # Among strategies in line, the formula finds the first.
   versus <- ifelse(is.na(icers$.icer), NA, apply(ratios, 1, function(x) c(which.max(x), NA)[1]))
+  book$incremental <- list(.status = icers$.status, .dref = names[versus], .icer = icers$.icer)
   if_compared <- function(formula) fill(paste0("IF(E{r}=\"\",\"\",", formula, ")"))
   headers <- c("strategy", "cost", "effect", "status", "compared with", "extra cost", "extra effect", "ICER")
-  new_sheet(widths = c(26, rep(20, max(7, count))), frozen = c(2, 1), list(
+  new_sheet(widths = c(names_width(names), rep(20, max(7, count))), frozen = c(2, 1), list(
     cell_block(1, 1, with_currency("Incremental analysis, per person", book$plan$spec), "title"),
     cell_block(2, 1:8, headers, "header"),
     cell_block(c(rows, pairs), 1, c(names, names), "key"),
-    cell_block(rows, 2, cost, "result", sprintf("results!B%d", rows - 1)),
+    cell_block(rows, 2, cost, amount_style(cost), sprintf("results!B%d", rows - 1)),
     cell_block(rows, 3, effect, "result", sprintf("results!C%d", rows - 1)),
     cell_block(rows, 4, icers$.status, "right", fill(paste0(
       "IF(SUMPRODUCT(({costs}<=B{r}+{dc})*({effects}>=C{r}-{de})*(({costs}<B{r}-{dc})+({effects}>C{r}+{de})))>0,",
@@ -84,12 +81,14 @@ incremental_sheet <- function(book) {
       "IF(AND(D{r}=\"frontier\",MAX({over})>0),INDEX({names},MATCH(MAX({over}),{over},0)),\"\")"
     ), missing = ""),
     cell_block(
-      rows, 6, cost - cost[versus], "result", if_compared("B{r}-INDEX({costs},MATCH(MAX({over}),{over},0))"), ""
+      rows, 6, cost - cost[versus], amount_style(cost - cost[versus]),
+      if_compared("B{r}-INDEX({costs},MATCH(MAX({over}),{over},0))"), ""
     ),
     cell_block(
-      rows, 7, effect - effect[versus], "result", if_compared("C{r}-INDEX({effects},MATCH(MAX({over}),{over},0))"), ""
+      rows, 7, effect - effect[versus], amount_style(effect - effect[versus]),
+      if_compared("C{r}-INDEX({effects},MATCH(MAX({over}),{over},0))"), ""
     ),
-    cell_block(rows, 8, icers$.icer, "people", if_compared("F{r}/G{r}"), ""),
+    cell_block(rows, 8, icers$.icer, amount_style(icers$.icer), if_compared("F{r}/G{r}"), ""),
     cell_block(count + 4, 1, "Cost of a unit of effect: the row's strategy over each less effective one", "title"),
     cell_block(count + 5, seq_len(count + 1), c("strategy", names), "header"),
     cell_block(pairs, 1 + seq_len(count), c(ratios), "people", missing = "", fill(
@@ -103,6 +102,8 @@ incremental_sheet <- function(book) {
   ))
 }
 
+analyses_named <- function(book, joint) paste(toupper(names(book$analyses)), collapse = sprintf(" %s the ", joint))
+
 about_sheet <- function(book, frozen) {
   spec <- book$plan$spec
   counted <- if (identical(spec$method, "life-table")) {
@@ -115,14 +116,23 @@ about_sheet <- function(book, frozen) {
   }
   facts <- c(
     `Written by` = paste("hecate", packageVersion("hecate")),
-    Cycles = show_number(spec$cycles),
-    `Cycle length` = if (spec$yearly_rates) paste(show_number(spec$cycle_length), "years"),
-    `People are counted` = counted,
+    if (is_tree_only(spec)) {
+      c(Model = "A decision tree", Fixed = "The branches, and which probabilities and values are zero.")
+    } else {
+      c(
+        Cycles = show_number(spec$cycles),
+        `Cycle length in years` = if (spec$yearly_rates) show_number(spec$cycle_length),
+        `People are counted` = counted,
+        Fixed = "The states, the number of cycles, and which probabilities and values are zero."
+      )
+    },
     Cost = if (!is.null(spec$cost)) show_formula(spec$cost),
     Effect = if (!is.null(spec$effect)) show_formula(spec$effect),
     Currency = currency_of(spec),
     Sheets = "Results come first. Inputs and tables feed parameters, and parameters feed the strategies.",
-    Fixed = "The states, the number of cycles, and which probabilities and values are zero.",
+    Analyses = if (length(book$analyses)) {
+      sprintf("The runs of the %s are hecate's, and do not follow the inputs.", analyses_named(book, "and"))
+    },
     if (length(spec$notes)) setNames(paste0(names(spec$notes), ": ", spec$notes), rep("Note", length(spec$notes)))
   )
   legend <- c(
@@ -133,9 +143,9 @@ about_sheet <- function(book, frozen) {
   keys <- length(facts) + 2 + seq_along(legend)
   new_sheet(widths = c(24, 110), list(
     cell_block(1, 1, "About this workbook", "title"),
-    cell_block(seq_along(facts) + 1, 1, names(facts), "key"), cell_block(seq_along(facts) + 1, 2, facts, "plain"),
+    cell_block(seq_along(facts) + 1, 1, names(facts), "key"), cell_block(seq_along(facts) + 1, 2, facts, "text"),
     cell_block(keys, 1, c("input", "formula", "values"), names(legend)), cell_block(keys, 2, legend, "plain"),
-    cell_block(max(keys) + 2, 1, if (length(frozen)) "Written as values" else "Nothing is written as values.", "title"),
+    cell_block(max(keys) + 2, 1, if (length(frozen)) "Written as values" else "All of the model is formulas.", "title"),
     cell_block(max(keys) + 2 + seq_along(frozen), 1, frozen, "plain")
   ))
 }

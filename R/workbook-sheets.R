@@ -9,9 +9,10 @@ cell_block <- function(rows, columns, values, style, formulas = NULL, missing = 
   list(rows = rows, columns = columns, values = values, style = style, formulas = formulas, missing = missing)
 }
 
-# `frozen` is the number of rows and of columns that stay in view.
-new_sheet <- function(blocks, widths, frozen = c(0, 0), heights = NULL) {
-  list(blocks = blocks, widths = widths, frozen = frozen, heights = heights)
+# `frozen` is the number of rows and of columns that stay in view. A sheet may be given `charts`, page `breaks` after
+# some rows, the last row that is `printed`, and `choices` for choices_xml().
+new_sheet <- function(blocks, widths, frozen = c(0, 0)) {
+  list(blocks = blocks, widths = widths, frozen = frozen)
 }
 
 area_headings <- function(areas) {
@@ -22,7 +23,7 @@ area_headings <- function(areas) {
 arrange_sheet <- function(areas, name, book) {
   shapes <- area_field(areas, "shape")
   if (!is.null(book$trees[[name]])) {
-    new_sheet(book$trees[[name]], c(44, 28, rep(14, 200)), c(2, 1), c(`2` = 45))
+    new_sheet(book$trees[[name]], c(44, 28, rep(14, 200)), c(2, 1))
   } else if (name == "inputs") {
     arrange_inputs(areas, book)
   } else if (name == "derived") {
@@ -61,8 +62,7 @@ arrange_columns <- function(areas, title, book) {
     labels <- label_of(book$plan$spec, titles, unit = TRUE)
     headings <- ifelse(labels == titles, headings, paste0(headings, ": ", labels))
   }
-  heights <- c(`2` = 45, `3` = 45, `4` = 46)
-  new_sheet(widths = c(7, rep(15, length(columns))), frozen = c(first_cycle_row - 1, 1), heights = heights, list(
+  new_sheet(widths = c(7, rep(15, length(columns))), frozen = c(first_cycle_row - 1, 1), list(
     cell_block(1, 1, title, "title"),
     cell_block(2, places, ifelse(duplicated(bands), "", bands), c("band", "other_band")[shade]),
     cell_block(3, c(1, places), c("cycle", headings), "header"),
@@ -97,10 +97,15 @@ arrange_inputs <- function(areas, book) {
   rows <- 2 + seq_along(areas)
   set_positions(areas, rows, 2)
   inputs <- lapply(areas, .subset2, "input")
-  meaning <- vapply(inputs, function(input) {
-    everywhere <- length(input$strategies) == length(book$plan$strategies)
+  yearly <- node_ids(lapply(Filter(function(rate) rate$yearly, book$plan$rates), .subset2, "node"))
+  meaning <- vapply(areas, function(area) {
+    input <- area$input
+    if (input$kind == "draw") {
+      return("0 for the base case, or the number of a draw of the PSA, which then replaces the inputs that it draws")
+    }
     what <- if (input$kind == "parameter") parameter_meaning(input$title, book) else as_sentence(input$title)
-    paste0(what, if (!everywhere) paste(", in", enumerate(input$strategies, "\"")))
+    unsaid <- input$node$id %in% yearly && !grepl("year|annual", what, ignore.case = TRUE)
+    paste0(what, if (unsaid) ", a yearly rate", area$whose)
   }, "")
   sources <- vapply(inputs, function(input) {
     text <- if (!is.null(input$formula)) show_formula(input$formula) else ""
@@ -111,12 +116,13 @@ arrange_inputs <- function(areas, book) {
   below <- length(areas) + 4 + seq_along(fixed)
   parameters <- vapply(inputs, function(input) if (input$kind == "parameter") input$title else "", "")
   described <- description_blocks(parameters, rows, 6, book)
-  new_sheet(widths = c(30, 14, 14, 66, 50, rep(30, length(described))), frozen = c(2, 0), c(described, list(
+  widths <- c(names_width(area_field(areas, "name")), 12, 12, 40, 20, rep(20, length(described)))
+  new_sheet(widths = widths, frozen = c(2, 0), c(described, list(
     cell_block(1, 1, "Inputs", "title"),
     cell_block(2, 1:5, c("name", "value", "as exported", "meaning", "in R"), "header"),
     cell_block(rows, 1, area_field(areas, "name"), "key"),
     cell_block(rows, 3, vapply(inputs, function(input) as.double(input$value), 1), "note"),
-    cell_block(rows, 4, paste0(meaning, held), "plain"), cell_block(rows, 5, sources, "note")
+    cell_block(rows, 4, paste0(meaning, held), "text"), cell_block(rows, 5, sources, "source")
   ), if (length(fixed)) list(
     cell_block(below[1] - 1, 1, "Settings that can be changed only in R", "title"),
     cell_block(below, 1, names(fixed), "key"), cell_block(below, 2, fixed, "frozen")
@@ -133,7 +139,7 @@ description_blocks <- function(names, rows, first, book, except = "Label") {
   columns <- input_columns(book$plan$spec, names)
   columns <- columns[!names(columns) %in% except]
   unname(Map(columns, names(columns), first - 1 + seq_along(columns), f = function(text, heading, place) {
-    cell_block(c(2, rows), place, c(tolower(heading), text), c("header", rep("plain", length(rows))))
+    cell_block(c(2, rows), place, c(tolower(heading), text), c("header", rep("text", length(rows))))
   }))
 }
 
@@ -153,11 +159,11 @@ arrange_derived <- function(areas, book) {
   rows <- 2 + seq_along(areas)
   set_positions(areas, rows, 2)
   described <- description_blocks(area_field(areas, "title"), rows, 5, book, except = NULL)
-  new_sheet(widths = c(30, 16, 50, 90, rep(30, length(described))), frozen = c(2, 0), c(described, list(
+  new_sheet(widths = c(28, 14, 40, 50, rep(19, length(described))), frozen = c(2, 0), c(described, list(
     cell_block(1, 1, "Worked out from the inputs, and the same in every cycle", "title"),
     cell_block(2, 1:4, c("name", "value", "meaning", "in R"), "header"),
     cell_block(rows, 1, area_field(areas, "name"), "key"),
-    cell_block(rows, 3, area_headings(areas), "plain"), cell_block(rows, 4, area_field(areas, "note"), "note")
+    cell_block(rows, 3, area_headings(areas), "text"), cell_block(rows, 4, area_field(areas, "note"), "source")
   )))
 }
 
@@ -165,7 +171,7 @@ arrange_tables <- function(areas) {
   widths <- area_field(areas, "width", 1)
   lefts <- 1 + cumsum(c(0, head(widths + 1, -1)))
   set_positions(areas, 3, lefts)
-  new_sheet(widths = rep(14, sum(widths + 1)), frozen = c(2, 0), heights = c(`2` = 45), list(
+  new_sheet(widths = rep(14, sum(widths + 1)), frozen = c(2, 0), list(
     cell_block(1, 1, "Tables. Bands must stay in rising order.", "title"),
     cell_block(2, lefts, area_field(areas, "title"), "band")
   ))

@@ -3,7 +3,7 @@ skip_without_spreadsheet <- function() {
   skip_if(!nzchar(Sys.which("soffice")), "LibreOffice is not installed")
 }
 
-exported <- function(model) export_workbook(model, tempfile(fileext = ".xlsx"))
+exported <- function(model, ...) export_workbook(model, tempfile(fileext = ".xlsx"), ...)
 
 read_part <- function(path, part) {
   folder <- tempfile()
@@ -24,8 +24,8 @@ sheet_formulas <- function(path, sheet) {
   setNames(gsub("&gt;", ">", gsub("&lt;", "<", found[3, ])), found[2, ])
 }
 
-# A copy without stored results, so that a spreadsheet must work them out. `changes` are numbers, named by a defined
-# name or by an address such as "tables!B5".
+# A copy without stored results, so that a spreadsheet must work them out. `changes` are numbers or plain text, named
+# by a defined name or by an address such as "tables!B5".
 edited_copy <- function(path, changes, copy) {
   parts <- tempfile()
   on.exit(unlink(parts, recursive = TRUE))
@@ -41,9 +41,10 @@ edited_copy <- function(path, changes, copy) {
       "( t=\"[a-z]+\")?(><f>[^<]*</f>)<v>[^<]*</v>", "\\2", readLines(file, warn = FALSE), perl = TRUE, useBytes = TRUE
     )
     for (j in which(sub("!.*", "", addresses) == sheets[i])) {
-      cell <- sprintf("(<c r=\"%s\"[^>]*><v>)[^<]*", sub(".*!", "", addresses[j]))
+      cell <- sprintf("(<c r=\"%s\" s=\"[0-9]+\")[^>]*><v>[^<]*</v>", sub(".*!", "", addresses[j]))
       stopifnot(any(grepl(cell, xml)))
-      xml <- sub(cell, sprintf("\\1%.17g", changes[[j]]), xml)
+      content <- if (is.character(changes[[j]])) "\\1 t=\"inlineStr\"><is><t>%s</t></is>" else "\\1><v>%.17g</v>"
+      xml <- sub(cell, sprintf(content, changes[[j]]), xml)
     }
     writeLines(xml, file, useBytes = TRUE)
   }
@@ -69,6 +70,8 @@ recalculate <- function(paths, changes = list(NULL)) {
         file.path(folder, sprintf("%d-%s.csv", i, sheet)),
         header = FALSE, colClasses = "character", na.strings = "", encoding = "UTF-8", blank.lines.skip = FALSE
       )))
+      percent <- grep("^[0-9.]+%$", cells)
+      cells[percent] <- as.double(sub("%", "", cells[percent])) / 100
       replace(cells, grepl("^(#[A-Z]|Err:)", cells), NA)
     })
   })
@@ -95,6 +98,14 @@ differing_cells <- function(path, recalculated) {
     sprintf("%s!%s: %s, not %s", sheet, places, cells[[1]][wrong], cells[[2]][wrong])
   }))
 }
+
+# The `count` rows below the first that begins with `heading`.
+table_under <- function(cells, heading, count) {
+  cells <- cells[match(heading, cells[, 1]) + 0:count, , drop = FALSE]
+  cells_as_table(cells[, !is.na(cells[1, ]), drop = FALSE])
+}
+
+setting_of <- function(cells, heading) cells[match(heading, cells[, 1]), 2]
 
 expect_failed_checks <- function(recalculated) expect_match(cells_as_table(recalculated$results)$checks, "FAILED")
 
