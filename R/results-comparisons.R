@@ -122,3 +122,27 @@ plane_quadrant <- function(dcost, deffect) {
 }
 
 pair_label <- function(table) sprintf("%s against %s", table$.strategy_names, table$.dref)
+
+reported_analyses <- list(
+  dsa = list(class = "hecate_dsa", maker = "run_dsa"),
+  psa = list(class = "hecate_psa", maker = "run_psa"),
+  scenarios = list(class = c("hecate_scenarios", "hecate_scenario_psas"), maker = "run_scenarios"),
+  subgroups = list(class = "hecate_subgroups", maker = "update"),
+  budget = list(class = "hecate_budget_impact", maker = "run_budget_impact")
+)
+
+# An analysis left over from an earlier version of the model would otherwise be reported beside the new results.
+check_analysis_of <- function(model, analysis, name) {
+  kind <- reported_analyses[[name]]
+  check_class(analysis, kind$class, sprintf("the result of `%s()`", kind$maker), name)
+  is_model <- function(x) isTRUE(all.equal(x$run_model, model$run_model, tolerance = 1e-10))
+  # Subgroups belong to their mean too, and a comparison of two versions to either.
+  owners <- c(list(analysis$model, analysis[["combined_model"]]), tail(analysis[["models"]], 1))
+  if (!any(vapply(owners, is_model, NA))) {
+    stop_hecate(c(
+      sprintf("`%s` is an analysis of another model: its base case has other totals.", name),
+      i = sprintf("Run `%s()` again on this one.", kind$maker),
+      i = if (!is.null(analysis$model$subgroups)) "For an analysis of subgroups, report their `$combined_model`."
+    ))
+  }
+}

@@ -61,8 +61,8 @@ place_drawn <- function(draws, book) {
     stored <- list2env(list(sheet = "psa draws", shape = "table", row = draws_top, column = column))
     drawn <- bquote(INDEX(.box(.(stored), .(c(1, draws$count)), 1), .(book$draw)))
     area <- new_area(
-      book, "psa draws", "single", paste("draw of", name), expr = bquote(IF(.(book$draw) == 0, 0, .(drawn))), values = 0,
-      row = draws_top - 1, column = column, style = "sum"
+      book, "psa draws", "single", paste("draw of", name), expr = bquote(IF(.(book$draw) == 0, 0, .(drawn))),
+      values = 0, row = draws_top - 1, column = column, style = "sum"
     )
     sethash(book$homes, book$plan$drawn[[name]]$id, area)
   }

@@ -121,7 +121,8 @@ tornado_sheet <- function(runs, run_rows, book) {
   for (bound in if (view$both && view$several) c("low", "high")) {
     keys <- paste(bound, 1:2)
     extra <- lapply(runs[keys], function(column) column$values[order])
-    columns <- c(columns, ratio_and_quadrant(extra[[1]], extra[[2]], ranked(keys[1]), ranked(keys[2]), paste(" at", bound)))
+    ratios <- ratio_and_quadrant(extra[[1]], extra[[2]], ranked(keys[1]), ranked(keys[2]), paste(" at", bound))
+    columns <- c(columns, ratios)
   }
   series <- Map(6:7, hecate_colours(2), f = function(place, colour) {
     cells <- function(place) chart_cells("dsa", rows[bars], place, columns[[place]]$values[bars])

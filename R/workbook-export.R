@@ -113,7 +113,7 @@ lay_out_book <- function(model, analyses = list(), wtp = default_wtp) {
   evaluate_book(book)
   check_same_totals(book, model)
   book$rates <- distinct_rates(book$plan$rates)
-  book$view <- new_comparison(model, wtp, length(analyses) > 0, length(book$rates))
+  book$view <- new_book_view(model, wtp, length(analyses) > 0, length(book$rates))
   place_inputs(book)
   place_drawn(draws, book)
   place_parameters(book)

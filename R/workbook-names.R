@@ -70,14 +70,12 @@ name_areas <- function(book) {
   own <- vapply(areas, function(area) isTRUE(area$parameter), NA)
   unchanged <- wanted == vapply(areas, function(area) area$wanted_name, "")
   taken <- hashtab()
+  is_taken <- function(name) !is.null(gethash(taken, tolower(name)))
   for (i in order(!vapply(areas, identical, NA, book$draw), !own, !unchanged)) {
     area <- areas[[i]]
-    area$name <- first_free_name(
-      function(ending) paste0(wanted[i], ending),
-      function(name) !is.null(gethash(taken, tolower(name)))
-    )
+    area$name <- first_free_name(function(ending) paste0(wanted[i], ending), is_taken)
     sethash(taken, tolower(area$name), TRUE)
   }
-  book$wtp_name <- first_free_name(function(ending) paste0("wtp", ending), function(name) !is.null(gethash(taken, name)))
+  book$wtp_name <- first_free_name(function(ending) paste0("wtp", ending), is_taken)
   areas
 }

@@ -2,7 +2,7 @@
 
 # What the summary, the DSA and the PSA compare, and the `rows` of the summary that say so. Strategies are ranked by
 # `sign` times their `measure`: net benefit, or else the first of the `amounts`.
-new_comparison <- function(model, wtp, analysed, rates) {
+new_book_view <- function(model, wtp, analysed, rates) {
   totals <- get_totals(model)
   outcomes <- names(outcome_names(model))
   amounts <- if (length(outcomes)) outcomes else value_names(model)

@@ -4,32 +4,55 @@
 \alias{export_workbook}
 \title{Export a model as a working Excel workbook}
 \usage{
-export_workbook(model, path, overwrite = FALSE)
+export_workbook(
+  model,
+  path,
+  overwrite = FALSE,
+  dsa = NULL,
+  psa = NULL,
+  wtp = 30000
+)
 }
 \arguments{
-\item{model}{The result of \code{\link[=run_model]{run_model()}}. A microsimulation cannot be exported.}
+\item{model}{The result of \code{\link[=run_model]{run_model()}}. A microsimulation cannot be exported, nor can more than 100 treatment
+sequences or 3,000,000 formulas.}
 
 \item{path}{The file to write, ending in \code{.xlsx}.}
 
 \item{overwrite}{Whether to replace a file that exists.}
+
+\item{dsa, psa}{The results of \code{\link[=run_dsa]{run_dsa()}} and \code{\link[=run_psa]{run_psa()}} for this model, or \code{NULL}.}
+
+\item{wtp}{The willingness to pay for a unit of effect with which the workbook opens.}
 }
 \value{
 \code{path}, invisibly.
 }
 \description{
 Writes a model as live formulas, for a reviewer who does not use R. Change an input in the workbook, and the
-parameters, traces, results and incremental analysis follow. The workbook has no macros, and uses only functions
-that Excel and LibreOffice share.
+parameters, traces, results and their charts follow. The workbook has no macros, and uses only functions that Excel
+and LibreOffice share.
 }
 \section{Sheets}{
 
 \itemize{
 \item \code{results}: \code{strategy}, \code{cost} and \code{effect} per person, from cell A1, and whether the checks pass.
+\item \code{summary}, on which it opens: net benefit, differences, ICERs and the cost-effectiveness plane. The willingness to
+pay and the comparator can be changed there.
+\item \code{traces}, \code{dsa} and \code{psa}: charts of the traces; the tornado; the PSA's means, plane and acceptability.
 \item \code{incremental}, \code{about} and \code{checks}: the frontier and its ICERs, the settings, and the row-sum and other checks.
-\item \code{inputs} and \code{tables}: the numbers to change, in blue on yellow.
+\item \code{inputs} and \code{tables}: the numbers to change, in blue on yellow, with their labels and sources.
 \item \code{derived}, \code{parameters} and \verb{parameters by time in state}: a cell, a column or a block for each other parameter.
+\item \verb{dsa runs} and \verb{psa draws}: the runs of the analyses, as values.
 \item For each strategy: its trace, probabilities and values by cycle; its tunnels; its decision tree.
 }
+}
+
+\section{Sensitivity analyses}{
+
+The runs of \code{dsa} and \code{psa} are stored, so they do not follow the inputs. The tornado, the PSA's plane and its
+probabilities of being best follow the choices on \code{summary}. Set the input \code{psa_draw} to the number of a draw, and
+the formulas recalculate that draw; 0 is the base case.
 }
 
 \section{Inputs}{
@@ -38,7 +61,10 @@ Each parameter that is a number or a logical is an input with a defined name. A 
 cell, such as \code{p1} or \code{r}, gets a leading \verb{_}. Of names that differ only in capitals, the later gets \verb{_2}. A number
 that \code{\link[=dispatch_strategy]{dispatch_strategy()}} gives is an input for each strategy: \code{price_usual}, \code{price_new}. A probability, value or
 starting count that is a plain number is an input too, named for its place: \code{p_well_dead}. If another strategy has
-something else in that place, the name ends in the strategy's.
+something else in that place, the name ends in the strategy's. In \code{\link[=define_sequences]{define_sequences()}} it ends in the treatment's,
+and the input serves every sequence that has that treatment.
+
+Confidential inputs are in the workbook like any other, and its printed pages are marked.
 
 A number inside a longer formula stays in that formula, as does one of the caller's variables. Make it a parameter
 to have it among the inputs. Text, the number of cycles, and probabilities and values of zero are fixed.
@@ -63,11 +89,11 @@ model <- run_model(
   parameters = define_parameters(
     p_die = dispatch_strategy(usual = 0.1, new = 0.07),
     price = dispatch_strategy(usual = 500, new = 2500),
-    rate = 0.035
+    rate = define_input(0.035, low = 0, high = 0.06, label = "Discount rate")
   ),
   cycles = 40, cost = cost, effect = qaly
 )
-path <- export_workbook(model, tempfile(fileext = ".xlsx"))
+path <- export_workbook(model, tempfile(fileext = ".xlsx"), dsa = run_dsa(model))
 unlink(path)
 \dontshow{\}) # examplesIf}
 }
