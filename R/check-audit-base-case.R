@@ -163,7 +163,7 @@ states_within_reach <- function(audit) {
 
 audit_strategies_differ <- function(audit) {
   if (length(audit$spec$strategies) < 2) not_run("The model has one strategy.")
-  verdict_of_checks(audit, "identical_strategies", "No two have the same totals.")
+  verdict(find_identical_strategies(list(model = audit$whole))$message, "No two have the same totals.")
 }
 
 audit_years_in_cycle <- function(audit) {

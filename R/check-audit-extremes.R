@@ -1,58 +1,6 @@
 # The tests of an audit that set all the inputs of a role to 0 or 1. A number that is written beside such an input
 # fails them. An amount that is simply no input with that role is no mistake, and then the test is not run.
 
-# Where a strategy's values are written: each place's `formulas`, its `name`, and the `state` if they accrue in one.
-value_places <- function(strategy) {
-  places <- function(lists, names, states = NA) {
-    unname(Map(lists, names, states, f = function(x, name, state) list(formulas = unclass(x), name = name, state = state)))
-  }
-  if (is_tree(strategy)) {
-    shape <- tree_shape(strategy)
-    return(c(places(lapply(shape$branches, `[[`, "values"), sprintf("the branch \"%s\"", shape$name)),
-             places(lapply(shape$forks, `[[`, "starting_values"), "the starting values"),
-             do.call(c, lapply(strategy$markov, value_places))))
-  }
-  states <- names(strategy$states)
-  once <- c(list(strategy$starting_values), lapply(strategy[["arrival_values"]], `[[`, "values"))
-  moves <- strategy$transition_values
-  c(places(lapply(strategy$states, `[[`, "values"), sprintf("\"%s\"", states), states),
-    places(lapply(strategy$states, `[[`, "starting_values"), sprintf("the starting values of \"%s\"", states)),
-    if (length(moves)) places(lapply(moves, `[[`, "values"), vapply(moves, describe_move, "")),
-    places(once, "the starting values"))
-}
-
-# The formulas of values that are not 0, as columns: the `value`, its `place` and `state`, and the names it `mentions`.
-value_formulas <- function(strategies) {
-  places <- do.call(c, lapply(unname(strategies[!duplicated(lapply(strategies, rlang::obj_address))]), value_places))
-  lists <- lapply(places, `[[`, "formulas")
-  formulas <- c(list(), do.call(c, lists))
-  kept <- formula_kinds(formulas) != formula_kind$zero & !duplicated(lapply(seq_along(formulas), function(i) {
-    c(names(formulas)[i], rlang::obj_address(formulas[[i]]))
-  }))
-  each <- function(field) rep(vapply(places, function(x) as.character(x[[field]]), ""), lengths(lists))[kept]
-  list(value = names(formulas)[kept], place = each("name"), state = each("state"),
-       mentions = lapply(formulas[kept], mentioned_names))
-}
-
-# The places where part of `outcome` is written with none of `inputs` in it, other than the states `excused`.
-places_without <- function(audit, outcome, inputs, excused = NULL) {
-  written <- audit$values
-  values <- intersect(names_beside(audit, outcome, inputs), written$value)
-  holders <- c(inputs, parameters_following(inputs, audit$mentions), setdiff(values, names(audit$spec$parameters)))
-  apart <- !vapply(written$mentions, function(names) any(names %in% holders), NA)
-  lapply(written[c("place", "state")], `[`, apart & written$value %in% values & !written$state %in% excused)
-}
-
-# The names that stand beside `inputs` in the formulas of `amounts`: what a parameter hides is left to that parameter,
-# unless it holds one of the inputs too.
-names_beside <- function(audit, amounts, inputs) {
-  outcomes <- Filter(length, list(.cost = audit$spec$cost, .effect = audit$spec$effect))
-  holders <- audit$mentions[setdiff(parameters_following(inputs, audit$mentions), inputs)]
-  mentions <- c(audit$values$mentions, lapply(outcomes, mentioned_names), holders)
-  mentions <- lapply(split(mentions, names(mentions)), function(x) unique(unlist(x)))
-  setdiff(names_behind(amounts, mentions), c(inputs, names(holders)))
-}
-
 # Those of `names` that are parameters with no role, and are more than a switch between 0 and 1.
 without_role <- function(audit, names) {
   names <- setdiff(intersect(names, names(audit$spec$parameters)), c(with_role(audit, names(input_roles)), audit$personal))
@@ -152,7 +100,7 @@ audit_full_health <- function(audit) {
                    paste0(show_number(100 * wrong$weight, 4), "%"), wrong$strategy)
   others <- c(others, other_sources(audit, beside), intersect(beside, c("model_time", "markov_cycle", "state_time")))
   # What is paid once, such as a loss for an adverse event, counts in the state that it is paid in.
-  apart <- places_without(audit, ".effect", setdiff(names(changes), with_role(audit, "discount rate")))
+  apart <- places_without(audit, ".effect", utilities)
   explained <- if (anyNA(apart$state) || all(wrong$state %in% apart$state)) apart$state %in% c(NA, wrong$state)
   if (length(others) || any(explained)) not_run_for(audit, others, found[1], "utility", apart$place[explained])
   if (adds_utilities(audit, wrong, utilities, changes)) not_run("%s, as the utilities of several people would.", found[1])
@@ -176,8 +124,12 @@ audit_no_utility <- function(audit) {
   changes <- all_at(with_role(audit, c("utility", "disutility", "discount rate")), 0)
   audit_nothing_left(audit, ".effect", "utility", changes, function(changes) {
     if (length(all_states(audit$spec$strategies))) {
+      # All or part of the time in a state may be at full health, which needs no utility.
       rows <- state_weights(audit, changes)
-      rows[abs(rows$weight / years_in_cycle(audit, state_weights(audit, at_full_health(audit))) - 1) < 1e-6, ]
+      full <- state_weights(audit, at_full_health(audit))
+      year <- years_in_cycle(audit, full)
+      is_whole <- abs(full$weight[match(rownames(rows), rownames(full))] / year - 1) < 1e-6
+      rows[which(is_whole & rows$weight > 0 & rows$weight / year < 1 + 1e-6), ]
     }
   })
 }
@@ -209,8 +161,8 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
     !is.null(x) && any(differs(x[3, ], x[4, ])) && !any(differs(x[1, ] + x[4, ], x[2, ] + x[3, ]))
   })
   sources <- other_sources(audit, beside)
-  inputs <- c(setdiff(names(changes), with_role(audit, "discount rate")), amounts)
-  places <- places_without(audit, outcome, inputs, allowed(changes)$state)$place
+  apart <- places_without(audit, outcome, c(with_role(audit, role), amounts))
+  places <- apart$place[!apart$state %in% allowed(changes)$state]
   if (length(c(sources, places)) || length(amounts) && !length(left_at(c(changes, all_at(amounts, 0))))) {
     not_run_for(audit, c(amounts, sources), found[1], role, places)
   }

@@ -125,10 +125,23 @@ cut_off_inputs <- function(audit, names) {
   if (is.null(plan)) {
     return(unread)
   }
-  # The graph's nodes are those that folding has left, and an input times 0 is in none of them.
   inputs <- plan$graph$inputs[intersect(names, names(plan$graph$inputs))]
-  needed <- unlist(lapply(plan$graph$nodes, `[[`, "args"))
-  union(unread, names(inputs)[!node_ids(inputs) %in% needed])
+  union(unread, names(inputs)[!node_ids(inputs) %in% nodes_that_matter(plan$graph)])
+}
+
+# The ids of the nodes that are read by another, unless only to be multiplied by 0.
+nodes_that_matter <- function(graph) {
+  nodes <- graph$nodes
+  args <- lapply(nodes, `[[`, "args")
+  read <- seq_along(nodes) %in% unlist(args)
+  zero <- vapply(nodes, is_zero, NA)
+  # What is carried to the next step may be read by an earlier node.
+  matters <- seq_along(nodes) %in% unlist(Map(function(own, id) own[own >= id], args, seq_along(args)))
+  for (id in rev(seq_along(nodes))) {
+    muted <- read[id] && !matters[id] || nodes[[id]]$op == "multiply" && any(zero[args[[id]]])
+    if (!muted) matters[args[[id]]] <- TRUE
+  }
+  which(matters)
 }
 
 # A plan in which no parameter that is a plain value is folded away, or NULL if the graph would not show what each does.

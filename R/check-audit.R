@@ -22,10 +22,11 @@
 #'
 #' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if an amount
 #' that is no input with that role could explain what it found, or if the model cannot be run at the test's values.
-#' A state at full health needs no utility.
+#' Time at full health needs no utility.
 #'
 #' The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
-#' most 1,000 of its patients. The plain evaluator is slow, so of a large model it takes the strategies and first
+#' most 1,000 of its patients. Of more than 30 treatment sequences it takes enough to have each treatment in each line.
+#' The plain evaluator is slow, so of a large model it takes the strategies and first
 #' cycles that it can do in some seconds, and the detail says which.
 #'
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()].
@@ -62,6 +63,11 @@ audit_model <- function(model, psa = NULL, redact = FALSE) {
   tests <- audit_tests()
   verdicts <- with_own_seed(with_progress(lapply_with_progress(unname(tests), function(test) run_audit_test(test, audit))))
   columns <- for_each_name(c("result", "detail"), function(column) vapply(verdicts, `[[`, "", column))
+  sizes <- lengths(list(audit$spec$strategies, model$spec$strategies))
+  if (sizes[1] < sizes[2]) {
+    partly <- columns$result == "passed" & !vapply(tests, identical, NA, audit_strategies_differ)
+    columns$detail[partly] <- paste(columns$detail[partly], sprintf("Tested on %d of %d strategies.", sizes[1], sizes[2]))
+  }
   # The detail of a test that passed holds no result and no input's value.
   if (redact) columns$detail <- ifelse(columns$result == "passed", columns$detail, without_numbers(columns$detail))
   new_object(list2DF(c(list(test = names(tests)), columns)), c("hecate_audit", "data.frame"))
@@ -106,14 +112,17 @@ audit_tests <- function() {
   )
 }
 
-# What every test is given. `subject` is the model on which inputs are varied, and `inputs` are those that can be: the
+# What every test is given. `given` is the `whole` model, or some of its sequences.
+# `subject` is the model on which inputs are varied, and `inputs` are those that can be: the
 # `personal` names are set by each patient or subgroup. What several tests need is worked out when the first reads it.
 new_audit <- function(model, psa) {
+  whole <- model
+  model <- with_fewer_sequences(model, 30)
   spec <- model$spec
   personal <- c(names(model[["subgroups"]]$newdata), names(spec$patients$columns), names(spec$trackers))
   inputs <- current_inputs(spec)
   audit <- list2env(list(
-    given = model, spec = spec, subject = with_fewer_patients(model, 1000), personal = personal,
+    whole = whole, given = model, spec = spec, subject = with_fewer_patients(model, 1000), personal = personal,
     inputs = inputs[!names(inputs) %in% personal], base_value = base_value_finder(spec),
     terms = c(psa[["terms"]], lapply(unname(inputs), `[[`, "term"))
   ))
@@ -130,6 +139,19 @@ new_audit <- function(model, psa) {
   once("counted", cycles_in_states(audit$subject))
   once("psa", audited_psa(audit$subject, psa))
   audit
+}
+
+with_fewer_sequences <- function(model, most) {
+  strategies <- model$spec$strategies
+  if (length(strategies) <= most || !has_sequences(model$spec) || !is.null(model$spec$patients)) {
+    return(model)
+  }
+  words <- function(sequence) vapply(sequence$lines, function(line) paste(line$name, line$treatment), "")
+  lines <- lapply(strategies, function(strategy) unlist(lapply(sequences_in(strategy), words)))
+  kept <- lengths(lines) == 0 | seq_along(lines) %in% rep(seq_along(lines), lengths(lines))[!duplicated(unlist(lines))]
+  model$run_model <- take_rows(model$run_model, which(kept))
+  model$history <- model$history[kept]
+  with_fields(model, list(strategies = strategies[kept]))
 }
 
 with_fewer_patients <- function(model, most) {

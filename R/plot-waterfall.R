@@ -44,7 +44,8 @@ plot.hecate_comparison <- function(x, result = NULL, wtp = 30000, bw = FALSE, st
   draw_waterfall(data, labels, bw) +
     ggplot2::labs(
       x = wrap_label(paste0(words, if (!is.null(pair$comparator)) paste(", against", pair$comparator)), 45), y = NULL,
-      caption = plot_caption(c(if (result == "net_benefit") wtp_note(wtp), "Each step builds on those above it."))
+      caption = plot_caption(c(if (result == "net_benefit") wtp_note(wtp), "Each step builds on those above it.",
+                               pair$note))
     )
 }
 
@@ -65,6 +66,7 @@ waterfall_strategies <- function(model, common, strategy, comparator, wtp) {
   if (is.null(strategy) && length(strategies) > 3) {
     totals <- model$run_model[match(strategies, model$run_model$.strategy_names), ]
     strategies <- strategies[which.max((wtp * totals$.effect - totals$.cost) / totals$.n_indiv)]
+    return(list(strategies = strategies, comparator = comparator, note = "Of the others, this does best in the new model."))
   }
   list(strategies = strategies, comparator = comparator)
 }

@@ -21,9 +21,33 @@ as_one_change <- function(at, old, new, key = c(show_part(old, Inf), show_part(n
 
 log_change <- function(at, old, new, key) {
   id <- fingerprint(list(at$kind, at$label, key))
-  at$log$changes[[id]] <- at$log$changes[[id]] %||%
-    list(kind = at$kind, label = at$label, old = show_part(old), new = show_part(new))
+  if (is.null(at$log$changes[[id]])) {
+    shown <- show_changed_cells(old, new) %||% c(show_part(old), show_part(new))
+    at$log$changes[[id]] <- list(kind = at$kind, label = at$label, old = shown[1], new = shown[2])
+  }
   id
+}
+
+# For tables or vectors of one shape, the first cells that differ, as they are in each.
+show_changed_cells <- function(old, new) {
+  columns <- lapply(list(old, new), function(x) {
+    if (rlang::is_quosure(x)) x <- rlang::quo_get_expr(x)
+    if (is.data.frame(x)) as.list(x) else if (is.numeric(x) && length(x) > 1) setNames(list(as.vector(x)), "")
+  })
+  if (!length(columns[[1]]) || !identical(lengths(columns[[1]]), lengths(columns[[2]])) ||
+        !all(vapply(do.call(c, columns), is.atomic, NA))) {
+    return(NULL)
+  }
+  rows <- Map(function(x, y) which(paste(x) != paste(y)), columns[[1]], columns[[2]])
+  count <- sum(lengths(rows))
+  column <- head(rep(seq_along(rows), lengths(rows)), 3)
+  row <- head(unlist(rows), 3)
+  if (count) {
+    vapply(columns, function(x) {
+      cells <- sprintf("%s[%d] = %s", names(x)[column], row, mapply(function(j, i) show_part(x[[j]][[i]]), column, row))
+      enumerate(c(cells, if (count > 3) paste(show_number(count - 3), "more")), "")
+    }, "")
+  }
 }
 
 add_to_change <- function(log, id, field, names) log$changes[[id]][[field]] <- union(log$changes[[id]][[field]], names)

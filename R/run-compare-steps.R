@@ -191,7 +191,8 @@ bridge_steps <- function(old, new) {
     if (length(taken) < length(bridge$changes)) {
       return(result)
     }
-    if (inherits(result, "error")) list(model = new) else result
+    # The new model has said what it had to when it was run.
+    list(model = result[["model"]] %||% new)
   }
   units <- change_units(bridge$changes)
   steps <- lapply(with_progress(find_steps(units, run_with)), function(step) {
@@ -210,8 +211,6 @@ bridge_steps <- function(old, new) {
       "A formula may use a file, an environment, an option, a package or random numbers."
     )))))
   }
-  # The new model has said what it had to when it was run.
-  if (last > 1) steps[[last]] <- modifyList(steps[[last]], list(notes = grep("are one( step)?[.]$", steps[[last]]$notes, value = TRUE)))
   if (last > 1) steps[[last]]$model <- new
   steps
 }
@@ -260,4 +259,8 @@ change_name <- function(change) {
       paste(" under", enumerate(change$strategies, "\"", most = 2))
     }
   )
+}
+
+change_in_full <- function(change) {
+  paste0(change_name(change), if (length(change$also)) paste(", with its", enumerate(change$also, "")))
 }

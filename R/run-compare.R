@@ -69,14 +69,17 @@ new_comparison <- function(steps) {
   texts <- function(field) vapply(all, .subset2, "", field)
   model <- models[[1]]
   # What either version keeps confidential is so in both.
-  for (name in confidential_inputs(models[[length(models)]])) model$spec$inputs[[name]]$confidential <- TRUE
+  for (name in confidential_inputs(models[[length(models)]])) {
+    input <- model$spec$inputs[[name]] %||% list(formula = model$spec$parameters[[name]])
+    model$spec$inputs[[name]] <- replace(input, "confidential", TRUE)
+  }
   x <- list(
     scenarios = stack_steps(lapply(models, .subset2, "run_model"), last = TRUE),
     definitions = lapply(changes, step_definitions), model = model, cumulative = TRUE,
     fields = lapply(models, function(own) for_each_name(union(names(model$spec), names(own$spec)), function(x) own$spec[[x]])),
     settings = lapply(changes, step_settings), models = models, notes = Filter(length, lapply(steps, .subset2, "notes")),
     differences = list2DF(list(.scenario = rep(names(steps), lengths(changes)), kind = texts("kind"),
-                               what = vapply(all, change_name, ""), old = texts("old"), new = texts("new"))),
+                               what = vapply(all, change_in_full, ""), old = texts("old"), new = texts("new"))),
     changed_names = unique(texts("label")[texts("kind") %in% c("parameter", "description")])
   )
   noise <- if (has_one_shape(x)) noise_in_order(lapply(unname(models), model_noise), seq_along(models))
@@ -125,16 +128,33 @@ check_steps_allow <- function(x, varied, analysis) {
   if (!inherits(x, "hecate_comparison")) {
     return()
   }
-  now <- function(model, name) list(model$spec$parameters[[name]], base_value_finder(model$spec)(name))
-  ends <- x$models[c(1, length(x$models))]
-  is_changed <- function(name) !identical(now(ends[[1]], name)[[2]], now(ends[[2]], name)[[2]])
-  undone <- union(intersect(varied, x$changed_names), Filter(is_changed, intersect(varied, names(x$model$spec$parameters))))
-  same_groups <- length(unique(lapply(x$models, `[[`, "subgroups"))) == 1
-  if (length(undone) || !has_one_shape(x) || !same_groups) {
-    stop_hecate(c(
-      sprintf("%s cannot take all these steps at once, as they differ in %s.", analysis,
-              if (length(undone)) paste0(enumerate(undone), ", which it varies") else "their strategies, values or people"),
-      i = sprintf("Run it on a step's own model, such as `$models[[\"%s\"]]`.", tail(names(x$models), 1))
+  last <- x$models[[length(x$models)]]$spec
+  value_in <- lapply(list(x$model$spec, last), base_value_finder)
+  undone <- Filter(x = intersect(varied, names(x$model$spec$parameters)), function(name) {
+    name %in% x$changed_names || !identical(value_in[[1]](name), value_in[[2]](name))
+  })
+  fault <- if (length(undone)) {
+    sprintf("they differ in %s, which it varies", enumerate(undone))
+  } else if (!has_one_shape(x) || length(unique(lapply(x$models, `[[`, "subgroups"))) > 1) {
+    "they differ in their strategies, values or people"
+  } else if (any(startsWith(varied, "."))) {
+    "a curve that is drawn belongs to one version"
+  }
+  if (!is.null(fault)) {
+    stop_hecate(c(sprintf("%s cannot take all these steps at once, as %s.", analysis, fault),
+                  i = sprintf("Run it on a step's own model, such as `$models[[%d]]`.", length(x$models))))
+  }
+}
+
+warn_of_undrawn_inputs <- function(x, drawn) {
+  uncertain <- function(model) names(Filter(function(input) !is.null(input$term), current_inputs(model$spec)))
+  left <- if (inherits(x, "hecate_comparison")) {
+    setdiff(uncertain(x$models[[length(x$models)]]), c(uncertain(x$model), drawn))
+  }
+  if (length(left)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The steps share the old model's draws, so %s not drawn.", with_verb(left, "is", "are")),
+      i = "Run the new model's own PSA for its full uncertainty."
     ))
   }
 }
@@ -182,8 +202,8 @@ print.hecate_comparison <- function(x, ...) {
     model <- x$models[[name]]
     own <- x$differences[x$differences$.scenario == name, ]
     said <- ifelse(own$old == own$new, "changed", paste(own$old, "->", own$new))
-    if (nrow(own) > 1) said <- paste0(own$what, ": ", said)
-    title <- paste0(name, if (length(said)) ": ", paste(c(head(said, 5), if (length(said) > 5) "..."), collapse = "; "))
+    said <- paste0(own$what, ": ", said)[seq_len(nrow(own))]
+    title <- if (length(said)) paste(c(head(said, 5), if (length(said) > 5) "..."), collapse = "; ") else name
     print_scenario(title, get_totals(model), distinct_amounts(value_names(model), outcome_names(model)), model_noise(model))
     for (note in x$notes[[name]]) say_result(note)
   }

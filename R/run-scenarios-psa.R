@@ -38,6 +38,7 @@ summary.hecate_scenario_psas <- function(object, wtp = 30000, ...) {
 
 run_scenario_psas <- function(scenarios, drawn, N, keep) {
   check_steps_allow(scenarios, c(names(drawn$columns), names(drawn$variants)), "A PSA")
+  warn_of_undrawn_inputs(scenarios, names(drawn$columns))
   check_sets_size(scenarios$model, N * length(scenarios$definitions), length(drawn$columns), "The PSA of the scenarios")
   warn_of_scenario_distributions(scenarios$definitions)
   # The draws are the first step, so that a scenario's formula can build on them.

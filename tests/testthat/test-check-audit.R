@@ -98,6 +98,11 @@ test_that("what is merely not an input fails nothing, and the test says what it 
   aged <- audited_model(ill_qaly = discount(u_ill * ageing - loss, r),
                         change = function(x) define_parameters(!!!x, ageing = 0.99^model_time))
   expect_equal(audit_failures(aged), character())
+  expect_audit(audited_model(ill_qaly = discount((1 + u_ill) / 2, r)), "Utilities of 0", "passed")
+  expect_audit(audited_model(ill_cost = discount(c_ill + 9, r), dead_cost = discount(0, r)), "Costs of 0", "failed")
+  tree <- define_tree(ill = define_branch(0.3, qaly = u / 2 + 1 / 2), well = define_branch(C, qaly = u))
+  half_a_year <- run_model(tree, parameters = define_parameters(u = define_input(0.7, role = "utility")), effect = qaly)
+  expect_audit(half_a_year, "Utilities of 0", "not run", "the branch \"ill\"")
   expect_audit(checked_model(), "dearer", "not run", "role \"cost\"")
   expect_audit(checked_model(), "every draw", "not run", "No input has a distribution")
 })
@@ -143,6 +148,10 @@ test_that("sound rates, epidemics and sequences with described inputs fail nothi
   expect_equal(audit_failures(run(!!!lines)), character())
   expect_equal(audit_failures(run(a = spread(1), b = spread(0.5), init = c(990, 10, 0))), character())
   expect_equal(audit_failures(run(!!!define_sequences(first = lines, second = lines, via = "ill"))), character())
+  lines <- setNames(lapply(1:6 / 6, rates), letters[1:6])
+  many <- audit_model(run(!!!define_sequences(first = lines, second = lines, via = "ill")))
+  expect_equal(many$test[many$result == "failed"], character())
+  expect_match(many$detail[many$test == "People are conserved"], "Tested on 11 of 36 strategies")
 })
 
 test_that("redacted details have no number of the model's", {

@@ -54,6 +54,7 @@ test_that("an outside table or function is one step, wherever it is read", {
   expect_equal(sub(" .*", "", names(x$models))[-1], c("curve", "worth", "scale", "table"))
   expected <- list(version(smooth = 3:4), version(power = 2, smooth = 3:4), version(power = 2, scale = 3, smooth = 3:4))
   expect_equal(lapply(unname(x$models[2:4]), get_totals), lapply(expected, get_totals))
+  expect_equal(unlist(x$differences[4, c("old", "new")]), c(old = "value[1] = 0.1", new = "value[1] = 0.15"))
   expect_message(compare_models(version(), version()), "do not differ")
 })
 
@@ -69,6 +70,16 @@ test_that("the numbers of a curve that is made outside are found", {
   x <- compare_models(version(), version(1.5, 6, 0.9))
   expect_equal(sub(" .*", "", names(x$models))[-1], c("shape", "scale", "hr"))
   expect_equal(lapply(unname(x$models[2:3]), get_totals), lapply(list(version(1.5), version(1.5, 6)), get_totals))
+})
+
+test_that("a fit differs only if its data do", {
+  skip_if_not_installed("survival")
+  version <- function(rows) {
+    fit <- survival::survreg(survival::Surv(time / 365, status) ~ 1, survival::lung[rows, ])
+    checked_model(p_ill = compute_surv(fit, model_time) / 2, cycles = 3)
+  }
+  expect_message(compare_models(version(1:99), version(1:99)), "do not differ")
+  expect_steps(version(1:99), `fit ("well" to "ill")` = version(1:50))
 })
 
 test_that("parameters come before they are used, and go after", {
@@ -210,6 +221,9 @@ test_that("a PSA and a search follow the steps, unless they would undo one", {
   expect_error(find_threshold(x, "c_drug", c(0, 9000), wtp = 20000), "`c_drug`", class = "hecate_error")
   x <- compare_models(audited_model(), audited_model(change = changed(c_ill = 4100)))
   expect_error(run_psa(x, N = 5), "`c_ill`", class = "hecate_error")
+  expect_equal(x$differences$what, "c_ill, with its distribution and bounds")
+  more <- audited_model(change = function(x) define_parameters(!!!x, fee = define_input(5, psa = gamma(sd = 1))))
+  expect_warning(run_psa(compare_models(audited_model(), more), N = 5), "`fee` is not drawn")
   expect_error(compare_models(new, 1), "`new`", class = "hecate_error")
 })
 
