@@ -2,7 +2,7 @@
 # pointless for one cycle, so the sign is such a function given a lone number that stands for a whole series. The
 # formula is then evaluated once for all cycles, as in heemod. One that fits neither reading is not covered.
 
-across_functions <- list(
+across_by_kind <- list(
   running = c("base::cumsum", "base::cumprod", "base::cummax", "base::cummin", "base::diff", "dplyr::lag",
               "dplyr::lead", "data.table::shift"),
   shifting = c("utils::head", "utils::tail", "base::Reduce", "base::seq_along"),
@@ -11,8 +11,8 @@ across_functions <- list(
                                      "which.min", "which.max")), "stats::median", "stats::sd", "stats::var")
 )
 across_functions <- data.frame(
-  kind = rep(names(across_functions), lengths(across_functions)),
-  package = sub("::.*", "", unlist(across_functions)), name = sub(".*::", "", unlist(across_functions))
+  kind = rep(names(across_by_kind), lengths(across_by_kind)),
+  package = sub("::.*", "", unlist(across_by_kind)), name = sub(".*::", "", unlist(across_by_kind))
 )
 
 # `fun`, made to note in `calls` what it is given if it is one of the functions above.

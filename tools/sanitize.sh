@@ -25,6 +25,6 @@ run_under() {
   R_LIBS="$work/library:${R_LIBS:-}" setarch -R R CMD "${sanitized[@]}" -f tools/test.R --args "$filter"
 }
 
-runs='run-(psa|microsim|subgroups)|batch-reuse'
+runs='run-(psa|microsim|subgroups)|batch-(reuse|sequences)'
 run_under address,undefined libasan.so "$runs|batch-totals|build-|engine-|compile-|define-|chain-(abs|str|rat)|accept"
 run_under thread libtsan.so "$runs|build-(events|transition|patient-cycles)"
