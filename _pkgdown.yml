@@ -136,6 +136,7 @@ reference:
       - run_model_tabular
       - export_workbook
       - write_report
+      - explore_model
   - title: For scripts written for heemod
     contents:
       - heemod_results

@@ -46,6 +46,9 @@ limits <- list(
   # Formulas in an exported workbook, and the treatment sequences that it writes out.
   workbook_cells = 3e6,
   workbook_sequences = 100,
+  # Draws of a PSA that is run from the explorer, and its willingness to pay.
+  explored_draws = 1e5,
+  explored_wtp = 1e12,
   # Values that one call in an untrusted cell may make.
   untrusted_length = 2e5,
   # Numbers in any one table that hecate builds: 4 GB.

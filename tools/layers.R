@@ -1,7 +1,7 @@
 # Checks that each area of R/, which is a file's prefix, uses only the areas before it. docs/architecture.md has them.
 floors <- c(
   "base", "table", "engine", "formula", "define", "compile", "survival", "dosing", "build", "plain", "batch", "psa",
-  "results", "decision", "run", "chain", "plot", "check", "tabular", "workbook", "report", "heemod"
+  "results", "decision", "run", "chain", "plot", "check", "tabular", "workbook", "report", "heemod", "explore"
 )
 
 area_of <- function(file) ifelse(grepl("-", basename(file)), sub("-.*", "", basename(file)), "base")
