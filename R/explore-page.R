@@ -54,15 +54,16 @@ page_controls <- function(controls) {
 
 control_html <- function(control) {
   about <- c(control$name, if (!is.na(control$source)) paste("Source:", control$source))
+  back <- paste("Back to", show_number(control$value))
   unit <- if (control$scales) "times its formula" else control$unit
   html_tag(
     "div", class = "control", `data-name` = control$name,
     html_tag("label", title = paste(about, collapse = "\n"), control$label,
              if (!is.na(unit)) html_tag("small", unit), if (control$confidential) html_tag("mark", "confidential")),
-    html_tag("button", type = "button", title = "Back to the base case", paste("Back to", show_number(control$value, 4))),
     html_input(type = "range", min = sprintf("%.15g", control$min), max = sprintf("%.15g", control$max),
                step = box_text(control$step), value = box_text(control$value), `aria-label` = control$label),
-    page_box("input", control$value, control$label)
+    page_box("input", control$value, control$label),
+    html_tag("button", type = "button", title = back, `aria-label` = back, as_html("&#8634;"))
   )
 }
 

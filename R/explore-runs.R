@@ -16,11 +16,15 @@ attempt <- function(code) {
   c(found, list(warnings = warnings))
 }
 
-what_if_batch <- function(changes) new_batch(1, variants = lapply(changes, function(x) list(formulas = list(x))))
+what_if_batch <- function(model, changes) {
+  # A batch that sets nothing would be compiled anew.
+  unchanged <- if (!length(changes) && is.null(model[["subgroups"]])) head(live_inputs(model$spec), 1)
+  new_batch(1, as.list(unchanged), lapply(changes, function(formula) list(formulas = list(formula))))
+}
 
 what_if_totals <- function(model, changes) {
   warn_of_estimated_rests(model$spec, names(changes), "the page")
-  totals <- run_sets(model, what_if_batch(changes), name_slow_functions = FALSE)
+  totals <- run_sets(model, what_if_batch(model, changes), name_slow_functions = FALSE)
   table <- per_person(totals_table(totals), value_names(model))
   list(totals = table[c(".strategy_names", value_names(model), names(outcome_names(model)))],
        noise = attr(totals, "noise"))
@@ -28,7 +32,7 @@ what_if_totals <- function(model, changes) {
 
 # For each of `strategies` and each of its states, the people there at the times 0 to `cycles`, for each who starts.
 what_if_trace <- function(model, changes, strategies) {
-  lanes <- lanes_of_sets(model, what_if_batch(changes))
+  lanes <- lanes_of_sets(model, what_if_batch(model, changes))
   lanes$weights <- model[["subgroups"]]$weights
   # There may be thousands of sequences, and their traces share no work.
   spec <- if (has_sequences(model$spec)) with_strategies(model$spec, unique(strategies)) else model$spec

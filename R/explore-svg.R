@@ -1,8 +1,8 @@
 # Axes, lines and labels as SVG. The page is drawn anew as a slider moves, which ggplot2 is too slow for.
 
 # In the units of the view box.
-chart_size <- c(width = 520, height = 330)
-chart_area <- c(left = 68, right = 505, top = 12, bottom = 286)
+chart_size <- c(width = 460, height = 300)
+chart_area <- c(left = 68, right = 445, top = 10, bottom = 256)
 
 # The `ends` of an axis for `values`, its round `ticks`, and a function that gives a value's `place` from `from` to `to`.
 svg_scale <- function(values, from, to, ticks = 5, margin = 0.05) {

@@ -68,3 +68,5 @@ run_study(
 run_study("hip", "Hip replacement: new against standard prosthesis", load_study("thr"), wtp = 20000)
 
 cat(sprintf("\nThe plots are in %s.\n", normalizePath(folder)))
+cat("To move the hip model's inputs in a browser, install the package shiny and run this in R:\n",
+    ' source("tools/project.R"); library(hecate); source("inst/examples/thr.R"); explore_model(model, psa = psa)\n')

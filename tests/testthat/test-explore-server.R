@@ -132,7 +132,7 @@ test_that("a model with no described input has controls, and a tornado that says
     expect_match(output$psa$html, "nothing to draw")
   })
   with_explorer(explore_model(old_and_new(), dsa = define_dsa(price, 0.5 * price, price * model_time * 2)), {
-    expect_shown(sub(".*: (.*)\".*", "\\1", texts_in(output$tornado, "title=\"At ")), c(2500, 1000))
+    expect_shown(sub(".*: (.*)\".*", "\\1", texts_in(output$tornado, "title=\"At ")), c(1000, 2500))
   })
   with_explorer(explore_model(five_options(), wtp = 15), {
     expect_match(output$answer$html, "<strong>a</strong>")
