@@ -10,7 +10,7 @@
 #' strategy, is multiplied by its control. What each subgroup or patient sets has no control.
 #'
 #' If the inputs make the model invalid, the page shows the error in place of all results. A horizon from
-#' [until_absorbed()] stays as it is in the base case, and a microsimulation keeps its patients and their random numbers.
+#' [until_absorbed()] stays as it is in the base case, and a microsimulation keeps its patients and random numbers.
 #'
 #' @section The tornado and the PSA:
 #' The tornado takes one input at a time to its bounds, with the others as they stand. If there are no bounds at all, it
@@ -20,10 +20,11 @@
 #' jointly with it. It takes up to 100,000 draws, and is shown only while the inputs are those that it was run with.
 #'
 #' @section Confidential inputs:
-#' `redact = TRUE` leaves out of the page what [write_report()] would leave out of a report. Anyone who can move the other
-#' inputs could work a price back from an ICER, so a confidential price takes costs, ICERs, net benefits and the plane
-#' with it, and leaves the effects and the trace. The report is redacted and has no audit, and there is no workbook. If
-#' every result depends on a confidential input, as with a probability, there is nothing to show and that is an error.
+#' `redact = TRUE` leaves out of the page what [write_report()] would leave out of a report. Anyone who can move the
+#' other inputs could work a price back from an ICER, so a confidential price takes costs, ICERs, net benefits and the
+#' plane with it, and leaves the effects and the trace. The report is redacted and has no audit, and there is no
+#' workbook. If every result depends on a confidential input, as on a probability, that is an error. What you wrote
+#' yourself stays: the title, labels, sources, and numbers typed into other parameters.
 #'
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], whose
 #'   weighted population is shown.

@@ -1,7 +1,7 @@
 # The explorer's page as it is first sent: the controls, and an empty place for each panel.
 
 explorer_page <- function(explorer) {
-  asset <- function(file) shiny::HTML(paste(readLines(system.file(file, package = "hecate", mustWork = TRUE)), collapse = "\n"))
+  asset <- function(file) shiny::HTML(as_html(readLines(system.file(file, package = "hecate", mustWork = TRUE))))
   page <- shiny::tagList(
     shiny::tags$head(
       shiny::HTML(html_tag("title", explorer$title)),
@@ -43,7 +43,7 @@ page_controls <- function(controls) {
     "aside",
     html_tag("div", class = "heading", html_tag("h2", "Inputs"),
              if (length(each)) html_tag("button", id = "reset", type = "button", disabled = "", "Reset all")),
-    if (length(each) > 15) html_input(class = "find", type = "search", placeholder = "Find an input", `aria-label` = "Find"),
+    if (length(each) > 15) html_input(class = "find", type = "search", placeholder = "Find", `aria-label` = "Find"),
     html_tag(
       "div", class = "controls", each[described],
       if (any(described) && !all(described)) html_tag("h3", "Other numbers"), each[!described],
@@ -91,7 +91,8 @@ page_panels <- function(explorer) {
   html_tag(
     "main", confidential_banner(explorer), panel_place("download"),
     html_tag("div", class = "view", if (length(strategies) > 1) {
-      list(page_choice("strategy", "Compare", strategies, pair[1]), page_choice("comparator", "with", strategies, pair[2]))
+      list(page_choice("strategy", "Compare", strategies, pair[1]),
+           page_choice("comparator", "with", strategies, pair[2]))
     }, if (explorer$compares) {
       html_tag("label", with_currency("Willingness to pay", explorer$model), page_box("wtp", explorer$wtp))
     }),
@@ -100,7 +101,8 @@ page_panels <- function(explorer) {
       "div", class = "panels",
       section("Results", "table", wide = TRUE),
       if (has_plane) section("Cost-effectiveness plane", "plane"),
-      section("Tornado", "tornado", if (length(measures) > 1) page_choice("measure", "of", measures, 1), wide = !has_plane),
+      section("Tornado", "tornado", wide = !has_plane,
+              if (length(measures) > 1) page_choice("measure", "of", measures, 1)),
       if (has_trace) section("Trace", "trace", wide = TRUE),
       section("Probabilistic sensitivity analysis", "psa", wide = TRUE, if (!is.null(explorer$psa)) {
         draws <- min(if (is.null(explorer$model$spec$patients)) 1000 else 100, nrow(explorer$psa))
@@ -114,8 +116,8 @@ page_panels <- function(explorer) {
 
 confidential_banner <- function(explorer) {
   if (!is.null(explorer$secret)) {
-    html_tag("p", class = "warning", "Confidential inputs, and every result from which they could be worked back, are left out.")
+    page_warning("Confidential inputs, and every result from which they could be worked back, are left out.")
   } else if (length(confidential_inputs(explorer$model))) {
-    html_tag("p", class = "warning", "This page and its downloads hold confidential inputs, and results that depend on them.")
+    page_warning("This page and its downloads hold confidential inputs, and results that depend on them.")
   }
 }

@@ -2,11 +2,13 @@
 
 page_note <- function(...) html_tag("p", class = "note", paste0(...))
 
+page_warning <- function(text) html_tag("p", class = "warning", text)
+
 # What attempt() found.
 found_html <- function(found) {
   html_join(list(
     if (!is.null(found$error)) html_tag("p", class = "error", role = "alert", found$error),
-    found$value, lapply(head(found$warnings, 5), function(text) html_tag("p", class = "warning", text))
+    found$value, lapply(head(found$warnings, 5), page_warning)
   ))
 }
 
@@ -22,7 +24,7 @@ viewed_amount <- function(totals, view, measure) {
 }
 
 viewed_totals <- function(table, view) {
-  for_each_name(c(view$strategy, view$comparator), function(name) take_rows(table, which(table$.strategy_names == name)))
+  lapply(strategy_rows(table)[c(view$strategy, view$comparator)], take_rows, table = table)
 }
 
 viewed_error <- function(noise, view, measure) {
@@ -108,7 +110,8 @@ strategy_table <- function(strategies, columns, rows, best) {
   shown <- head(rows, most_explored_rows)
   cells <- lapply(columns, function(column) {
     column <- column[shown]
-    sprintf("<td>%s</td>", escape_html(if (is.numeric(column)) show_amounts(column) else replace(column, is.na(column), "")))
+    text <- if (is.numeric(column)) show_amounts(column) else replace(column, is.na(column), "")
+    sprintf("<td>%s</td>", escape_html(text))
   })
   body <- sprintf("<tr%s><th scope=\"row\">%s</th>%s</tr>", ifelse(strategies[shown] %in% best, " class=\"best\"", ""),
                   escape_html(strategies[shown]), do.call(paste0, unname(cells)))
@@ -139,13 +142,14 @@ psa_html <- function(explorer, found, view) {
   rows <- strategy_rows(draws)
   amounts <- head(explorer$amounts, if (explorer$compares) 2 else 4)
   columns <- lapply(setNames(names(amounts), amounts), function(amount) {
-    figures <- vapply(rows, function(own) c(mean(draws[[amount]][own]), column_bands(cbind(draws[[amount]][own]))), numeric(3))
-    text <- matrix(show_amounts(figures), 3)
+    by_strategy <- matrix(draws[[amount]], ncol = length(rows))
+    text <- matrix(show_amounts(rbind(colMeans(by_strategy), column_bands(by_strategy))), 3)
     sprintf("%s (%s to %s)", text[1, ], text[2, ], text[3, ])
   })
   best <- if (length(rows) > 1) best_shown(explorer, expected_totals(psa), view$wtp)
   chances <- if (length(best)) get_ceac(psa, view$wtp)$probability
-  if (length(best)) columns[[if (explorer$compares) "Most cost-effective in" else "Cheapest in"]] <- sprintf("%.1f%%", 100 * chances)
+  heading <- if (explorer$compares) "Most cost-effective in" else "Cheapest in"
+  if (length(best)) columns[[heading]] <- sprintf("%.1f%%", 100 * chances)
   html_join(list(
     if (explorer$compares && length(rows) > 1) {
       html_tag("div", class = "pair", draws_plane_html(explorer, draws, view), acceptability_html(psa, view))

@@ -112,7 +112,8 @@ changed_model <- function(model, changes) {
 what_if_psa <- function(explorer, changes, N) {
   check_number(N, min = 2, max = limits$explored_draws, whole = TRUE, name = "Draws")
   changed <- as.character(names(changes))
-  psa <- without_draws_of(explorer$psa, c(changed, parameters_following(changed, facts_of(explorer$model$spec)$mentions)))
+  followers <- parameters_following(changed, facts_of(explorer$model$spec)$mentions)
+  psa <- without_draws_of(explorer$psa, c(changed, followers))
   if (is.null(psa)) stop_hecate("Nothing is left to draw, as the PSA holds the inputs that you have changed.")
   list(psa = run_psa(changed_model(explorer$model, changes), psa, N),
        held = setdiff(drawn_names(explorer$psa), drawn_names(psa)))

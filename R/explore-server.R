@@ -4,6 +4,10 @@ explorer_server <- function(explorer) {
   force(explorer)
   function(input, output, session) {
     safely <- function(code) without_secrets(attempt(code), explorer$secret)
+    drawn <- function(found, draw) {
+      if (is.null(found$error)) found <- replace(safely(draw(found$value)), "warnings", list(found$warnings))
+      found_html(found)
+    }
     changes <- shiny::reactive(read_changes(input$changes, explorer$controls))
     view <- shiny::reactive(read_view(input, explorer))
     result <- shiny::reactive(safely(what_if_totals(explorer$model, changes())))
@@ -12,11 +16,9 @@ explorer_server <- function(explorer) {
     panel <- function(draw) shiny::renderUI(if (is.null(fault())) shiny::HTML(found_html(safely(draw()))))
     with_result <- function(draw) panel(function() draw(explorer, result()$value, view()))
 
-    output$answer <- shiny::renderUI(shiny::HTML(found_html(if (is.null(fault())) {
-      replace(safely(answer_html(explorer, result()$value, view())), "warnings", list(result()$warnings))
-    } else {
-      list(error = fault())
-    })))
+    output$answer <- shiny::renderUI(shiny::HTML(drawn(
+      if (is.null(fault())) result() else list(error = fault()), function(result) answer_html(explorer, result, view())
+    )))
     output$table <- with_result(results_html)
     if (explorer$compares) output$plane <- with_result(plane_html)
     pair <- shiny::reactive(read_pair(input, explorer))
@@ -27,7 +29,7 @@ explorer_server <- function(explorer) {
     swings <- shiny::reactive(safely(if (length(explorer$bounds)) what_if_tornado(explorer, changes())))
     output$tornado <- shiny::renderUI(if (is.null(fault())) {
       shiny::req(identical(input$shown, input$asked), cancelOutput = TRUE)
-      shiny::HTML(found_html(drawn_from(swings(), safely, function(x) tornado_html(explorer, x, result()$value, view()))))
+      shiny::HTML(drawn(swings(), function(swings) tornado_html(explorer, swings, result()$value, view())))
     })
 
     last_psa <- shiny::reactiveVal()
@@ -40,7 +42,7 @@ explorer_server <- function(explorer) {
       if (is.null(psa())) {
         return(no_psa_html(explorer, outdated = !is.null(last_psa())))
       }
-      found_html(drawn_from(psa(), safely, function(x) psa_html(explorer, x, view())))
+      drawn(psa(), function(found) psa_html(explorer, found, view()))
     })
 
     last_download <- shiny::reactiveVal()
@@ -57,18 +59,13 @@ explorer_server <- function(explorer) {
     # These reach the page together with the panels that they were asked with.
     output$progress <- shiny::renderText(sprintf("%.0f %.0f %.0f", number_sent(input$asked), number_sent(input$shown),
                                                  number_sent(input$run_psa$press)))
-    for (name in c("progress", "answer", "table", if (explorer$compares) "plane", "trace", "tornado", "psa", "download")) {
-      shiny::outputOptions(output, name, suspendWhenHidden = FALSE)
-    }
+    # An empty panel is hidden, and Shiny would never fill it again.
+    panels <- c("answer", "table", if (explorer$compares) "plane", "trace", "tornado", "psa", "download")
+    for (name in c("progress", panels)) shiny::outputOptions(output, name, suspendWhenHidden = FALSE)
   }
 }
 
 number_sent <- function(x) if (is_bare_number(x)) as.double(x) else 0
-
-# What attempt() `found`, with its value drawn.
-drawn_from <- function(found, safely, draw) {
-  if (is.null(found$error)) replace(safely(draw(found$value)), "warnings", list(found$warnings)) else found
-}
 
 # The browser sends the place of a choice, so that no name has to survive the journey.
 read_choice <- function(sent, choices, otherwise) {

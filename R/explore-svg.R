@@ -4,7 +4,7 @@
 chart_size <- c(width = 460, height = 300)
 chart_area <- c(left = 68, right = 445, top = 10, bottom = 256)
 
-# The `ends` of an axis for `values`, its round `ticks`, and a function that gives a value's `place` from `from` to `to`.
+# The `ends` of an axis for `values`, its round `ticks`, and the `place` of any value between `from` and `to`.
 svg_scale <- function(values, from, to, ticks = 5, margin = 0.05) {
   ends <- range(values, finite = TRUE)
   if (diff(ends) <= 1e-9 * max(abs(ends))) ends <- ends + c(-1, 1) * if (any(ends != 0)) abs(ends[1]) / 100 else 1
@@ -25,8 +25,8 @@ svg_points <- function(x, y, class, radius = 5, tips = NULL) {
 }
 
 svg_line <- function(x, y, class, colour = NULL) {
-  sprintf("<polyline class=\"%s\"%s points=\"%s\"/>", class, if (is.null(colour)) "" else sprintf(" style=\"stroke:%s\"", colour),
-          paste(sprintf("%.1f,%.1f", x, y), collapse = " "))
+  style <- if (is.null(colour)) "" else sprintf(" style=\"stroke:%s\"", colour)
+  sprintf("<polyline class=\"%s\"%s points=\"%s\"/>", class, style, paste(sprintf("%.1f,%.1f", x, y), collapse = " "))
 }
 
 svg_segments <- function(x1, y1, x2, y2, class) {
@@ -34,7 +34,8 @@ svg_segments <- function(x1, y1, x2, y2, class) {
 }
 
 svg_text <- function(x, y, text, anchor = "middle", class = "tick") {
-  sprintf("<text class=\"%s\" x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">%s</text>", class, x, y, anchor, escape_html(text))
+  sprintf("<text class=\"%s\" x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\">%s</text>", class, x, y, anchor,
+          escape_html(text))
 }
 
 svg_chart <- function(scales, titles, description, marks, y_labels = axis_numbers) {
@@ -93,5 +94,6 @@ svg_labels <- function(x, y, labels, named) {
 # `keys` are texts, named by the class of their mark.
 chart_key <- function(keys, colours = NULL) {
   style <- if (is.null(colours)) "" else sprintf(" style=\"border-color:%s\"", colours)
-  html_tag("p", class = "key", as_html(sprintf("<span><i class=\"%s\"%s></i>%s</span>", names(keys), style, escape_html(keys))))
+  entries <- sprintf("<span><i class=\"%s\"%s></i>%s</span>", names(keys), style, escape_html(keys))
+  html_tag("p", class = "key", as_html(entries))
 }

@@ -23,7 +23,7 @@ tornado_html <- function(explorer, swings, result, view) {
     ),
     if (any(invalid)) {
       where <- enumerate(sprintf("%s at %s", labels[col(ends)], bounds)[invalid], "", last = "or")
-      html_tag("p", class = "warning", sprintf("The model is invalid, and there is no bar, with %s.", where))
+      page_warning(sprintf("The model is invalid, and there is no bar, with %s.", where))
     }
   ))
 }
