@@ -63,8 +63,8 @@ local_webdriver <- function(size, .env) {
   flags <- c(
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
     "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", paste0("--user-data-dir=", file.path(folder, "profile")),
-    if (Sys.info()[["effective_user"]] == "root") "--no-sandbox"
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    paste0("--user-data-dir=", file.path(folder, "profile")), if (Sys.info()[["effective_user"]] == "root") "--no-sandbox"
   )
   options <- list(binary = browser_programs()[["browser"]], args = flags, mobileEmulation = list(
     deviceMetrics = list(width = size[1], height = size[2], pixelRatio = 1, mobile = FALSE, touch = FALSE)
@@ -82,23 +82,24 @@ local_browser <- function(size = c(1400, 1000), .env = parent.frame()) {
   send <- local_webdriver(size, .env)
   run <- function(script, ...) send("/execute/sync", list(script = script, args = list(...)))
   element <- function(css) paste0("/element/", send("/element", list(using = "css selector", value = css))[[1]])
-  settle <- function() {
+  settled <- function(command) {
+    force(command)
     wait_for(what = "the page to answer", function() {
       run("return !!document.querySelector('#answer *') && !document.body.matches('.waiting, .tornado-waiting')")
     })
+    invisible()
   }
-  settled <- function(command) {
-    force(command)
-    invisible(settle())
-  }
+  press <- function(css, keys) settled(send(paste0(element(css), "/value"), list(text = keys)))
   list(
     run = run,
     open = function(url) settled(send("/url", list(url = url))),
-    text = function(css) unlist(run("return [...document.querySelectorAll(arguments[0])].map((x) => x.textContent)", css)),
+    text = function(css) {
+      unlist(run("return [...document.querySelectorAll(arguments[0])].map((x) => x.textContent)", css))
+    },
     click = function(css) settled(send(paste0(element(css), "/click"), setNames(list(), character()))),
-    press = function(css, keys) settled(send(paste0(element(css), "/value"), list(text = keys))),
+    press = press,
     # Control and A first, so that the text takes the place of what is there.
-    type = function(css, text) settled(send(paste0(element(css), "/value"), list(text = paste0("\ue009a\ue000", text)))),
+    type = function(css, text) press(css, paste0("\ue009a\ue000", text)),
     log = function(type) send("/se/log", list(type = type))$message,
     screenshot = function(path) writeBin(jsonlite::base64_dec(send("/screenshot")), path)
   )

@@ -36,7 +36,9 @@ expect_shown <- function(texts, expected) {
   expect_near(as.double(gsub("[,*%]", "", texts)), expected, 1e-4 * abs(expected) + 1e-12)
 }
 
-expect_cards <- function(output, expected) expect_shown(tail(texts_in(output$answer, "<strong>"), length(expected)), expected)
+expect_cards <- function(output, expected) {
+  expect_shown(tail(texts_in(output$answer, "<strong>"), length(expected)), expected)
+}
 
 explorer_panels <- c("answer", "table", "tornado", "trace", "psa", "download")
 

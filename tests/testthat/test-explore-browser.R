@@ -46,15 +46,16 @@ test_that("users' text stays text", {
   name <- paste("a", text)
   care <- define_strategy(
     transition = define_transition(state_names = c(text, "dead"), C, !!as.symbol(name), 0, 1),
-    !!!setNames(list(define_state(cost = 1 + (strategy == "b"), qaly = 1), define_state(cost = 0, qaly = 0)), c(text, "dead"))
+    !!!setNames(list(define_state(cost = 1 + (strategy == "b"), qaly = 1)), text),
+    dead = define_state(cost = 0, qaly = 0)
   )
   input <- define_input(0.2, beta(20, 80), label = text, unit = text, source = text)
-  model <- run_model(!!!setNames(list(care, care), c(text, "b")), cycles = 2, cost = cost, effect = qaly, currency = text,
-                     parameters = define_parameters(!!!setNames(list(input), name)))
+  model <- run_model(!!!setNames(list(care, care), c(text, "b")), cycles = 2, cost = cost, effect = qaly,
+                     currency = text, parameters = define_parameters(!!!setNames(list(input), name)))
   browser$open(local_explorer(model, title = text))
   browser$click("#run-psa")
-  for (place in c("title", "h1", ".control label", "option", ".verdict", "#table th", "#plane title", "#trace figcaption",
-                  ".swing", "#psa .key")) {
+  for (place in c("title", "h1", ".control label", "option", ".verdict", "#table th", "#plane title",
+                  "#trace figcaption", ".swing", "#psa .key")) {
     expect_match(browser$text(place), text, fixed = TRUE, all = FALSE)
   }
   expect_length(browser$text("u"), 0)

@@ -31,7 +31,9 @@ test_that("a redacted page is the same whatever the confidential number is", {
 })
 
 test_that("the point at which the model fails does not give the number away", {
-  sent <- function(value) all_sent(explore_model(with_secret(value, cap = 100, care = sqrt(price - cap)), redact = TRUE))
+  sent <- function(value) {
+    all_sent(explore_model(with_secret(value, cap = 100, care = sqrt(price - cap)), redact = TRUE))
+  }
   expect_identical(sent(1500), sent(2500))
   model <- with_secret(1500, cap = 100, care = sqrt(cap) * price)
   with_explorer(explore_model(model, redact = TRUE), {
@@ -39,7 +41,8 @@ test_that("the point at which the model fails does not give the number away", {
     expect_match(output$answer$html, "The reason is left out")
     expect_no_match(page_text(output), "price")
   })
-  expect_refusal(explore_model(with_secret(1500, care = sqrt(1 - (price - 1500)^2)), redact = TRUE), "cannot hide `price`")
+  fussy <- with_secret(1500, care = sqrt(1 - (price - 1500)^2))
+  expect_refusal(explore_model(fussy, redact = TRUE), "cannot hide `price`")
 })
 
 test_that("what a confidential input is made from, and bounds that are made from it, are hidden too", {

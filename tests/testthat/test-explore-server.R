@@ -18,7 +18,7 @@ test_that("the answer follows any inputs, and comes back to the base case", {
   with_explorer(explore_model(two_years()), {
     expect_cards(output, two_year_answer())
     for (trial in 1:5) {
-      values <- as.list(c(p = runif(1), rr = runif(1), price = runif(1, 500, 5000), u = runif(1), care = runif(1, 0, 99)))
+      values <- as.list(c(p = 1, rr = 1, price = 5000, u = 1, care = 99) * runif(5))
       values <- values[sample(5, trial)]
       session$setInputs(changes = lapply(values, format, digits = 17), wtp = "20000")
       expect_cards(output, do.call(two_year_answer, c(values, wtp = 20000)))
@@ -91,7 +91,8 @@ test_that("an input that is computed, or changes with time or strategy, is multi
     expect_no_match(page_text(output), "alert")
   })
   changes <- read_changes(list(rr = "0.5", price = "3", care = "50"), new_explorer(model)$controls)
-  expect_near(diff(get_totals(changed_model(model, changes))$.cost), two_year_answer(rr = 0.25, price = 1500, care = 50)[1])
+  expect_near(diff(get_totals(changed_model(model, changes))$.cost),
+              two_year_answer(rr = 0.25, price = 1500, care = 50)[1])
 })
 
 test_that("a slider holds its value and bounds, within its role, and a count moves by whole numbers", {
@@ -166,7 +167,8 @@ test_that("a microsimulation keeps its patients, and gives its Monte Carlo error
 
 test_that("a model may lack a cost, an effect or a second strategy", {
   one <- priced_strategy(x, 2 * x)
-  run <- function(...) explore_model(run_model(a = one, ..., parameters = define_parameters(x = define_input(50, gamma(sd = 1)), y = 70)))
+  parameters <- define_parameters(x = define_input(50, gamma(sd = 1)), y = 70)
+  run <- function(...) explore_model(run_model(a = one, ..., parameters = parameters))
   apps <- list(run(), run(effect = qaly), run(cost = cost, effect = qaly), run(b = priced_strategy(y, 1), cost = cost))
   expected <- list(c(80, 160), c(160, 80), c(80, 160, 30000 * 160 - 80), c(-10, -159))
   for (i in seq_along(apps)) {
@@ -182,12 +184,15 @@ test_that("a model may lack a cost, an effect or a second strategy", {
 
 test_that("trees, partitions, sequences and event times give what the model gives when written with the change", {
   state <- function(cost) define_state(cost = !!cost, qaly = 0.5)
-  with_moves <- function(moves) define_strategy(transition = moves, well = state(quote(price)), ill = state(9), dead = state(0))
+  with_moves <- function(moves) {
+    define_strategy(transition = moves, well = state(quote(price)), ill = state(9), dead = state(0))
+  }
   line <- with_moves(define_moves(well = list(ill = risk, dead = 0.1)))
   curve <- define_surv_dist("exp", rate = risk)
+  miss <- define_branch(C, cost = 1, qaly = 1)
   kinds <- list(
-    tree = list(define_tree(hit = define_branch(risk, cost = price, qaly = 0), miss = define_branch(C, cost = 0, qaly = 1))),
-    leading = list(define_tree(hit = define_branch(risk, then = start_in(line, "well")), miss = define_branch(C, cost = 1, qaly = 1))),
+    tree = list(define_tree(hit = define_branch(risk, cost = price, qaly = 0), miss = miss)),
+    leading = list(define_tree(hit = define_branch(risk, then = start_in(line, "well")), miss = miss)),
     partition = list(with_moves(define_partition(well = curve, ill = apply_hr(curve, 0.5), dead = C))),
     sequences = define_sequences(first = list(a = line, b = line), second = list(c = line), via = "ill"),
     events = list(with_moves(define_event_times(well = list(ill = curve), ill = list(dead = curve))))
@@ -195,8 +200,10 @@ test_that("trees, partitions, sequences and event times give what the model give
   for (kind in names(kinds)) {
     model <- function(value) {
       withr::local_seed(1)
-      inputs <- define_parameters(risk = define_input(!!value, low = 0.1, high = 0.5), price = define_input(700, gamma(sd = 9)))
-      (if (kind == "events") run_microsim else run_model)(!!!kinds[[kind]], parameters = inputs, cycles = 5, cost = cost, effect = qaly)
+      inputs <- define_parameters(risk = define_input(!!value, low = 0.1, high = 0.5),
+                                  price = define_input(700, gamma(sd = 9)))
+      run <- if (kind == "events") run_microsim else run_model
+      run(!!!kinds[[kind]], parameters = inputs, cycles = 5, cost = cost, effect = qaly)
     }
     with_explorer(explore_model(model(0.2)), {
       session$setInputs(changes = list(risk = "0.4"), strategy = "1", comparator = "1", run_psa = list(draws = "3"))
