@@ -17,14 +17,15 @@
 #' moves each input by 10%, says so, and is left out of the downloads.
 #'
 #' The PSA holds an input that you have changed at your value, along with those that are computed from it or drawn
-#' jointly with it. It takes up to 100,000 draws, and is shown only while the inputs are those that it was run with.
+#' jointly with it. It takes up to 100,000 draws, and is shown, and included in the downloads, only while the inputs
+#' are those that it was run with.
 #'
 #' @section Confidential inputs:
 #' `redact = TRUE` leaves out of the page what [write_report()] would leave out of a report. Anyone who can move the
 #' other inputs could work a price back from an ICER, so a confidential price takes costs, ICERs, net benefits and the
-#' plane with it, and leaves the effects and the trace. The report is redacted and has no audit, and there is no
-#' workbook. If every result depends on a confidential input, as on a probability, that is an error. What you wrote
-#' yourself stays: the title, labels, sources, and numbers typed into other parameters.
+#' plane with it, and leaves the effects and the trace. If every result depends on a confidential input, as on a
+#' probability, that is an error. The only download is then the redacted report of the base case. What you wrote
+#' yourself stays: the title, labels, sources, and numbers typed into other formulas.
 #'
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()], whose
 #'   weighted population is shown.
@@ -48,7 +49,8 @@ explore_model <- function(model, dsa = NULL, psa = NULL, wtp = 30000, title = "M
 # All that stays the same while the page is open.
 # - `amounts`: the headings of the totals that may be shown, by name. `compares`: they hold a cost and an effect.
 # - `bounds`: for the tornado. `dsa`, `psa`: the definitions, if there are any.
-# - `secret`: from find_secrets(), in a redacted page. `base`: the totals of the base case.
+# - `secret`: in a redacted page, from find_secrets(), with the `original` model and definitions.
+# - `base`: the totals of the base case.
 new_explorer <- function(model, dsa = NULL, psa = NULL, wtp = 30000, title = "Model explorer", redact = FALSE) {
   check_given(model)
   model <- analysis_subject(model, NULL, "the explorer")
@@ -61,7 +63,8 @@ new_explorer <- function(model, dsa = NULL, psa = NULL, wtp = 30000, title = "Mo
   amounts <- shown_amounts(model, secret)
   controls <- input_controls(model, secret$names)
   if (!is.null(secret)) {
-    warn_of_remaining_secrets(list(list(text = c(title, unlist(controls)))), model)
+    warn_of_remaining_secrets(list(list(text = unlist(controls))), title, model)
+    secret$original <- list(model = model, dsa = dsa, psa = psa)
     model <- with_stand_ins(model, secret)
     dsa <- without_bounds_of(dsa, secret$names)
     psa <- without_draws_of(psa, secret$names)

@@ -105,8 +105,7 @@ page_panels <- function(explorer) {
               if (length(measures) > 1) page_choice("measure", "of", measures, 1)),
       if (has_trace) section("Trace", "trace", wide = TRUE),
       section("Probabilistic sensitivity analysis", "psa", wide = TRUE, if (!is.null(explorer$psa)) {
-        draws <- min(if (is.null(explorer$model$spec$patients)) 1000 else 100, nrow(explorer$psa))
-        list(html_tag("label", "Draws", page_box("draws", draws)),
+        list(html_tag("label", "Draws", page_box("draws", opening_draws(explorer))),
              html_tag("button", id = "run-psa", type = "button", class = "primary", "Run the PSA"))
       })
     ),

@@ -131,7 +131,7 @@ no_psa_html <- function(explorer, outdated) {
   } else if (outdated) {
     "The inputs have changed since the last PSA. Run it again."
   } else {
-    "Inputs that you have changed are held at your values. The downloads include a PSA once it has run."
+    "Inputs that you have changed are held at your values."
   })
 }
 

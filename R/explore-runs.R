@@ -119,6 +119,8 @@ what_if_psa <- function(explorer, changes, N) {
        held = setdiff(drawn_names(explorer$psa), drawn_names(psa)))
 }
 
+opening_draws <- function(x) min(if (is.null(x$model$spec$patients)) 1000 else 100, nrow(x$psa))
+
 drawn_names <- function(psa) if (is.data.frame(psa)) names(psa) else psa_term_names(psa$terms)
 
 # These two give NULL if nothing is left.
@@ -137,27 +139,4 @@ without_draws_of <- function(psa, names) {
 without_bounds_of <- function(dsa, names) {
   kept <- unclass(dsa)[setdiff(names(dsa), names)]
   if (length(kept)) new_object(kept, "hecate_dsa_definition")
-}
-
-# The kinds of file that can be downloaded, by extension.
-download_kinds <- function(explorer) {
-  zips <- requireNamespace("zip", quietly = TRUE)
-  c(docx = if (zips) "Report (Word)", html = "Report (HTML)",
-    xlsx = if (zips && is.null(explorer$secret) && is.null(explorer$model$spec$patients)) "Workbook")
-}
-
-write_download <- function(explorer, changes, psa, wtp, kind, path) {
-  model <- psa$model %||% changed_model(explorer$model, changes)
-  dsa <- if (!is.null(explorer$dsa)) {
-    tryCatch(run_dsa(model, explorer$dsa), hecate_error = function(error) {
-      warn_hecate(c("The file has no DSA.", i = conditionMessage(error)))
-      NULL
-    })
-  }
-  if (kind == "xlsx") {
-    return(export_workbook(model, path, overwrite = TRUE, dsa = dsa, psa = psa, wtp = wtp))
-  }
-  title <- paste0(explorer$title, if (length(changes)) paste(", with", describe_changed_inputs(changes, model)))
-  redact <- !is.null(explorer$secret)
-  write_report(model, path, dsa, psa, wtp, title, overwrite = TRUE, redact = redact, audit = !redact)
 }

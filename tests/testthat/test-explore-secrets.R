@@ -51,6 +51,10 @@ test_that("what a confidential input is made from, and bounds that are made from
     all_sent(explore_model(model, dsa = define_dsa(u, 0.7, 0.9, care, 0, price), redact = TRUE))
   }
   expect_identical(sent(0.31), sent(0.47))
+  bounded <- function(value) {
+    all_sent(explore_model(with_secret(value, care = define_input(100, low = 0, high = price)), redact = TRUE))
+  }
+  expect_identical(bounded(1500), bounded(2500))
 })
 
 test_that("a page with nothing to show or nothing to hide says so", {
@@ -61,14 +65,16 @@ test_that("a page with nothing to show or nothing to hide says so", {
   expect_match(all_sent(explore_model(model))[1], "hold confidential inputs")
 })
 
-test_that("the downloads of a redacted page are redacted", {
+test_that("the download of a redacted page is the redacted report of the base case", {
   skip_if_not_installed("zip")
-  with_explorer(explore_model(with_secret(1234.56), redact = TRUE), {
+  model <- two_years(price = define_input(2000 * (1 - rebate), confidential = TRUE), rebate = 0.38272)
+  with_explorer(explore_model(model, redact = TRUE), {
     session$setInputs(changes = list(u = "0.5"))
     report <- zipped_text(output$docx)
     expect_match(report, "[redacted]", fixed = TRUE)
-    expect_match(report, "0.855", fixed = TRUE)
-    expect_no_match(report, "1,?234[.]5|2,?282")
+    expect_match(report, "1.368", fixed = TRUE)
+    # The rebate, the price, and the new strategy's cost.
+    expect_no_match(report, "0[.]3827|1,?234[.]5|2,?282[.]")
     expect_error(output$xlsx, "xlsx")
   })
 })
