@@ -1,4 +1,4 @@
-skip_on_cran()
+skip_if(nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")), "R CMD check does not start a browser")
 skip_if_not(has_browser(), "Chromium, its driver or a package that they need is missing")
 
 browser <- local_browser()

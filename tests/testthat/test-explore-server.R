@@ -157,8 +157,8 @@ test_that("subgroups are weighted, and what they set has no control", {
 test_that("a microsimulation keeps its patients, and gives its Monte Carlo errors", {
   patients <- function(...) withr::with_seed(1, two_years(..., run = run_microsim))
   with_explorer(explore_model(patients()), {
-    session$setInputs(changes = list(p = "0.4"), run_psa = list(draws = "3"))
-    expect_shown(texts_in(output$answer, "<strong>")[2], diff(get_totals(patients(p = 0.4))$.cost))
+    session$setInputs(changes = list(p = "0.3"), run_psa = list(draws = "3"))
+    expect_shown(texts_in(output$answer, "<strong>")[2], diff(get_totals(patients(p = 0.3))$.cost))
     expect_length(texts_in(output$answer, "Monte Carlo error: "), 3)
     expect_no_match(page_text(output), "alert")
   })
