@@ -22,7 +22,7 @@ write_download <- function(explorer, changes, psa, wtp, kind, path) {
     })
   }
   if (kind == "xlsx") {
-    return(export_workbook(model, path, overwrite = TRUE, dsa = dsa, psa = psa, wtp = wtp))
+    return(export_workbook(model, path, overwrite = TRUE))
   }
   title <- paste0(explorer$title, if (length(changes)) paste(", with", describe_changed_inputs(changes, model)))
   write_report(model, path, dsa, psa, wtp, title, overwrite = TRUE)
@@ -32,7 +32,7 @@ write_download <- function(explorer, changes, psa, wtp, kind, path) {
 # model, and what is said of it goes to R's console.
 write_redacted_download <- function(explorer, wtp, path) {
   original <- explorer$secret$original
-  found <- attempt(write_report(
+  found <- capture_outcome(write_report(
     original$model, path, wtp = wtp, title = explorer$title, overwrite = TRUE, redact = TRUE,
     dsa = if (!is.null(original$dsa)) run_dsa(original$model, original$dsa),
     psa = if (!is.null(original$psa)) run_psa(original$model, original$psa, opening_draws(original))

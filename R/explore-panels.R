@@ -4,7 +4,7 @@ page_note <- function(...) html_tag("p", class = "note", paste0(...))
 
 page_warning <- function(text) html_tag("p", class = "warning", text)
 
-# What attempt() found.
+# What capture_outcome() found.
 found_html <- function(found) {
   html_join(list(
     if (!is.null(found$error)) html_tag("p", class = "error", role = "alert", found$error),

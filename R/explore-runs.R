@@ -2,7 +2,7 @@
 # given, so that its compiled program serves them all.
 
 # The `value` of `code` or its `error`, and its `warnings`, as text for the page.
-attempt <- function(code) {
+capture_outcome <- function(code) {
   rlang::local_options(cli.num_colors = 1, cli.hyperlink = FALSE)
   warnings <- character()
   found <- withCallingHandlers(

@@ -21,7 +21,7 @@ with_stand_ins <- function(model, secret) {
         bquote(0 * .(as.symbol(name)) + .(number))
       })
     )
-    found <- attempt(changed_model(model, lapply(changes, rlang::new_quosure, baseenv())))
+    found <- capture_outcome(changed_model(model, lapply(changes, rlang::new_quosure, baseenv())))
     if (is.null(found$error)) {
       return(found$value)
     }

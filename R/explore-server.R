@@ -3,7 +3,7 @@
 explorer_server <- function(explorer) {
   force(explorer)
   function(input, output, session) {
-    safely <- function(code) without_secrets(attempt(code), explorer$secret)
+    safely <- function(code) without_secrets(capture_outcome(code), explorer$secret)
     drawn <- function(found, draw) {
       if (is.null(found$error)) found <- replace(safely(draw(found$value)), "warnings", list(found$warnings))
       found_html(found)

@@ -68,11 +68,12 @@ svg_threshold <- function(scales, slope) {
 # Labels the points `named` in turn, where there is room. In a crowd a label stands off, and a line leads to its point.
 svg_labels <- function(x, y, labels, named) {
   taken <- cbind(x - 4, x + 4, y - 4, y + 4)
-  angles <- pi / 4 * c(0, 4, 1, 5, 7, 3, 2, 6)
   unlist(lapply(head(named, 20), function(i) {
     label <- shorten_label(labels[i], 26)
     width <- 6.8 * nchar(label, "width")
     crowded <- any((x[-i] - x[i])^2 + (y[-i] - y[i])^2 < 40^2)
+    # A level line would be lost among the neighbours.
+    angles <- pi / 4 * c(if (!crowded) c(0, 4), 5, 1, 6, 2, 7, 3)
     distances <- rep(c(if (!crowded) 8, 20, 38, 56), each = length(angles))
     tip_x <- x[i] + distances * cos(angles)
     tip_y <- y[i] + distances * sin(angles)

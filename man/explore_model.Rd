@@ -42,7 +42,7 @@ takes numbers beyond the ends of its slider. An input that is computed from othe
 strategy, is multiplied by its control. What each subgroup or patient sets has no control.
 
 If the inputs make the model invalid, the page shows the error in place of all results. A horizon from
-\code{\link[=until_absorbed]{until_absorbed()}} stays as it is in the base case, and a microsimulation keeps its patients and their random numbers.
+\code{\link[=until_absorbed]{until_absorbed()}} stays as it is in the base case, and a microsimulation keeps its patients and random numbers.
 }
 
 \section{The tornado and the PSA}{
@@ -51,15 +51,17 @@ The tornado takes one input at a time to its bounds, with the others as they sta
 moves each input by 10\%, says so, and is left out of the downloads.
 
 The PSA holds an input that you have changed at your value, along with those that are computed from it or drawn
-jointly with it. It takes up to 100,000 draws, and is shown only while the inputs are those that it was run with.
+jointly with it. It takes up to 100,000 draws, and is shown, and included in the downloads, only while the inputs
+are those that it was run with.
 }
 
 \section{Confidential inputs}{
 
-\code{redact = TRUE} leaves out of the page what \code{\link[=write_report]{write_report()}} would leave out of a report. Anyone who can move the other
-inputs could work a price back from an ICER, so a confidential price takes costs, ICERs, net benefits and the plane
-with it, and leaves the effects and the trace. The report is redacted and has no audit, and there is no workbook. If
-every result depends on a confidential input, as with a probability, there is nothing to show and that is an error.
+\code{redact = TRUE} leaves out of the page what \code{\link[=write_report]{write_report()}} would leave out of a report. Anyone who can move the
+other inputs could work a price back from an ICER, so a confidential price takes costs, ICERs, net benefits and the
+plane with it, and leaves the effects and the trace. If every result depends on a confidential input, as on a
+probability, that is an error. The only download is then the redacted report of the base case. What you wrote
+yourself stays: the title, labels, sources, and numbers typed into other formulas.
 }
 
 \examples{
