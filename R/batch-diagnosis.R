@@ -3,7 +3,7 @@
 diagnose_lane <- function(spec, batch) {
   batch$live <- FALSE
   plan <- withCallingHandlers(
-    suppressWarnings(compile_plan(spec, batch, explains = TRUE)),
+    suppressWarnings(compile_plan(spec, batch, explains = TRUE, only = first_faulty_strategy(spec, batch))),
     hecate_error = function(error) stop_in_lane(error, batch)
   )
   for (name in names(plan$strategies)) {
@@ -17,6 +17,13 @@ diagnose_lane <- function(spec, batch) {
     if (!is.na(step)) stop_at_step(checks, strategy, step, plan)
   }
   stop_hecate(c("The model gave a result that is not a number.", i = describe_lane(batch, 1)))
+}
+
+# A plan that explains is slow to compile, so of many strategies it holds only the one at fault.
+first_faulty_strategy <- function(spec, batch) {
+  plan <- if (length(spec$strategies) > 2) tryCatch(compile_plan(spec, batch), hecate_error = function(error) NULL)
+  place <- Position(function(strategy) !is.na(first_faulty_step(strategy)), plan$strategies)
+  if (!is.na(place)) list(strategies = names(plan$strategies)[place], values = plan$values)
 }
 
 first_faulty_step <- function(strategy) {

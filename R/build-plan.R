@@ -1,6 +1,7 @@
 # From a model's definition and a batch to a plan: one graph, with the nodes that hold each strategy's results.
 
-compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec), explains = FALSE) {
+# `only` has the names of the `strategies` to build, if not all, and those of the whole model's `values`.
+compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec), explains = FALSE, only = NULL) {
   before <- options(expressions = max(getOption("expressions"), 2e4))
   on.exit(options(before))
   graph <- new_graph(count_steps(spec), slots, batch$size, explains, explains || !is.null(batch$labeller))
@@ -8,13 +9,14 @@ compile_plan <- function(spec, batch = new_batch(1), slots = first_slots(spec), 
   common <- new_common(spec, batch)
   tryCatch(
     {
-      scopes <- for_each_name(names(spec$strategies), function(name) new_scope(graph, spec, batch, name, common))
-      built <- Map(build_strategy, spec$strategies, scopes)
-      values <- shared_value_names(built, spec)
+      wanted <- only$strategies %||% names(spec$strategies)
+      scopes <- for_each_name(wanted, function(name) new_scope(graph, spec, batch, name, common))
+      built <- Map(build_strategy, spec$strategies[wanted], scopes)
+      values <- only$values %||% shared_value_names(built, spec)
       strategies <- Map(add_totals, built, scopes, list(values))
       list(graph = graph, spec = spec, batch = batch, strategies = strategies, values = values)
     },
-    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1, explains),
+    hecate_more_slots = function(e) compile_plan(spec, batch, spec$cycles + 1, explains, only),
     stackOverflowError = function(e) stop_too_deep()
   )
 }

@@ -30,3 +30,16 @@ test_that("a probability that turns invalid long after a state has dwindled away
   expect_refusal(run_two_states(p_die = ifelse(model_time < 50, 0.9, 2), cycles = 300), "cycle 50")
   expect_refusal(run_two_states(p_die = 0.5 * model_time), "cycle 3")
 })
+
+test_that("of many strategies the first at fault is named, also if it is a tree that lacks a value", {
+  care <- define_strategy(
+    transition = define_moves(alive = list(dead = p * dispatch_strategy(a = 1, b = 2, c = 4))),
+    alive = define_state(cost = 1, qaly = 1), dead = define_state(cost = 0, qaly = 0)
+  )
+  tree <- define_tree(hit = define_branch(q, cost = 1), miss = define_branch(C, cost = 0))
+  model <- run_model(a = care, b = care, c = care, d = tree, parameters = define_parameters(p = 0.1, q = 0.1),
+                     cost = cost, effect = qaly)
+  expect_refusal(run_psa(model, data.frame(p = c(0.1, 0.3))), "is 1.2, above 1", "Strategy \"c\"", "In draw 2")
+  expect_refusal(run_psa(model, data.frame(p = 0.6)), "is 1.2, above 1", "Strategy \"b\"")
+  expect_refusal(run_psa(model, data.frame(q = 1.5)), "is 1.5, above 1", "Strategy \"d\"")
+})
