@@ -22,7 +22,7 @@ write_download <- function(explorer, changes, psa, wtp, kind, path) {
     })
   }
   if (kind == "xlsx") {
-    return(export_workbook(model, path, overwrite = TRUE))
+    return(export_workbook(model, path, overwrite = TRUE, dsa = dsa, psa = psa, wtp = wtp))
   }
   title <- paste0(explorer$title, if (length(changes)) paste(", with", describe_changed_inputs(changes, model)))
   write_report(model, path, dsa, psa, wtp, title, overwrite = TRUE)
