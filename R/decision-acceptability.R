@@ -128,13 +128,17 @@ information_table <- function(columns, measure, people, psa = NULL) {
 
 #' @export
 print.hecate_ceac <- function(x, ...) {
+  shown <- if (all(c(".strategy_names", "probability", "on_frontier") %in% names(x))) likeliest_strategies(x, 6)
+  table <- if (is.null(shown$note)) x else rows_of_strategies(x, shown$names)
   if (has_costs_only(x)) {
-    return(print_decision_table(x, "Probability that each strategy is the cheapest"))
+    print_decision_table(table, "Probability that each strategy is the cheapest", notes = shown$note)
+  } else {
+    print_decision_table(
+      table, "Probability that each strategy is the most cost-effective", "wtp",
+      c(shown$note, "The strategy on the frontier has the highest mean net benefit.")
+    )
   }
-  print_decision_table(
-    x, "Probability that each strategy is the most cost-effective", "wtp",
-    "The strategy on the frontier has the highest mean net benefit."
-  )
+  invisible(x)
 }
 
 #' @export

@@ -61,26 +61,41 @@ print.hecate_psa_summary <- function(x, ...) {
   say_result("A probabilistic sensitivity analysis of ", count_of(x$N, "draw"), ".")
   say_result(x$heading)
   say_outcomes(x$outcomes, x[["currency"]])
+  print_psa_means(lead_summary(x, "Means per person"))
+  if (!is.null(x$acceptability)) print_chances(x$acceptability)
+  invisible(x)
+}
+
+print_psa_means <- function(x) {
   totals <- x$intervals[x$intervals$value_names %in% distinct_amounts(summary_values(x), x$outcomes), ]
   rows <- grouped_rows(totals$.strategy_names, amount_headings(totals$value_names))
   print_intervals("Totals per person:", totals, rows)
-  for (strategy in unique(x$differences$.strategy_names)) {
+  compared <- unique(x$differences$.strategy_names)
+  if (isTRUE(x[["compared"]]) && length(compared) > 4) {
+    ranked <- x$totals$.strategy_names[rank_strategies(x$totals, c(x$threshold, default_wtp)[1])]
+    cat("\n")
+    say_result("Of the frontier's ", length(compared), " steps, these lead to the 4 with the highest net benefit at ",
+               show_number(c(x$threshold, default_wtp)[1]), ". The summary's `$differences` has them all.")
+    compared <- intersect(compared, head(intersect(ranked, compared), 4))
+  }
+  for (strategy in compared) {
     pair <- x$differences[x$differences$.strategy_names == strategy, ]
     print_intervals(sprintf("%s, per person and draw by draw:", pair_label(pair)[1]), pair, difference_headings(pair))
   }
-  if (!is.null(x$icers) && nrow(x$icers) > 1) print_incremental_analysis(x$icers, "Means per person")
+  if (NROW(x$icers) > 1 && !isTRUE(x[["compared"]])) print_incremental_analysis(x$icers, "Means per person")
   print_net_benefit(x)
-  if (!is.null(x$acceptability)) {
-    chances <- x$acceptability
-    shares <- split(sprintf("%.1f%%", 100 * chances$probability), in_order(show_number(chances$wtp, 15)))
-    if (has_costs_only(chances)) {
-      print_result_table("Probability of being the cheapest:", chances$.strategy_names, list(Probability = shares[[1]]))
-    } else {
-      print_result_table("Probability of being the best, at a willingness to pay of:",
-                         unique(chances$.strategy_names), shares)
-    }
+}
+
+print_chances <- function(all) {
+  shown <- likeliest_strategies(all, 10)
+  chances <- rows_of_strategies(as.data.frame(all), shown$names)
+  shares <- split(sprintf("%.1f%%", 100 * chances$probability), in_order(show_number(chances$wtp, 15)))
+  if (has_costs_only(all)) {
+    print_result_table("Probability of being the cheapest:", shown$names, list(Probability = shares[[1]]))
+  } else {
+    print_result_table("Probability of being the best, at a willingness to pay of:", shown$names, shares)
   }
-  invisible(x)
+  say_left_out(shown$note, "`get_ceac()`")
 }
 
 print_intervals <- function(title, table, rows) {

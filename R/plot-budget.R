@@ -6,17 +6,18 @@
 #'
 #' @param x The result of [run_budget_impact()], or of an analysis of it.
 #' @inheritParams plot.hecate_grid
+#' @inheritParams plot.hecate_dsa
 #' @return A ggplot.
 #' @example man-roxygen/budget.R
 #' @examples
 #' plot(budget)
 #' plot(run_scenarios(budget, generic = define_parameters(price = price / 2)))
 #' @export
-plot.hecate_budget_impact <- function(x, bw = FALSE, ...) {
+plot.hecate_budget_impact <- function(x, bw = FALSE, ..., max_parameters = NULL) {
   check_no_dots(...)
   check_flag(bw)
   if (identical(x$analysis, "DSA")) {
-    return(plot_budget_tornado(x, bw))
+    return(plot_budget_tornado(x, bw, max_parameters))
   }
   plot <- switch(x$analysis %||% "base", base = plot_budget_kinds(x, bw), PSA = plot_budget_draws(x, bw),
                  plot_budget_runs(x, bw))
@@ -26,7 +27,7 @@ plot.hecate_budget_impact <- function(x, bw = FALSE, ...) {
     ggplot2::scale_x_continuous(breaks = seq(1, years, by = ceiling(years / 15))) +
     scale_y_hecate() +
     ggplot2::labs(x = "Year", y = with_currency("Budget impact", x)) +
-    theme_hecate()
+    theme_hecate(plot$data[["run"]])
 }
 
 plot_budget_kinds <- function(x, bw) {
@@ -68,7 +69,7 @@ plot_budget_draws <- function(x, bw) {
     ggplot2::labs(colour = "Scenario", shape = "Scenario", caption = "Means, with 95% intervals.")
 }
 
-plot_budget_tornado <- function(x, bw) {
+plot_budget_tornado <- function(x, bw, most) {
   bars <- budget_runs(x)
   bars$.base <- sum(budget_amounts(x$base)$impact)
   bars$.value <- bars$.base + clean_difference(colSums(matrix(get_totals(x)$impact, x$market$years)), bars$.base)
@@ -77,6 +78,6 @@ plot_budget_tornado <- function(x, bw) {
   bars$.par_label <- label_of(x, bars$.par_names, unit = TRUE)
   bars$.crosses <- FALSE
   bars$.quadrant <- ""
-  draw_tornado(place_bars(bars, TRUE), TRUE, bw) +
+  plot_tornado(bars, most, TRUE, TRUE, bw) +
     ggplot2::labs(x = with_currency(paste("Budget impact over", count_of(x$market$years, "year")), x))
 }

@@ -5,24 +5,26 @@ plot_convergence <- function(model, strategy = NULL, wtp = NULL, bw = FALSE) {
     stop_hecate(c("A plot of convergence needs the result of `run_microsim()`.", i = reason))
   }
   if (model$spec$patients$count < 2) stop_hecate("A plot of convergence needs at least 2 patients.")
-  plot_running_means(model, model$patients, pick_strategies(strategy, result_strategies(model)), wtp %||% default_wtp,
-                     "patients", bw)
+  plot_running_means(model, model$patients, strategy, wtp %||% default_wtp, "patients", bw)
 }
 
 # `runs` has a row for each strategy and each of the `units`, patients or draws.
-plot_running_means <- function(model, runs, strategies, wtp, units, bw) {
+plot_running_means <- function(model, runs, strategy, wtp, units, bw) {
   known <- result_strategies(model)
   outcomes <- names(outcome_names(model))
   amounts <- if (length(outcomes)) outcome_labels(model)[outcomes] else setNames(nm = value_names(model))
   rows <- strategy_rows(runs)
-  tags <- strategy_tags(known)
+  compares <- length(outcomes) == 2 && length(known) > 1
+  shown <- panels_to_plot(model, compares, strategy, NULL, wtp)
+  pairs <- shown$pairs
+  strategies <- shown$strategies %||%
+    if (is.null(shown$note)) pick_strategies(strategy, known) else union(pairs$.dref, pairs$.strategy_names)
+  tags <- strategy_tags(if (is.null(shown$note)) known else strategies)
   curve <- function(x, panel, strategy) data.frame(.panel = panel, .strategy_names = strategy, running_mean(x))
   curves <- unlist(recursive = FALSE, lapply(names(amounts), function(amount) {
     lapply(strategies, function(name) curve(runs[[amount]][rows[[name]]], amounts[[amount]], name))
   }))
-  compares <- length(outcomes) == 2 && length(known) > 1
   if (compares) {
-    pairs <- chosen_pairs(model, strategies)
     benefit <- wtp * runs$.effect - runs$.cost
     curves <- c(curves, lapply(seq_len(nrow(pairs)), function(i) {
       name <- pairs$.strategy_names[i]
@@ -32,9 +34,10 @@ plot_running_means <- function(model, runs, strategies, wtp, units, bw) {
   }
   notes <- c(
     "Band: 95% Monte Carlo interval of the mean.",
-    if (compares) sprintf("Net benefit is at %s per unit of effect, with %s paired.", show_number(wtp), units)
+    if (compares) sprintf("Net benefit is at %s per unit of effect, with %s paired.", show_money(wtp, model), units),
+    shown$note
   )
-  draw_convergence(stack_tables(curves), strategies, notes, tags$legend, bw) + ggplot2::labs(x = as_sentence(units))
+  draw_convergence(stack_tables(curves), strategies, notes, tags, bw) + ggplot2::labs(x = as_sentence(units))
 }
 
 # At 200 sizes only, however many patients there are. The first few are left out: their band would fill the panel.
@@ -49,10 +52,12 @@ running_mean <- function(x) {
   data.frame(patients = n, mean = mean, lower = mean - qnorm(0.975) * error, upper = mean + qnorm(0.975) * error)
 }
 
-draw_convergence <- function(curves, strategies, notes, legend, bw) {
+draw_convergence <- function(curves, strategies, notes, tags, bw) {
   curves$.panel <- in_order(curves$.panel)
   curves$.strategy_names <- factor(curves$.strategy_names, strategies)
-  across <- min(if (any(nchar(strategies) > 14)) 2 else 3, length(strategies))
+  long <- any(nchar(strategies) > 45)
+  across <- if (long) 1 else min(if (any(nchar(strategies) > 14)) 2 else 3, length(strategies))
+  legend <- function(names) wrap_label(as.character(tags$full(names)), if (long) legend_width else 24)
   below <- ggplot2::guide_legend(title = NULL, ncol = across)
   ggplot2::ggplot(curves, ggplot2::aes(.data$patients, .data$mean)) +
     list(
@@ -74,6 +79,6 @@ draw_convergence <- function(curves, strategies, notes, legend, bw) {
       scale_fill_hecate(bw),
       ggplot2::guides(colour = below, linetype = below),
       theme_hecate(),
-      ggplot2::theme(legend.position = "bottom")
+      if (long) legend_beneath() else ggplot2::theme(legend.position = "bottom")
     )
 }

@@ -7,6 +7,7 @@
 #' @param x The result of [get_ceac()], [get_evpi()], [get_evppi()] or [get_evsi()].
 #' @param bw Whether to draw in black and white.
 #' @param ... Not used.
+#' @param strategy The strategies whose curves to show. By default all, or of more than 12 the likeliest.
 #' @return A ggplot.
 #' @examples
 #' alive <- define_transition(1, state_names = "alive")
@@ -20,15 +21,22 @@
 #' plot(get_ceac(psa))
 #' plot(get_evpi(psa, population = 5000))
 #' @export
-plot.hecate_ceac <- function(x, bw = FALSE, ...) {
+plot.hecate_ceac <- function(x, bw = FALSE, ..., strategy = NULL) {
   data <- decision_plot_data(x, c(".strategy_names", "wtp", "probability", "on_frontier"), bw, ...)
+  shown <- if (is.null(strategy)) {
+    with_advice(likeliest_strategies(data, 6))
+  } else {
+    list(names = pick_strategies(strategy, unique(data$.strategy_names)))
+  }
+  data <- rows_of_strategies(data, shown$names)
   data$strategy <- in_order(data$.strategy_names)
   panels <- if (!is.null(data[[".scenario"]])) facet_panels(".scenario")
   if (!is.null(panels)) data$.scenario <- in_order(data$.scenario)
   if (has_costs_only(x)) {
     data$amount <- data$probability
     scale <- ggplot2::scale_x_continuous(labels = axis_percents, limits = c(0, 1))
-    return(plot_strategy_bars(data, "Probability of being the cheapest", scale, bw) + panels)
+    figure <- plot_strategy_bars(data, "Probability of being the cheapest", scale, bw) + panels
+    return(add_to_caption(figure, shown$note))
   }
   # Rings at a few points, since a band or a thick line would be taken for an interval.
   values <- sort(unique(data$wtp))
@@ -44,9 +52,9 @@ plot.hecate_ceac <- function(x, bw = FALSE, ...) {
     scale_y_hecate(limits = c(0, 1)) +
     ggplot2::labs(
       x = with_currency("Willingness to pay", x), y = y_title("Probability of being the most cost-effective"),
-      caption = plot_caption("Rings mark the frontier: the strategy with the highest mean net benefit.")
+      caption = plot_caption(c("Rings mark the frontier: the strategy with the highest mean net benefit.", shown$note))
     ) +
-    theme_hecate()
+    theme_hecate(shown$names)
 }
 
 #' @rdname plot.hecate_ceac
@@ -66,10 +74,16 @@ plot.hecate_evpi <- function(x, bw = FALSE, ...) {
 plot.hecate_evppi <- function(x, bw = FALSE, ...) {
   data <- information_plot_data(x, "evppi", "parameters", bw, ...)
   data$group <- in_order(wrap_label(group_labels(x), 35))
-  if (length(unique(data$wtp)) > 1) {
-    return(plot_information(data, "wtp", with_currency("Willingness to pay", x), "Parameters", bw))
+  curves <- length(unique(data$wtp)) > 1
+  largest <- names(sort(tapply(data$value, data$group, max), decreasing = TRUE))
+  most <- if (curves && length(largest) > 12) 6 else rows_that_fit(length(largest), 1)
+  data <- structure(data[data$group %in% head(largest, most), ], axis = attr(data, "axis"))
+  figure <- if (curves) {
+    plot_information(data, "wtp", with_currency("Willingness to pay", x), "Parameters", bw)
+  } else {
+    plot_information_bars(data, if (!has_costs_only(x)) wtp_note(data$wtp[1], x), bw)
   }
-  plot_information_bars(data, if (!has_costs_only(x)) wtp_note(data$wtp[1]), bw)
+  add_to_caption(figure, if (length(largest) > most) sprintf("The %d largest of %d.", most, length(largest)))
 }
 
 plot_information_bars <- function(data, caption, bw) {

@@ -10,7 +10,7 @@
 #' @param type `"simple"` plots each strategy's own result, `"difference"` its difference from another strategy. When
 #'   not given, it is `"difference"` for `"icer"` and `"nmb"`.
 #' @param result Cost, effect, ICER or net monetary benefit, per person.
-#' @param strategy The strategies to show, by name or position. By default all.
+#' @param strategy The strategies to show, by name or position. By default all, or of more than 12 the leading ones.
 #' @param widest_on_top Sort the bars by width? Otherwise they keep the order of [define_dsa()].
 #' @param limits_by_bars Write the input at the end of each bar? Otherwise it goes beside the parameter's name.
 #' @param resolve_labels Show a bound that is a formula as its number, where it has a single one?
@@ -22,6 +22,8 @@
 #' @param comparator The strategy from which differences are taken. By default each strategy's `.dref` in the base
 #'   case's [summary][summary.hecate_model], which is kept at every bound. The least effective strategy has none:
 #'   when it alone is asked for, it is compared with the next.
+#' @param max_parameters The most parameters in a panel: those with the widest bars. By default all, or the widest few
+#'   when there are more than 30 parameters or strategies are left out. `Inf` shows all.
 #' @return A ggplot, to which you can add scales, labels and themes.
 #' @example man-roxygen/two-strategies.R
 #' @examples
@@ -33,7 +35,7 @@
 plot.hecate_dsa <- function(x, type = c("simple", "difference"), result = c("cost", "effect", "icer", "nmb"),
                             strategy = NULL, widest_on_top = TRUE, limits_by_bars = TRUE, resolve_labels = FALSE,
                             shorten_labels = FALSE, remove_ns = FALSE, bw = FALSE, ..., wtp = 30000,
-                            comparator = NULL) {
+                            comparator = NULL, max_parameters = NULL) {
   warn_unused_dots(...)
   view <- choose_view(x, if (!missing(type)) type, if (!missing(result)) result, strategy, comparator, wtp)
   flags <- c("widest_on_top", "limits_by_bars", "resolve_labels", "shorten_labels", "remove_ns", "bw")
@@ -46,8 +48,30 @@ plot.hecate_dsa <- function(x, type = c("simple", "difference"), result = c("cos
     if (!nrow(bars)) stop_hecate("No parameter changes this result, so `remove_ns = TRUE` leaves nothing to plot.")
   }
   # Long labels leave less room for the title.
-  title <- if (max(nchar(bars$.par_label)) > 15) wrap_label(view$label, 45) else view$label
-  draw_tornado(place_bars(bars, widest_on_top), limits_by_bars, bw) + ggplot2::labs(x = title)
+  longest <- max(nchar(bars$.par_label))
+  title <- if (longest > 15) wrap_label(view$label, if (longest > 45) 32 else 45) else view$label
+  panels <- tagged_panels(bars)
+  plain <- if (is.null(view$pairs)) bars$.strategy_names else pair_label(bars)
+  bars$.panel <- paste0(panels$titles, substring(bars$.panel, nchar(plain) + 1))
+  figure <- plot_tornado(bars, max_parameters, widest_on_top, limits_by_bars, bw, view$note)
+  add_to_caption(figure + ggplot2::labs(x = title), key = panels$key)
+}
+
+plot_tornado <- function(bars, most, widest_on_top, limits_by_bars, bw, note = NULL) {
+  if (!is.null(most) && !identical(most, Inf)) check_number(most, min = 1, whole = TRUE, name = "max_parameters")
+  count <- length(unique(bars$.par_names))
+  most <- most %||% rows_that_fit(count, length(unique(bars$.panel)), note)
+  # The rows of a full figure are too thin for labels of two lines.
+  figure <- draw_tornado(place_bars(widest_bars(bars, most), widest_on_top), limits_by_bars, bw,
+                         if (count > most) 60 else 45)
+  add_to_caption(figure, c(note, if (count > most) sprintf("The %d widest of %d parameters.", most, count)))
+}
+
+# A bound that leaves the quadrant matters however short its bar is.
+widest_bars <- function(bars, most) {
+  width <- by_parameter(bars$.value - bars$.base, function(ends) diff(range(0, ends)))
+  place <- order(order(!by_parameter(bars$.crosses, any), -width))
+  bars[rep(ave(place, bars$.panel[c(TRUE, FALSE)], FUN = rank) <= most, each = 2), ]
 }
 
 tornado_bars <- function(dsa, view) {
@@ -103,11 +127,11 @@ place_bars <- function(bars, widest_on_top) {
   bars
 }
 
-draw_tornado <- function(bars, limits_by_bars, bw) {
+draw_tornado <- function(bars, limits_by_bars, bw, label_width) {
   low <- bars$.bound == "low"
   names <- bars$.par_label[low]
   if (!limits_by_bars) names <- sprintf("%s (%s to %s)", names, bars$.input[low], bars$.input[!low])
-  names <- ifelse(bars$.par_label[low] == bars$.par_names[low], names, wrap_label(names, 45))
+  names <- ifelse(bars$.par_label[low] == bars$.par_names[low], names, wrap_label(names, label_width))
   bars$.label <- if (limits_by_bars) bars$.input else ""
   crossing <- bars$.crosses
   bars$.label[crossing] <- sprintf(" %s (%s) ", bars$.label[crossing], bars$.quadrant[crossing])

@@ -5,7 +5,8 @@
 #' at each switch (several searches give the switches by willingness to pay or scenario), and a
 #' calibration its best fit beside the targets.
 #'
-#' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
+#' Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best. Of more
+#' than 12 strategies, those that are ever the best are shown, and those that come nearest.
 #'
 #' @param x The result of [run_grid()], [run_scenarios()] or its [PSA][run_psa], [find_threshold()] or
 #'   [calibrate_model()].
@@ -15,6 +16,7 @@
 #' @param wtp Willingness to pay for a unit of effect.
 #' @param bw Whether to draw in black and white.
 #' @param ... Not used.
+#' @param strategy The strategies to show, by name or position. A map is always of the best among them all.
 #' @return A ggplot.
 #' @example man-roxygen/two-strategies.R
 #' @examples
@@ -22,7 +24,7 @@
 #' plot(grid, wtp = 20000)
 #' plot(grid, result = "cost")
 #' @export
-plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL) {
   check_no_dots(...)
   check_flag(bw)
   check_number(wtp, min = 0)
@@ -37,13 +39,15 @@ plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
   }
   points <- grid_points(x)
   labels <- lapply(panels, function(name) {
-    paste(label_of(x, name), "=", vapply(x$values[[name]], show_value, ""))[match(points[[name]], x$values[[name]])]
+    values <- vapply(x$values[[name]], show_value, "")
+    paste(label_of(x, name, unit = TRUE), "=", values)[match(points[[name]], x$values[[name]])]
   })
   panel <- in_order(if (length(panels)) do.call(paste, c(labels, sep = ", ")) else rep("", grid_size(x)))
   plot <- if (result == "best") {
     plot_best_map(x, points, panel, wtp, bw)
   } else {
     shown <- set_amounts(x, x$grid, grid_size(x), result, wtp)
+    shown <- leading_amounts(shown, leading_in_sets(x, x$grid, grid_size(x), wtp), strategy)
     plot_set_curves(points[[1]], label_of(x, names(points)[1], unit = TRUE), shown, panel, bw)
   }
   plot + if (length(panels)) facet_panels("panel")
@@ -51,12 +55,13 @@ plot.hecate_grid <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
 
 #' @rdname plot.hecate_grid
 #' @export
-plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL) {
   check_no_dots(...)
   check_flag(bw)
   check_number(wtp, min = 0)
   scenarios <- names(x$definitions)
   shown <- set_amounts(x, x$scenarios, length(scenarios), choose_set_result(x, result, can_map = FALSE), wtp)
+  shown <- leading_amounts(shown, leading_in_sets(x, x$scenarios, length(scenarios), wtp), strategy)
   data <- long_amounts(shown$amounts, list(scenario = factor(scenarios, rev(scenarios))))
   data$.error <- shown$errors
   draw_scenarios(data, shown, if (length(shown$errors)) error_bars("amount"), bw)
@@ -64,12 +69,17 @@ plot.hecate_scenarios <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...
 
 #' @rdname plot.hecate_grid
 #' @export
-plot.hecate_scenario_psas <- function(x, result = NULL, wtp = 30000, bw = FALSE, ...) {
+plot.hecate_scenario_psas <- function(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL) {
   check_no_dots(...)
   check_flag(bw)
   check_number(wtp, min = 0)
   result <- choose_set_result(x, result, can_map = FALSE)
-  shown <- lapply(x$psas, function(psa) set_amounts(psa, psa$psa, count_draws(psa), result, wtp))
+  means <- by_scenario(x, function(psa) strategy_means(psa$psa, c(names(outcome_names(x)), ".n_indiv")))
+  means <- take_rows(means, unlist(strategy_rows(means), use.names = FALSE))
+  leading <- leading_in_sets(x, means, length(x$psas), wtp)
+  shown <- lapply(x$psas, function(psa) {
+    leading_amounts(set_amounts(psa, psa$psa, count_draws(psa), result, wtp), leading, strategy)
+  })
   data <- stack_tables(Map(shown, names(shown), f = function(own, name) {
     bands <- column_bands(own$amounts)
     cbind(long_amounts(t(colMeans(own$amounts)), list(scenario = name)), lower = bands[1, ], upper = bands[2, ])
@@ -89,22 +99,24 @@ draw_scenarios <- function(data, shown, intervals, bw, position = "identity") {
     scale_colour_hecate(bw) +
     scale_shape_hecate() +
     scale_x_hecate(n.breaks = 4) +
-    ggplot2::scale_y_discrete(labels = legend_labels) +
+    ggplot2::scale_y_discrete(labels = function(names) wrap_label(names, 24)) +
     ggplot2::labs(x = wrap_label(shown$axis, 45), y = NULL, colour = "Strategy", shape = "Strategy",
                   caption = plot_caption(c(shown$caption, if (length(shown$errors)) error_bars_note))) +
-    theme_hecate()
+    theme_hecate(data$strategy)
 }
 
 #' @rdname plot.hecate_grid
 #' @export
-plot.hecate_threshold <- function(x, bw = FALSE, ...) {
+plot.hecate_threshold <- function(x, bw = FALSE, ..., strategy = NULL) {
   data <- decision_plot_data(x, c("parameter", "wtp", "value"), bw, ...)
   scan <- attr(x, "scan")
   if (length(unique(data$parameter)) > 1) stop_hecate("Only the thresholds of one parameter can be plotted.")
   if (is.null(scan) || length(unique(data$wtp)) > 1) {
     return(plot_switches(x, bw))
   }
-  shown <- relative_benefit(scan$benefit, data$wtp[1], x)
+  # A strategy may be the best only between two points of the scan.
+  leading <- leading_in_runs(scan$benefit, also = c(data$best_below, data$best_above))
+  shown <- leading_amounts(relative_benefit(scan$benefit, data$wtp[1], x), leading, strategy)
   switches <- enumerate(show_number(data$value, 5), "")
   shown$caption <- c(shown$caption, sprintf("The best strategy changes at %s.", switches))
   plot_set_curves(scan$values, label_of(x, data$parameter[1], unit = TRUE), shown, "", bw) +
@@ -155,13 +167,25 @@ set_amounts <- function(x, table, sets, result, wtp) {
   )
 }
 
+# What set_amounts() gives, for the user's `strategy` or else the `leading` ones.
+leading_amounts <- function(shown, leading, strategy) {
+  if (!is.null(strategy)) leading <- list(names = pick_strategies(strategy, colnames(shown$amounts)))
+  kept <- colnames(shown$amounts) %in% leading$names
+  shown$errors <- shown$errors[rep(kept, each = nrow(shown$amounts))]
+  shown$amounts <- shown$amounts[, kept, drop = FALSE]
+  shown$caption <- c(shown$caption, with_advice(leading)$note)
+  shown
+}
+
 relative_benefit <- function(benefit, wtp, x) {
   alone <- ncol(benefit) == 1
   gain <- if (has_costs_only(x)) "Saving per person" else "Net benefit per person"
+  first <- colnames(benefit)[1]
+  long <- !alone && nchar(first) > 45
   list(
     amounts = if (alone) benefit else benefit - benefit[, 1],
-    axis = paste0(with_currency(gain, x), if (!alone) paste(", against", colnames(benefit)[1])),
-    caption = if (!has_costs_only(x)) wtp_note(wtp)
+    axis = paste0(with_currency(gain, x), if (!alone) paste(", against", if (long) "the reference" else first)),
+    caption = c(if (long) sprintf("The reference is %s.", first), if (!has_costs_only(x)) wtp_note(wtp, x))
   )
 }
 
@@ -183,9 +207,9 @@ plot_set_curves <- function(along, name, shown, panel, bw) {
     scale_colour_hecate(bw) +
     (if (numeric) scale_x_hecate()) +
     scale_y_hecate() +
-    ggplot2::labs(x = name, y = y_title(shown$axis),
+    ggplot2::labs(x = wrap_label(name, 60), y = y_title(shown$axis),
                   caption = plot_caption(c(shown$caption, if (length(shown$errors)) error_bars_note))) +
-    theme_hecate()
+    theme_hecate(data$strategy)
 }
 
 # Each point's cell along one axis reaches half way to its neighbours, so uneven grids leave no gaps.
@@ -206,16 +230,26 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
   up <- map_axis(points[[2]], x$values[[2]], ggplot2::scale_y_continuous)
   best <- best_strategy_labels(outcome_matrices(x$grid, grid_size(x)), wtp)
   axes <- label_of(x, names(points), unit = TRUE)
-  # Every strategy keeps the colour that it has in other plots, whether or not it wins anywhere.
+  # Each of a few strategies keeps the colour that it has in other plots, whether or not it wins anywhere.
   levels <- union(result_strategies(x), best)
-  colours <- setNames(hecate_colours(length(levels), bw), levels)
+  notes <- if (!has_costs_only(x)) wtp_note(wtp, x)
+  rest <- NULL
+  if (is_crowded(result_strategies(x))) {
+    best <- sub("^(.*? = .*?) = .*", "\\1 and others", best, perl = TRUE)
+    winners <- names(sort(table(in_order(best)), decreasing = TRUE))
+    levels <- head(winners, if (length(winners) > 8) 7 else 8)
+    if (length(winners) > 8) rest <- sprintf("One of %s others", show_number(length(winners) - 7))
+    best[!best %in% levels] <- c(rest, "")[1]
+    notes <- c(notes, sprintf("The best of %s strategies.", show_number(length(result_strategies(x)))))
+  }
+  colours <- setNames(c(hecate_colours(length(levels), bw), if (length(rest)) "grey85"), c(levels, rest))
   # Neighbours in a row with the same winner are drawn as one rectangle.
   sorted <- order(panel, up$rank, across$rank)
   starts <- across$rank[sorted] == 1 | c(TRUE, best[sorted][-1] != head(best[sorted], -1))
   first <- sorted[starts]
   data <- data.frame(
     left = across$low[first], right = across$high[sorted[c(starts[-1], TRUE)]], bottom = up$low[first],
-    top = up$high[first], best = factor(best[first], levels), panel = panel[first]
+    top = up$high[first], best = factor(best[first], names(colours)), panel = panel[first]
   )
   ggplot2::ggplot(data, ggplot2::aes(
     xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$best, colour = .data$best
@@ -225,7 +259,7 @@ plot_best_map <- function(x, points, panel, wtp, bw) {
                                labels = legend_labels) +
     across$scale +
     up$scale +
-    ggplot2::labs(x = axes[1], y = y_title(axes[2]), caption = if (!has_costs_only(x)) wtp_note(wtp)) +
-    theme_hecate() +
+    ggplot2::labs(x = wrap_label(axes[1], 60), y = y_title(axes[2]), caption = plot_caption(notes)) +
+    theme_hecate(best) +
     ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }

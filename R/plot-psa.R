@@ -24,6 +24,9 @@
 #'   `diff = TRUE` and `"convergence"` take 30,000 when it is not given.
 #' @param bw Draw in black and white?
 #' @param ... Not used.
+#' @param strategy The strategies to show, by name or position. By default all, or of more than 12 the leading ones.
+#'   Chances and losses are always those among all the strategies.
+#' @param states For `"counts"`: the states to show. By default all, or of more than 12 the fullest.
 #' @return A ggplot, to which you can add scales, labels and themes.
 #' @example man-roxygen/two-strategies.R
 #' @examples
@@ -34,7 +37,8 @@
 #' plot(psa, type = "cov", diff = TRUE, threshold = 20000)
 #' @export
 plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi", "loss", "convergence", "counts"), max_wtp = 1e5,
-                            n = 100, log_scale = TRUE, diff = FALSE, threshold, bw = FALSE, ..., wtp = NULL) {
+                            n = 100, log_scale = TRUE, diff = FALSE, threshold, bw = FALSE, ..., wtp = NULL,
+                            strategy = NULL, states = NULL) {
   warn_unused_dots(...)
   if (missing(type) && has_costs_only(x)) type <- "ac"
   # "co" is short for "cov", as in heemod.
@@ -54,13 +58,13 @@ plot.hecate_psa <- function(x, type = c("ce", "ac", "cov", "evpi", "loss", "conv
   log_scale <- log_scale && !has_costs_only(x)
   grid <- if (has_costs_only(x)) 0 else wtp_axis(max_wtp, n, log_scale)
   switch(type,
-    ce = plot_psa_plane(x, wtp, bw),
-    ac = with_wtp_scale(plot(get_ceac(x, grid), bw = bw), log_scale),
+    ce = plot_psa_plane(x, wtp, bw, strategy),
+    ac = with_wtp_scale(plot(get_ceac(x, grid), bw = bw, strategy = strategy), log_scale),
     evpi = with_wtp_scale(plot(get_evpi(x, grid), bw = bw), log_scale),
-    loss = with_wtp_scale(plot_expected_loss(x, grid, bw), log_scale),
-    convergence = plot_psa_convergence(x, wtp %||% default_wtp, bw),
-    counts = plot_psa_trace(x, bw),
-    cov = plot_variance_shares(x, diff, wtp %||% default_wtp, bw)
+    loss = with_wtp_scale(plot_expected_loss(x, grid, bw, strategy), log_scale),
+    convergence = plot_psa_convergence(x, wtp %||% default_wtp, bw, strategy),
+    counts = plot_psa_trace(x, bw, strategy, states, wtp),
+    cov = plot_variance_shares(x, diff, wtp %||% default_wtp, bw, strategy)
   )
 }
 
@@ -78,28 +82,36 @@ with_wtp_scale <- function(figure, log_scale) {
   suppressMessages(figure + ggplot2::scale_x_log10(title, labels = labels, n.breaks = 6))
 }
 
-plot_variance_shares <- function(psa, diff, wtp, bw) {
-  shares <- variance_shares(psa, diff, wtp)
+plot_variance_shares <- function(psa, diff, wtp, bw, strategy = NULL) {
+  shown <- panels_to_plot(psa, diff, strategy, NULL, wtp)
+  shares <- variance_shares(psa, diff, wtp, shown = shown)
+  largest <- sort(tapply(shares$.prop, shares$.par_names, max), decreasing = TRUE)
+  most <- rows_that_fit(length(largest), length(unique(shares$.strategy_names)), shown$note)
+  key <- attr(shares, "key")
+  shares <- shares[shares$.par_names %in% head(names(largest), most), ]
   shares$.par_names <- reorder(shares$.par_names, shares$.prop, sum)
   shares$.result <- in_order(shares$.result)
   shares$.strategy_names <- in_order(shares$.strategy_names)
   notes <- c(
     "Each input by itself; the shares of correlated inputs overlap.",
-    if ("Net benefit" %in% shares$.result) sprintf("Net benefit is at %s per unit of effect.", show_number(wtp))
+    if ("Net benefit" %in% shares$.result) sprintf("Net benefit is at %s per unit of effect.", show_money(wtp, psa)),
+    if (length(largest) > most) sprintf("The %d of %d inputs that explain most.", most, length(largest)),
+    shown$note
   )
-  ggplot2::ggplot(shares, ggplot2::aes(.data$.prop, .data$.par_names)) +
+  figure <- ggplot2::ggplot(shares, ggplot2::aes(.data$.prop, .data$.par_names)) +
     ggplot2::geom_col(fill = hecate_colours(1, bw), width = 0.7, orientation = "y") +
     ggplot2::facet_grid(ggplot2::vars(.data$.strategy_names), ggplot2::vars(.data$.result),
                         labeller = wrapping_labeller(20)) +
-    ggplot2::scale_x_continuous(labels = function(percent) axis_percents(percent / 100), n.breaks = 4) +
+    scale_x_hecate(labels = function(percent) axis_percents(percent / 100), n.breaks = 4) +
     ggplot2::scale_y_discrete(labels = function(names) wrap_label(drawn_labels(psa, names), 40)) +
     ggplot2::labs(x = "Variance explained", y = NULL, caption = plot_caption(notes)) +
     theme_hecate() +
     ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
+  add_to_caption(figure, key = key)
 }
 
 # `.prop` is in percent, as in heemod.
-variance_shares <- function(psa, diff, wtp, most = 20000) {
+variance_shares <- function(psa, diff, wtp, most = 20000, shown = panels_to_plot(psa, diff, NULL, NULL, wtp)) {
   if (psa$N < 10) stop_hecate(sprintf("Explaining variance needs at least 10 draws, and the PSA has %d.", psa$N))
   if (!length(outcome_names(psa))) check_outcomes(psa, "Explaining variance")
   check_drawn_parameters(psa, "Explaining variance")
@@ -107,18 +119,19 @@ variance_shares <- function(psa, diff, wtp, most = 20000) {
   kept <- evenly_spaced(psa$N, most)
   inputs <- psa_inputs(psa, rows = kept)
   draws <- take_rows(draws, unlist(lapply(strategy_rows(draws), `[`, kept), use.names = FALSE))
-  table <- result_panels(draws, result_strategies(psa), if (diff) chosen_pairs(psa), wtp)
+  table <- result_panels(draws, shown$strategies, shown$pairs, wtp)
   results <- c(.cost = "Cost", .effect = "Effect")
   if (diff) results <- c(.dcost = "Cost", .deffect = "Effect", .dnmb = "Net benefit")
   results <- results[names(results) %in% names(table)]
   # A column for each result and panel.
   outputs <- matrix(unlist(table[names(results)], use.names = FALSE), length(kept))
+  panels <- tagged_panels(table[!duplicated(table$.panel), ])
   shares <- expand.grid(
-    .strategy_names = unique(table$.panel), .result = unname(results), .par_names = names(inputs),
+    .strategy_names = panels$titles, .result = unname(results), .par_names = names(inputs),
     KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE
   )
   shares$.prop <- 100 * unlist(lapply(inputs, share_explained, outputs), use.names = FALSE)
-  shares
+  structure(shares, key = panels$key)
 }
 
 share_explained <- function(input, outputs) {

@@ -9,7 +9,7 @@ outcome_labels <- function(x, wtp = default_wtp) {
     if (length(words)) sprintf(" (%s)", toString(words)) else ""
   }
   money <- currency_of(x)
-  at_wtp <- sprintf(" per person, at %s per unit of effect", paste(c(show_number(wtp), money), collapse = " "))
+  at_wtp <- sprintf(" per person, at %s per unit of effect", show_money(wtp, x))
   c(
     .cost = paste0("Cost per person", named(".cost", money)),
     .effect = paste0("Effect per person", named(".effect")),
@@ -52,11 +52,22 @@ choose_view <- function(x, type, result, strategy, comparator, wtp) {
   type <- type %||% if (compares) "difference" else "simple"
   type <- match_choice(type, c("simple", "difference"))
   column <- result_column(x, type, result)
-  list(
-    column = column, label = outcome_labels(x, wtp)[[column]], wtp = wtp,
-    strategies = pick_strategies(strategy, known),
-    pairs = if (type == "difference") chosen_pairs(x, strategy, comparator)
-  )
+  c(list(column = column, label = outcome_labels(x, wtp)[[column]], wtp = wtp),
+    panels_to_plot(x, type == "difference", strategy, comparator, wtp))
+}
+
+# The `strategies` or the `pairs` that get a panel each, and a `note` if some do not.
+panels_to_plot <- function(x, compares, strategy, comparator, wtp, most = 2) {
+  if (compares) {
+    return(with_advice(pairs_to_show(x, most, strategy, comparator, wtp)))
+  }
+  shown <- strategies_to_plot(x, strategy, most, wtp)
+  list(strategies = shown$names, note = shown$note)
+}
+
+# How many of `count` inputs get a row in each panel: all, unless they are many or a `note` says the model is large.
+rows_that_fit <- function(count, panels, note = NULL) {
+  if (count > 30 || length(note)) max(5, 12 %/% panels) else Inf
 }
 
 # The Monte Carlo error of what `view` shows in each row of `table`, from result_panels(). An ICER has none.

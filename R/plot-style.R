@@ -1,6 +1,7 @@
 # The look that all plots share. Groups get their colours from scales, so a user can add any scale or theme.
 
-theme_hecate <- function() {
+# `legend` has the names in the legend, where they may be long.
+theme_hecate <- function(legend = NULL) {
   ggplot2::theme_bw(base_size = 12) +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
@@ -11,10 +12,22 @@ theme_hecate <- function() {
       panel.spacing = grid::unit(1.2, "lines"),
       strip.background = ggplot2::element_blank(),
       strip.text = ggplot2::element_text(face = "bold", hjust = 0),
+      strip.clip = "off",
       plot.caption = ggplot2::element_text(colour = "grey30", hjust = 0),
       plot.caption.position = "plot",
       plot.margin = ggplot2::margin(8, 16, 8, 8)
-    )
+    ) +
+    if (is_tall_legend(unique(legend))) legend_beneath()
+}
+
+legend_beneath <- function() {
+  theme <- ggplot2::theme(
+    legend.position = "bottom", legend.direction = "vertical", legend.justification = "left",
+    legend.title = ggplot2::element_blank(), legend.key.height = grid::unit(0.7, "lines"),
+    legend.text = ggplot2::element_text(size = 8, margin = ggplot2::margin(0, 0, 0, 4)),
+    legend.margin = ggplot2::margin(), legend.box.spacing = grid::unit(0.3, "lines")
+  )
+  theme + if (packageVersion("ggplot2") >= "3.5.0") ggplot2::theme(legend.location = "plot")
 }
 
 # Okabe and Ito's colours, with the faint ones last. Past eight no set of hues is safe, so lightness takes over.
@@ -84,7 +97,9 @@ axis_numbers <- function(x) {
   labels
 }
 
-scale_x_hecate <- function(...) ggplot2::scale_x_continuous(labels = axis_numbers, ...)
+scale_x_hecate <- function(..., labels = axis_numbers) {
+  ggplot2::scale_x_continuous(labels = labels, guide = ggplot2::guide_axis(check.overlap = TRUE), ...)
+}
 
 scale_y_hecate <- function(...) ggplot2::scale_y_continuous(labels = axis_numbers, ...)
 

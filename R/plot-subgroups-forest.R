@@ -11,7 +11,8 @@ plot_subgroup_forest <- function(x, view, groups, population, bw) {
   groups$.error <- view_errors(x[["noise"]], groups, view)
   population$.error <- view_errors(x$combined_model[["noise"]], population, view)
   data <- stack_tables(lapply(list(groups, population), `[`, intersect(names(population), names(groups))))
-  data$.panel <- factor(data$.panel, levels(groups$.panel))
+  panels <- tagged_panels(data)
+  data$.panel <- in_order(panels$titles)
   # A ratio from another quadrant is no price, and is written in words.
   data$.words <- if (view$column == ".icer") plane_quadrant(data$.dcost, data$.deffect) else ""
   data$.words[data$.words == "dearer, more effective"] <- ""
@@ -19,7 +20,7 @@ plot_subgroup_forest <- function(x, view, groups, population, bw) {
   worded <- data[nzchar(data$.words), ]
   data <- data[!nzchar(data$.words), ]
   labels <- c(sprintf("%s (%.0f%%)", subgroup_names(x), 100 * x$weights), "Whole population")
-  ggplot2::ggplot(data, ggplot2::aes(.data$.value, -.data$.row)) +
+  figure <- ggplot2::ggplot(data, ggplot2::aes(.data$.value, -.data$.row)) +
     list(
       if (!is.null(view$pairs)) ggplot2::geom_vline(xintercept = 0, colour = "grey60"),
       if (!is.null(data[[".error"]])) error_bars(".value"),
@@ -36,12 +37,13 @@ plot_subgroup_forest <- function(x, view, groups, population, bw) {
       scale_x_hecate(n.breaks = 4),
       theme_hecate()
     )
+  add_to_caption(figure, view$note, panels$key)
 }
 
 subgroup_names <- function(x) {
   values <- lapply(Filter(is.atomic, as.list(x$newdata)), function(column) {
     if (is.numeric(column)) show_number(column, 4) else as.character(column)
   })
-  by_values <- Map(function(value, label) paste(label, "=", value), values, label_of(x, names(values)))
+  by_values <- Map(function(value, label) paste(label, "=", value), values, label_of(x, names(values), unit = TRUE))
   x[["names"]] %||% if (length(values)) do.call(paste, c(unname(by_values), sep = ", ")) else seq_along(x$weights)
 }

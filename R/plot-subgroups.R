@@ -53,7 +53,8 @@ plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", 
   if (all(undefined)) stop_hecate(c("There is no ICER to plot: the effects are equal.", i = "Use `result = \"nmb\"`."))
   groups <- groups[!undefined, ]
   groups$.quadrant <- if (view$column == ".icer") plane_quadrant(groups$.dcost, groups$.deffect) else "all"
-  notes <- c("Dashed line: the whole population.", if (any(undefined)) "Subgroups with equal effects have no ICER.")
+  notes <- c("Dashed line: the whole population.", if (any(undefined)) "Subgroups with equal effects have no ICER.",
+             view$note)
   plain <- all(groups$.quadrant %in% c("all", "dearer, more effective"))
   bins <- list(...)
   if (!any(c("bins", "binwidth", "breaks") %in% names(bins))) bins$bins <- 30

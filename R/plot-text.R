@@ -9,7 +9,9 @@ label_lines <- function(text, width) {
   if (is.na(text) || grepl("\n", text, fixed = TRUE) || nchar(text) <= width) {
     return(text)
   }
-  words <- strsplit(text, " ", fixed = TRUE)[[1]]
+  # A sequence is best broken between its treatments.
+  words <- strsplit(text, "(?<= >) ", perl = TRUE)[[1]]
+  if (any(nchar(words) > width)) words <- strsplit(text, " ", fixed = TRUE)[[1]]
   pieces <- unlist(lapply(paste0(words, " "), function(word) {
     if (nchar(word) > width + 4) strsplit(word, "(?<=[_(/,-])", perl = TRUE)[[1]] else word
   }))
@@ -36,7 +38,18 @@ y_title <- function(text) wrap_label(text, 24)
 
 plot_caption <- function(sentences) if (length(sentences)) wrap_label(paste(sentences, collapse = " "), 75)
 
-wtp_note <- function(wtp) sprintf("At a willingness to pay of %s.", show_number(wtp))
+# Each item of a `key` has its own line, above the rest.
+add_to_caption <- function(figure, sentences = NULL, key = NULL) {
+  if (!length(c(sentences, key))) {
+    return(figure)
+  }
+  lines <- c(if (length(key)) wrap_label(key, 85), figure$labels$caption, plot_caption(sentences))
+  figure + ggplot2::labs(caption = paste(lines, collapse = "\n"))
+}
+
+show_money <- function(amount, x) paste(c(show_number(amount), currency_of(x)), collapse = " ")
+
+wtp_note <- function(wtp, x) sprintf("At a willingness to pay of %s.", show_money(wtp, x))
 
 # Panels whose titles are wrapped to the share of the width that each has, so that none is cut off.
 facet_panels <- function(column, ..., ncol = NULL) {
@@ -49,13 +62,37 @@ facet_panels <- function(column, ..., ncol = NULL) {
 
 wrapping_labeller <- function(width) function(labels) lapply(labels, function(x) wrap_label(as.character(x), width))
 
-legend_labels <- function(x) wrap_label(as.character(x), 24)
+legend_labels <- function(x) wrap_label(as.character(x), if (is_tall_legend(x)) legend_width else 24)
+
+legend_width <- 102
+
+# Beside the plot it would run off the page, so it goes beneath, with a line for each name.
+is_tall_legend <- function(names) {
+  lines <- lengths(lapply(as.character(names), label_lines, 24))
+  sum(lines) > 16 && mean(lines) >= 1.5
+}
+
+# Titles of many lines would leave narrow panels no room, so such names are numbered, with a `key` for the caption.
+panel_tags <- function(strategies) {
+  strategies <- unique(as.character(strategies))
+  long <- any(nchar(strategies) > 45)
+  of <- function(names) if (long) sprintf("[%d]", match(names, strategies)) else as.character(names)
+  list(of = of, key = if (long) paste(of(strategies), strategies))
+}
+
+# For a table of result_panels(): its panels' `titles`, and their `key`.
+tagged_panels <- function(table) {
+  tags <- panel_tags(rbind(table[[".dref"]], table$.strategy_names))
+  for (column in intersect(c(".strategy_names", ".dref"), names(table))) table[[column]] <- tags$of(table[[column]])
+  list(titles = if (is.null(table[[".dref"]])) table$.strategy_names else pair_label(table), key = tags$key)
+}
 
 # Long names would run off a panel, so a plot has numbers in their place, which its legend explains.
-strategy_tags <- function(strategies) {
-  long <- any(nchar(strategies) > 14)
+strategy_tags <- function(strategies, longest = 14) {
+  long <- any(nchar(strategies) > longest)
+  full <- function(names) if (long) paste0(match(names, strategies), ". ", names) else names
   list(
     of = function(names) if (long) as.character(match(names, strategies)) else as.character(names),
-    legend = function(names) legend_labels(if (long) paste0(match(names, strategies), ". ", names) else names)
+    full = full, legend = function(names) legend_labels(full(names))
   )
 }

@@ -68,9 +68,17 @@ get_values <- function(x, by_state = FALSE, ...) {
 }
 
 # For each strategy, the table or tables asked for. The larger ones are not stored, so the model is run again for them.
-model_history <- function(x, tables) {
+# Sequences store none, and only those among `strategies` are run.
+model_history <- function(x, tables, strategies = NULL) {
   check_class(x, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`")
   if (inherits(x, "hecate_subgroups")) x <- x$combined_model
+  if (!is.null(strategies)) {
+    strategies <- intersect(result_strategies(x), strategies)
+    if (has_sequences(x$spec)) {
+      x$spec <- with_strategies(x$spec, strategies)
+      x$run_model <- rows_of_strategies(x$run_model, strategies)
+    }
+  }
   history <- x$history
   if (!all(tables %in% names(history[[1]]))) {
     batch <- if (is.null(x$subgroups)) new_batch(1) else subgroup_batch(x$subgroups)
@@ -78,6 +86,7 @@ model_history <- function(x, tables) {
     warn_of_changed_totals(x, weigh_totals(again$totals, batch$weights %||% 1))
     history <- again$history
   }
+  if (!is.null(strategies)) history <- history[names(history) %in% strategies]
   if (length(tables) == 1) lapply(history, .subset2, tables) else history
 }
 

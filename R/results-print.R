@@ -8,16 +8,46 @@ print.hecate_model <- function(x, ...) {
 print.hecate_summary <- function(x, ...) {
   say_result(x$heading)
   say_outcomes(x$outcomes, x[["currency"]])
-  print_cohort_totals(x)
-  print_comparison(x)
-  print_net_benefit(x)
+  shown <- lead_summary(x)
+  print_cohort_totals(shown)
+  print_comparison(shown)
+  print_net_benefit(shown)
   invisible(x)
+}
+
+# Of many strategies, prints the incremental analysis first, and returns the summary of those that are shown.
+lead_summary <- function(x, title = "Per person") {
+  shown <- leading_strategies(x$totals, least = 10)
+  if (is.null(shown$note)) {
+    return(x)
+  }
+  say_left_out(shown$note, if (is.null(x$icers)) "`get_totals()`" else "`get_icers()`")
+  if (!is.null(x$icers)) {
+    status <- table(factor(x$icers$.status, c("frontier", "extendedly dominated", "dominated")))
+    say_result(sprintf("On the frontier: %s. Extendedly dominated: %s. Dominated: %s.", show_number(status[[1]]),
+                       show_number(status[[2]]), show_number(status[[3]])))
+    x$icers <- x$icers[match(shown$names, x$icers$.strategy_names), ]
+    print_icer_table(x$icers, paste0(title, ", the frontier first:"))
+    x$differences <- rows_of_strategies(x$differences[x$differences$.dref %in% x$frontier, ], x$frontier)
+  }
+  parts <- c("res_values", "totals", "standard_errors", "res_comp", "intervals", "differences")
+  for (part in intersect(parts, names(x))) {
+    table <- rows_of_strategies(x[[part]], shown$names)
+    x[part] <- list(if (NROW(table)) table[order(match(table$.strategy_names, shown$names)), , drop = FALSE])
+  }
+  x$compared <- !is.null(x$icers)
+  x
 }
 
 #' @export
 print.hecate_microsim_summary <- function(x, ...) {
   say_result(x$heading)
   say_outcomes(x$outcomes, x[["currency"]])
+  print_patient_means(lead_summary(x))
+  invisible(x)
+}
+
+print_patient_means <- function(x) {
   amounts <- distinct_amounts(summary_values(x), x$outcomes)
   print_result_table(
     "Means per person (Monte Carlo standard error):", x$totals$.strategy_names,
@@ -34,7 +64,6 @@ print.hecate_microsim_summary <- function(x, ...) {
     say_within_noise(x$differences)
   }
   print_net_benefit(x)
-  invisible(x)
 }
 
 summary_values <- function(x) setdiff(names(x$res_values), c(".n_indiv", ".strategy_names"))
@@ -79,21 +108,27 @@ print_comparison <- function(x) {
       cost <- merge_ties(table$.cost)
       say_result("The cheapest: ", enumerate(table$.strategy_names[cost == min(cost)], ""), ".")
     }
-  } else {
+  } else if (!isTRUE(x[["compared"]])) {
     print_incremental_analysis(x$icers)
   }
 }
 
 print_incremental_analysis <- function(icers, title = "Per person") {
   several <- nrow(icers) > 1
-  columns <- c(with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")), icer_columns(icers))
-  columns$ICER <- sub("extendedly", "ext.", columns$ICER)
-  print_result_table(paste0(title, if (several) ", from the cheapest", ":"), icers$.strategy_names, columns)
+  print_icer_table(icers, paste0(title, if (several) ", from the cheapest", ":"))
   if (several) {
     cat("\n")
-    say_result("Efficiency frontier: ", paste(icers$.strategy_names[icers$.status == "frontier"], collapse = " -> "))
+    frontier <- icers$.strategy_names[icers$.status == "frontier"]
+    # Arrows would be lost among those in the names of sequences.
+    say_result("Efficiency frontier: ", paste(frontier, collapse = if (any(grepl(" > ", frontier))) "; " else " -> "))
     for (sentence in dominance_sentences(icers)) say_result(sentence)
   }
+}
+
+print_icer_table <- function(icers, title) {
+  columns <- c(with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")), icer_columns(icers))
+  columns$ICER <- sub("extendedly", "ext.", columns$ICER)
+  print_result_table(title, icers$.strategy_names, columns)
 }
 
 # Off the frontier, a strategy shows why it has no ratio.

@@ -68,13 +68,18 @@ print_runs <- function(x, rows, inputs, totals, noise = NULL) {
   outcomes <- outcome_names(x)
   pairs <- comparison_pairs(x)[-1, ]
   if (!nrow(pairs) || !length(outcomes)) {
-    for (strategy in result_strategies(x)) {
+    leading <- leading_strategies(expected_totals(x), 4)
+    say_left_out(leading$note)
+    for (strategy in leading$names) {
       columns <- with_errors(totals[totals$.strategy_names == strategy, ], distinct_amounts(value_names(x), outcomes),
                              noise$errors[[strategy]])
       print_result_table(sprintf("%s, per person:", strategy), rows, c(inputs, columns))
     }
     return(say_noise_key(noise))
   }
+  leading <- pairs_to_show(x, if (length(inputs[[1]]) > 30) 2 else 4)
+  say_left_out(leading$note)
+  pairs <- leading$pairs
   shown <- character()
   for (i in seq_len(nrow(pairs))) {
     table <- pair_differences(totals, pairs[i, ])

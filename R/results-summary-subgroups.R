@@ -81,6 +81,9 @@ print.hecate_subgroups_summary <- function(x, ...) {
   } else if (!is.null(x$summary_results)) {
     # Ratios from different quadrants cannot be ranked or averaged, so they are not shown.
     table <- x$summary_results[!is.na(x$summary_results$Mean) & x$summary_results$Value != "Icer", ]
+    leading <- leading_strategies(expected_totals(groups), 6)
+    say_left_out(leading$note)
+    table <- table[table$Model %in% leading$names, ]
     shown <- apply(as.matrix(table[-(1:2)]), 1, show_amounts)
     rows <- grouped_rows(table$Model, table$Value)
     print_result_table("Weighted distribution over the subgroups, per person:", rows, asplit(shown, 1))

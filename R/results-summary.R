@@ -4,6 +4,9 @@
 #' read the sign of an ICER. A microsimulation also shows Monte Carlo standard errors; those of differences come from
 #' pairing each patient across strategies. Printing a model prints its summary.
 #'
+#' Of more than 12 strategies, the efficiency frontier and those nearest to it are printed; the list holds them all.
+#' `options(hecate.max_strategies = )` moves that limit, for every printed result and plot.
+#'
 #' @param object The result of [run_model()] or [run_microsim()].
 #' @param threshold One or more values of the willingness to pay for a unit of effect, at which to give each
 #'   strategy's net monetary benefit.
@@ -133,8 +136,10 @@ describe_differences <- function(runs, pairs, threshold, describe) {
   if (!length(compared)) {
     return(NULL)
   }
+  rows <- strategy_rows(runs)
   stack_tables(lapply(compared, function(i) {
-    table <- pair_differences(runs, pairs[i, ])
+    own <- unlist(rows[c(pairs$.strategy_names[i], pairs$.dref[i])], use.names = FALSE)
+    table <- pair_differences(take_rows(runs, own), pairs[i, ])
     amounts <- as.list(table[intersect(c(".dcost", ".deffect"), names(table))])
     figures <- c(
       lapply(amounts, describe),

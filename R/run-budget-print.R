@@ -63,7 +63,7 @@ budget_run_names <- function(x) {
     scenarios = runs$.scenario,
     DSA = sprintf("%s, %s (%s)", label_of(x, runs$.par_names, unit = TRUE), runs$.bound, bound_labels(runs)),
     do.call(paste, c(sep = ", ", lapply(setdiff(names(runs), ".index"), function(name) {
-      paste(label_of(x, name), "=", vapply(runs[[name]], show_value, ""))
+      paste(label_of(x, name, unit = TRUE), "=", vapply(runs[[name]], show_value, ""))
     })))
   )
 }

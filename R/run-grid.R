@@ -126,9 +126,10 @@ print.hecate_grid <- function(x, ...) {
       enumerate(vapply(values, show_value, ""), "")
     }, "\n", sep = "")
   }
-  strategies <- result_strategies(x)
+  leading <- leading_in_sets(x, x$grid, grid_size(x), default_wtp, 4)
+  strategies <- match(leading$names, result_strategies(x))
   points <- unique(round(seq(1, grid_size(x), length.out = min(grid_size(x), 12))))
-  rows <- as.vector(outer(grid_size(x) * (seq_along(strategies) - 1), points, `+`))
+  rows <- as.vector(outer(grid_size(x) * (strategies - 1), points, `+`))
   totals <- per_person(take_rows(x$grid, rows), value_names(x))
   columns <- c(names(x$values), ".strategy_names", distinct_amounts(value_names(x), outcome_names(x)))
   cat("\n")
@@ -140,6 +141,7 @@ print.hecate_grid <- function(x, ...) {
     "Totals per person",
     notes = if (length(points) < grid_size(x)) "These are a few of the points; `get_totals()` has them all.", most = Inf
   )
+  say_left_out(leading$note)
   say_noise_key(x[["noise"]])
   invisible(x)
 }

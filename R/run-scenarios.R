@@ -180,7 +180,11 @@ print_scenario <- function(title, totals, amounts, noise = NULL) {
   compares <- all(c(".cost", ".effect") %in% names(totals)) && nrow(totals) > 1
   icers <- if (compares) incremental_analysis(totals)
   icers <- icers[match(totals$.strategy_names, icers$.strategy_names), ]
-  print_result_table(title, totals$.strategy_names, c(columns, if (compares) icer_columns(icers)))
+  leading <- leading_strategies(totals, least = 5)
+  rows <- match(leading$names, totals$.strategy_names)
+  print_result_table(title, leading$names, lapply(c(columns, if (compares) icer_columns(icers)), `[`, rows))
+  say_left_out(leading$note)
+  icers <- icers[rows, ]
   if (compares && !is.null(noise)) {
     # A strategy off the frontier is compared with the cheapest.
     cheapest <- frontier_of(totals)[1]
