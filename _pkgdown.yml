@@ -10,7 +10,7 @@ articles:
     contents: [bipolar-disorder, hip-replacement]
   - title: Topics
     navbar: Topics
-    contents: [time-and-survival, appraisal, trees, chains, patients-and-epidemics, calibration, spreadsheets]
+    contents: [time-and-survival, appraisal, sequences, trees, chains, patients-and-epidemics, calibration, spreadsheets]
 
 reference:
   - title: Define a model
