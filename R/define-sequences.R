@@ -13,7 +13,7 @@
 #' Sequences share their work, so that the time of an analysis follows their distinct beginnings and ends and not their
 #' number. That needs a cohort without inflow or [state_count()], probabilities and not rates, and the `method`
 #' `"life-table"`, `"beginning"` or `"end"`; otherwise each sequence is run by itself. So is each whose trace is asked
-#' for. `get_totals(by_line = TRUE)` gives the totals of each line.
+#' for. `get_totals(by_line = TRUE)` gives the totals of each line. See `vignette("sequences")`.
 #'
 #' @param ... The lines in order, named. Each is a named list of the strategies it offers, all with the same values.
 #' @param via The name of the state that leads to the next line.
@@ -92,6 +92,7 @@ check_treatment <- function(strategy, place, first, via) {
 
 # A matrix of treatments, with a row for each sequence.
 allowed_sequences <- function(treatments, keep) {
+  if (rlang::is_formula(rlang::quo_get_expr(keep), lhs = FALSE)) keep <- rlang::as_quosure(rlang::eval_tidy(keep))
   count <- prod(lengths(treatments))
   if (count > limits$sequences_tried) {
     stop_hecate(sprintf("The lines make %s sequences before `keep`, above the limit of %s.", show_number(count),
@@ -115,7 +116,25 @@ allowed_sequences <- function(treatments, keep) {
     holds
   }, NA)
   if (!any(allowed)) stop_hecate(sprintf("`keep` leaves no sequence: `%s` is never TRUE.", show_formula(keep)))
+  unknown <- setdiff(compared_texts(rlang::quo_squash(keep), names(treatments)), unlist(treatments))
+  if (length(unknown)) {
+    warn_hecate(c(sprintf("`keep` names the treatment \"%s\", which no line offers.", unknown[1]),
+                  i = suggest_name(unknown[1], unique(unlist(treatments)))))
+  }
   choices[allowed, , drop = FALSE]
+}
+
+# The texts that `code` compares with `lines`, as in `first != "a"` or `"a" %in% c(first, second)`.
+compared_texts <- function(code, lines) {
+  if (!is.call(code)) {
+    return(NULL)
+  }
+  parts <- as.list(code)[-1]
+  if (!rlang::is_call(code, c("==", "!=", "%in%"))) {
+    return(unlist(lapply(parts, compared_texts, lines)))
+  }
+  items <- unlist(lapply(parts, function(part) if (rlang::is_call(part, "c")) as.list(part)[-1] else list(part)), FALSE)
+  if (any(vapply(items, rlang::is_symbol, NA, lines))) unlist(Filter(is.character, items))
 }
 
 # The names of the states that are one state in all lines.

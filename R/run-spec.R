@@ -79,7 +79,8 @@ check_strategies <- function(strategies) {
       stop_hecate(c(
         sprintf("`%s` must be a strategy from `define_strategy()` or `define_tree()`, not %s.", name,
                 show_value(strategy)),
-        i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments), i = heemod_object_advice(strategy)
+        i = if (min(adist(name, arguments)) <= 2) suggest_name(name, arguments), i = heemod_object_advice(strategy),
+        i = if (rlang::is_bare_list(strategy)) "Put `!!!` before a list of strategies, as in `run_model(!!!sequences)`."
       ))
     }
   }

@@ -41,7 +41,7 @@ in every line, as \code{"dead"} often is, is one state with its own name.
 Sequences share their work, so that the time of an analysis follows their distinct beginnings and ends and not their
 number. That needs a cohort without inflow or \code{\link[=state_count]{state_count()}}, probabilities and not rates, and the \code{method}
 \code{"life-table"}, \code{"beginning"} or \code{"end"}; otherwise each sequence is run by itself. So is each whose trace is asked
-for. \code{get_totals(by_line = TRUE)} gives the totals of each line.
+for. \code{get_totals(by_line = TRUE)} gives the totals of each line. See \code{vignette("sequences")}.
 }
 \examples{
 rates <- c(a = 0.3, b = 0.2, c = 0.4)

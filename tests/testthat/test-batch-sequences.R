@@ -102,6 +102,22 @@ test_that("mistakes are named, with their line and treatment", {
   expect_refusal(update(run_lines(), data.frame(hr = 5)), "above 1", "in the line `")
 })
 
+test_that("a misspelt treatment in `keep` is warned of, and a list of sequences needs splicing", {
+  two <- function(x) names(define_sequences(first = offered, second = offered, via = "progressed", keep = {{ x }}))
+  expect_warning(two(first != second & first != "A"), "names the treatment \"A\"", class = "hecate_warning")
+  expect_warning(two(!"d" %in% c(first, second)), "names the treatment \"d\"", class = "hecate_warning")
+  expect_equal(expect_silent(two(toupper(first) == "A" & second %in% c("b", "c"))), c("a > b", "a > c"))
+  expect_equal(two(~ first == "c" & second == "a"), "c > a")
+  expect_refusal(run_model(four_lines), "run_model(!!!sequences)")
+})
+
+test_that("a plot runs only the sequences that it shows, and has their traces", {
+  model <- run_lines()
+  name <- "b > a > c > a"
+  expect_named(model_history(model, "counted", name), name)
+  expect_equal(plot(model, strategy = name)$data$count, get_counts(run_lines(four_lines[name]))$count)
+})
+
 test_that("listed moves are the matrix that they stand for", {
   moves <- define_moves(a = list(b = 0.2), b = list(a = 0.1, c = C))
   expect_equal(as.matrix(moves), rbind(c(0.8, 0.2, 0), c(0.1, 0, 0.9), c(0, 0, 1)), ignore_attr = TRUE)
