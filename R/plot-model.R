@@ -10,7 +10,7 @@
 #' * `"convergence"`: for a microsimulation, the running means against the number of patients, with a 95% Monte Carlo
 #'   band, for each strategy's cost and effect and for the incremental net monetary benefit.
 #'
-#' Of more than 12 strategies, a plot shows the efficiency frontier, and the plane has the rest as rings. Of more than 12
+#' Of more than 12 strategies, a plot shows the efficiency frontier, and the plane the rest as rings. Of more than 12
 #' states, it shows the fullest. The caption says what is left out.
 #'
 #' @param x The result of [run_model()] or [run_microsim()].

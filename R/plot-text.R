@@ -49,7 +49,7 @@ add_to_caption <- function(figure, sentences = NULL, key = NULL) {
 
 show_money <- function(amount, x) paste(c(show_number(amount), currency_of(x)), collapse = " ")
 
-wtp_note <- function(wtp, x) sprintf("At a willingness to pay of %s.", show_money(wtp, x))
+wtp_note <- function(wtp, x = NULL) sprintf("At a willingness to pay of %s.", show_money(wtp, x))
 
 # Panels whose titles are wrapped to the share of the width that each has, so that none is cut off.
 facet_panels <- function(column, ..., ncol = NULL) {

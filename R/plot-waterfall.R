@@ -44,7 +44,7 @@ plot.hecate_comparison <- function(x, result = NULL, wtp = 30000, bw = FALSE, st
   draw_waterfall(data, labels, bw) +
     ggplot2::labs(
       x = wrap_label(paste0(words, if (!is.null(pair$comparator)) paste(", against", pair$comparator)), 45), y = NULL,
-      caption = plot_caption(c(if (result == "net_benefit") wtp_note(wtp), "Each step builds on those above it.",
+      caption = plot_caption(c(if (result == "net_benefit") wtp_note(wtp, last), "Each step builds on those above it.",
                                pair$note))
     )
 }

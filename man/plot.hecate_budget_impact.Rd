@@ -4,7 +4,7 @@
 \alias{plot.hecate_budget_impact}
 \title{Plot a budget impact}
 \usage{
-\method{plot}{hecate_budget_impact}(x, bw = FALSE, ...)
+\method{plot}{hecate_budget_impact}(x, bw = FALSE, ..., max_parameters = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=run_budget_impact]{run_budget_impact()}}, or of an analysis of it.}
@@ -12,6 +12,9 @@
 \item{bw}{Whether to draw in black and white.}
 
 \item{...}{Not used.}
+
+\item{max_parameters}{The most parameters in a panel: those with the widest bars. By default all, or the widest few
+when there are more than 30 parameters or strategies are left out. \code{Inf} shows all.}
 }
 \value{
 A ggplot.

@@ -7,7 +7,7 @@
 \alias{plot.hecate_evsi}
 \title{Plot acceptability curves and the value of information}
 \usage{
-\method{plot}{hecate_ceac}(x, bw = FALSE, ...)
+\method{plot}{hecate_ceac}(x, bw = FALSE, ..., strategy = NULL)
 
 \method{plot}{hecate_evpi}(x, bw = FALSE, ...)
 
@@ -21,6 +21,8 @@
 \item{bw}{Whether to draw in black and white.}
 
 \item{...}{Not used.}
+
+\item{strategy}{The strategies whose curves to show. By default all, or of more than 12 the likeliest.}
 }
 \value{
 A ggplot.

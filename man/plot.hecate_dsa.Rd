@@ -17,7 +17,8 @@
   bw = FALSE,
   ...,
   wtp = 30000,
-  comparator = NULL
+  comparator = NULL,
+  max_parameters = NULL
 )
 }
 \arguments{
@@ -28,7 +29,7 @@ not given, it is \code{"difference"} for \code{"icer"} and \code{"nmb"}.}
 
 \item{result}{Cost, effect, ICER or net monetary benefit, per person.}
 
-\item{strategy}{The strategies to show, by name or position. By default all.}
+\item{strategy}{The strategies to show, by name or position. By default all, or of more than 12 the leading ones.}
 
 \item{widest_on_top}{Sort the bars by width? Otherwise they keep the order of \code{\link[=define_dsa]{define_dsa()}}.}
 
@@ -49,6 +50,9 @@ not given, it is \code{"difference"} for \code{"icer"} and \code{"nmb"}.}
 \item{comparator}{The strategy from which differences are taken. By default each strategy's \code{.dref} in the base
 case's \link[=summary.hecate_model]{summary}, which is kept at every bound. The least effective strategy has none:
 when it alone is asked for, it is compared with the next.}
+
+\item{max_parameters}{The most parameters in a panel: those with the widest bars. By default all, or the widest few
+when there are more than 30 parameters or strategies are left out. \code{Inf} shows all.}
 }
 \value{
 A ggplot, to which you can add scales, labels and themes.

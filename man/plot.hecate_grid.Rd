@@ -8,13 +8,13 @@
 \alias{plot.hecate_calibration}
 \title{Plot grids, scenarios, thresholds and calibrations}
 \usage{
-\method{plot}{hecate_grid}(x, result = NULL, wtp = 30000, bw = FALSE, ...)
+\method{plot}{hecate_grid}(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL)
 
-\method{plot}{hecate_scenarios}(x, result = NULL, wtp = 30000, bw = FALSE, ...)
+\method{plot}{hecate_scenarios}(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL)
 
-\method{plot}{hecate_scenario_psas}(x, result = NULL, wtp = 30000, bw = FALSE, ...)
+\method{plot}{hecate_scenario_psas}(x, result = NULL, wtp = 30000, bw = FALSE, ..., strategy = NULL)
 
-\method{plot}{hecate_threshold}(x, bw = FALSE, ...)
+\method{plot}{hecate_threshold}(x, bw = FALSE, ..., strategy = NULL)
 
 \method{plot}{hecate_calibration}(x, bw = FALSE, ...)
 }
@@ -31,6 +31,8 @@ value.}
 \item{bw}{Whether to draw in black and white.}
 
 \item{...}{Not used.}
+
+\item{strategy}{The strategies to show, by name or position. A map is always of the best among them all.}
 }
 \value{
 A ggplot.
@@ -42,7 +44,8 @@ at each switch (several searches give the switches by willingness to pay or scen
 calibration its best fit beside the targets.
 }
 \details{
-Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best.
+Net benefit is shown as the difference from the model's first strategy, so the highest curve is the best. Of more
+than 12 strategies, those that are ever the best are shown, and those that come nearest.
 }
 \examples{
 care <- define_strategy(

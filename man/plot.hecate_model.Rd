@@ -24,9 +24,9 @@
 
 \item{panels}{A panel for each strategy, or for each state (\code{"counts"}) or value (\code{"values"}).}
 
-\item{values, states}{The values or states to show, in this order. By default all.}
+\item{values, states}{The values or states to show, in this order.}
 
-\item{strategy}{The strategies to show, by name or position. By default all.}
+\item{strategy}{The strategies to show, by name or position.}
 
 \item{free_y}{Give each panel its own vertical scale?}
 
@@ -52,6 +52,10 @@ cheapest on the frontier), with the efficiency frontier.
 \item \code{"convergence"}: for a microsimulation, the running means against the number of patients, with a 95\% Monte Carlo
 band, for each strategy's cost and effect and for the incremental net monetary benefit.
 }
+}
+\details{
+Of more than 12 strategies, a plot shows the efficiency frontier, and the plane the rest as rings. Of more than 12
+states, it shows the fullest. The caption says what is left out.
 }
 \examples{
 care <- define_strategy(

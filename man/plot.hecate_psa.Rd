@@ -14,7 +14,9 @@
   threshold,
   bw = FALSE,
   ...,
-  wtp = NULL
+  wtp = NULL,
+  strategy = NULL,
+  states = NULL
 )
 }
 \arguments{
@@ -35,6 +37,11 @@
 \item{bw}{Draw in black and white?}
 
 \item{...}{Not used.}
+
+\item{strategy}{The strategies to show, by name or position. By default all, or of more than 12 the leading ones.
+Chances and losses are always those among all the strategies.}
+
+\item{states}{For \code{"counts"}: the states to show. By default all, or of more than 12 the fullest.}
 }
 \value{
 A ggplot, to which you can add scales, labels and themes.

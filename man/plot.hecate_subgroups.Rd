@@ -22,7 +22,7 @@
 
 \item{result}{Cost, effect, ICER or net monetary benefit, per person.}
 
-\item{strategy}{The strategies to show, by name or position. By default all.}
+\item{strategy}{The strategies to show, by name or position. By default all, or of more than 12 the leading ones.}
 
 \item{...}{Passed to \code{\link[ggplot2:geom_histogram]{ggplot2::geom_histogram()}}, such as \code{binwidth}, or to the plot of the model.}
 

@@ -38,6 +38,10 @@ Prints the totals, the incremental analysis, and in words which strategies are d
 read the sign of an ICER. A microsimulation also shows Monte Carlo standard errors; those of differences come from
 pairing each patient across strategies. Printing a model prints its summary.
 }
+\details{
+Of more than 12 strategies, the efficiency frontier and those nearest to it are printed; the list holds them all.
+\code{options(hecate.max_strategies = )} moves that limit, for every printed result and plot.
+}
 \examples{
 care <- define_strategy(
   transition = define_transition(
