@@ -13,8 +13,27 @@ clock_of <- function(curve, default) {
   }
 }
 
-new_clocks <- function(patient, time) {
-  list2env(list(patient = patient, time = time, first_entries = list(), budgets = list(), events = list()))
+# `destinations` has for each state those that it leads to, and `onward` all that can ever follow it.
+new_clocks <- function(patient, time, destinations) {
+  onward <- lapply(destinations, function(newest) {
+    found <- newest
+    while (length(newest)) {
+      newest <- setdiff(unlist(destinations[newest], use.names = FALSE), found)
+      found <- c(found, newest)
+    }
+    found
+  })
+  list2env(list(patient = patient, time = time, destinations = destinations, onward = onward, first_entries = list(),
+                budgets = list(), events = list()))
+}
+
+# Which stay in `state` this is, for someone in it. Where it is a constant, what is drawn for it is drawn only once.
+stay_number <- function(clocks, state) if (state %in% clocks$onward[[state]]) clocks$patient$visits[[state]] else 1
+
+# Whether no patient can be at risk of moving to `to` before or after their stay in `from`.
+is_only_exposure <- function(clocks, from, to) {
+  exposed <- names(Filter(function(leads) to %in% leads, clocks$destinations))
+  !any(exposed %in% clocks$onward[[from]]) && !from %in% unlist(clocks$onward[exposed], use.names = FALSE)
 }
 
 # When this event would come if nothing changed.
@@ -23,14 +42,22 @@ running_event_time <- function(clocks, curve, since, from, to, in_state, scope) 
   years <- scope$spec$cycle_length
   origin <- clock_origin(clocks, since, in_state, scope)
   key <- paste(c(to, since, if (since == "entry") from), collapse = "\n")
-  budget <- clocks$budgets[[key]] <- clocks$budgets[[key]] %||% new_budget(key, clocks$patient)
   hazard_at <- function(time) curve_hazard(curve, node_max(time - origin, 0) * years)
-  so_far <- hazard_at(clocks$time)
-  when <- node_ifelse(so_far == Inf, clocks$time,
-                      node_max(clocks$time, origin + curve_time(curve, so_far + budget$left) / years))
-  clocks$events <- c(clocks$events, list(list(
-    key = key, to = to, in_state = in_state, nodes = curve$nodes, spent = function(until) hazard_at(until) - so_far
-  )))
+  if (is_only_exposure(clocks, from, to) && !any(vapply(curve$nodes, depends_on, NA, by_time))) {
+    # Nothing can change, so the time follows from the moment of entry, which for a first state is known at once.
+    patient <- clocks$patient
+    so_far <- hazard_at(if (from %in% unlist(clocks$destinations)) patient$entered else node_max(patient$arrival - 1, 0))
+    left <- -log(patient$uniform(0, event_stream(key)))
+  } else {
+    budget <- clocks$budgets[[key]] <- clocks$budgets[[key]] %||% new_budget(key, clocks$patient)
+    so_far <- hazard_at(clocks$time)
+    left <- budget$left
+    clocks$events <- c(clocks$events, list(list(
+      key = key, from = from, to = to, in_state = in_state, nodes = curve$nodes,
+      spent = function(until) hazard_at(until) - so_far
+    )))
+  }
+  when <- node_max(clocks$time, node_ifelse(so_far == Inf, 0, origin + curve_time(curve, so_far + left) / years))
   add_check(scope, "value", node_min(when, 0), scope$where, only_if = in_state)
   when
 }
@@ -68,15 +95,18 @@ advance_clocks <- function(clocks, until, moved, state) {
     budget <- clocks$budgets[[key]]
     events <- Filter(function(event) event$key == key, clocks$events)
     spent <- Reduce(`+`, lapply(events, function(event) node_ifelse(event$in_state, event$spent(until), 0)))
-    came <- moved & state == match(events[[1]]$to, clocks$patient$states) & Reduce(`|`, each_field(events, "in_state"))
-    count <- set_next(budget$count, budget$count + came)
     left <- node_ifelse(node_is_na(spent - spent), budget$left, node_max(budget$left - spent, 0))
-    set_next(budget$left, node_ifelse(came, budget$draw(count), left))
+    to <- events[[1]]$to
+    can_recur <- any(unlist(each_field(events, "from")) %in% c(to, clocks$onward[[to]]))
+    came <- moved & state == match(to, clocks$patient$states) & Reduce(`|`, each_field(events, "in_state"))
+    count <- set_next(budget$count, budget$count + came)
+    set_next(budget$left, if (can_recur) node_ifelse(came, budget$draw(count), left) else left)
   }
 }
 
 # The state that someone in the instant state `from` goes to.
-chance_outcome <- function(patient, transition, from, in_state, scope) {
+chance_outcome <- function(clocks, transition, from, in_state, scope) {
+  patient <- clocks$patient
   formulas <- transition$events[[from]]
   row <- match(from, patient$states)
   listed <- new_listed_transition(patient$states, rep(row, length(formulas)), match(names(formulas), patient$states),
@@ -84,5 +114,5 @@ chance_outcome <- function(patient, transition, from, in_state, scope) {
   moves <- compile_transition(listed, scope)
   if (scope$graph$explains) moves$register(row, only_if = in_state)
   chances <- in_model_order(moves_row(checked_moves(moves), row)$cells, scope)
-  sample_state(patient$uniform(patient$visits[[from]], event_stream(from)), chances, patient$states)
+  sample_state(patient$uniform(stay_number(clocks, from), event_stream(from)), chances, patient$states)
 }

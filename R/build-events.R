@@ -21,7 +21,7 @@ step_to_event <- function(patient, strategy, scope) {
   now <- scope_for(patient, discounts$leaf)
   warn_of_values_by_cycle(strategy, scope)
 
-  clocks <- new_clocks(patient, time)
+  clocks <- new_clocks(patient, time, destinations)
   event <- next_event(patient, strategy$transition, clocks, now)
   stops <- step_stops(strategy, now, destinations, discounts, clocks)
   until <- node_min(if_here(patient, event$time, arrives), if (stops[["model_time"]]) cycle else horizon)
@@ -50,8 +50,9 @@ step_to_event <- function(patient, strategy, scope) {
     scope = now, after = after, destinations = destinations, ends_cycle = ends_cycle, counts_flows = moved,
     counted = function(i) span * (patient$state == i),
     moves = list(moved = moved, from = patient$state, to = after$state, time = until),
-    engine = list(steps = limits$events + 2 * horizon + 2, until = reached >= horizon, bin = cycle,
-                  present = ends_cycle),
+    engine = list(steps = limits$events + 2 * horizon + 2, bin = cycle, present = ends_cycle,
+                  until = Reduce(`|`, lapply(stops$final, function(place) if_here(patient, after$state == place)),
+                                 reached >= horizon)),
     payments = c(
       starting_payments(strategy, patient, at(patient, 0)),
       if (stops[["compounds"]]) do.call(c, Map(pay_states, step_moments$at, step_moments$weight)) else pay_states(),
@@ -78,7 +79,9 @@ next_event <- function(patient, transition, clocks, scope) {
     held <- variable_node(graph, 0)
     set_next(held, node_ifelse(is_new, of_own_state(FALSE, part), held))
   })
-  if (length(clocks$events)) kept <- earlier_event(kept, lapply(parts, of_own_state, runs = TRUE))
+  if (any(unlist(lapply(events, each_field, "runs")))) {
+    kept <- earlier_event(kept, lapply(parts, of_own_state, runs = TRUE))
+  }
   whole <- floor(node_min(kept$time, scope$spec$cycles) + 0.5)
   time <- node_ifelse(abs(kept$time - whole) < same_moment, node_max(whole, clocks$time), kept$time)
   list(time = time, state = kept$state, is_new = is_new)
@@ -96,7 +99,7 @@ earlier_event <- function(first, second) {
 state_events <- function(from, patient, transition, clocks, is_new, scope) {
   in_state <- if_here(patient, patient$state == match(from, patient$states))
   if (from %in% transition[["by_chance"]]) {
-    outcome <- chance_outcome(patient, transition, from, in_state, scope)
+    outcome <- chance_outcome(clocks, transition, from, in_state, scope)
     return(list(list(time = clocks$time, state = outcome, runs = FALSE)))
   }
   lapply(names(transition$events[[from]]), function(to) {
@@ -106,7 +109,7 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
     curve <- compile_curve(term, scope)
     since <- clock_of(term, transition$clock)
     time <- if (is.null(since)) {
-      draw_event_time(patient, curve, transition$clock, from, to, clocks$time, in_state, is_new, scope)
+      draw_event_time(clocks, curve, transition$clock, from, to, in_state, is_new, scope)
     } else {
       running_event_time(clocks, curve, since, from, to, in_state, scope)
     }
@@ -114,11 +117,13 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
   })
 }
 
-draw_event_time <- function(patient, curve, clock, from, to, time, in_state, is_new, scope) {
+draw_event_time <- function(clocks, curve, clock, from, to, in_state, is_new, scope) {
+  patient <- clocks$patient
+  time <- clocks$time
   warn_of_frozen_curve(curve, patient, in_state & time < scope$spec$cycles, is_new, scope)
   years <- scope$spec$cycle_length
   # The stream follows the names of the move, so a patient's nth stay in a state is as lucky in every strategy.
-  hazard <- -log(patient$uniform(patient$visits[[from]], event_stream(c(from, to))))
+  hazard <- -log(patient$uniform(stay_number(clocks, from), event_stream(c(from, to))))
   when <- if (clock == "reset") {
     time + curve_time(curve, hazard) / years
   } else {
@@ -140,9 +145,10 @@ hides_entry_time <- function(strategy, scope) {
 }
 
 # Whether a step must end with each cycle of the model, and with each cycle in the state; and whether discounting
-# `compounds` in the states' values.
+# `compounds` in the states' values. In the `final` states, such as death, a patient need be followed no further.
 step_stops <- function(strategy, scope, destinations, discounts, clocks) {
-  accruing <- unlist(compile_state_values(strategy, scope), recursive = FALSE)
+  by_state <- compile_state_values(strategy, scope)
+  accruing <- unlist(by_state, recursive = FALSE)
   compounds <- !is_linear_in(lapply(accruing, .subset2, "node"), discounts$factors(), clocks$time)
   values <- c(accruing,
               unlist(lapply(compile_move_values(strategy, scope, destinations), .subset2, "values"), recursive = FALSE))
@@ -151,10 +157,13 @@ step_stops <- function(strategy, scope, destinations, discounts, clocks) {
   used <- ancestor_ids(c(lapply(values, .subset2, "node"), trackers, do.call(c, each_field(clocks$events, "nodes"))))
   # A one-off value needs no stop of its own, but it needs to know its cycle.
   dated <- c(used, if (length(one_off)) ancestor_ids(lapply(one_off, .subset2, "node")))
-  by_cycle <- isTRUE(scope$batch$by_cycle) || any(lengths(scope$spec[c("budget", "readings")])) ||
-    length(trackers) > 0 || compounds
-  c(model_time = by_cycle || scope$leaves$model_time$id %in% dated, state_time = scope$leaves$state_time$id %in% used,
-    compounds = compounds)
+  counted <- isTRUE(scope$batch$by_cycle) || !is.null(scope$spec[["readings"]])
+  by_cycle <- counted || !is.null(scope$spec[["budget"]]) || length(trackers) > 0 || compounds
+  is_free <- vapply(by_state, function(own) all(vapply(own, function(value) is_zero(value$node), NA)), NA)
+  list(
+    model_time = by_cycle || scope$leaves$model_time$id %in% dated, state_time = scope$leaves$state_time$id %in% used,
+    compounds = compounds, final = if (!counted) which(is_free & !lengths(destinations[names(by_state)]))
+  )
 }
 
 # Zero, or NaN for a patient who goes round and round.

@@ -71,3 +71,22 @@ test_that("an infinite hazard, as at the end of a life table, ends a life at onc
   cohort <- run_model(care = define_strategy(transition = moves, !!!states), cycles = 6, effect = v, method = "end")
   expect_equal(get_totals(cohort)$v, 3)
 })
+
+test_that("following patients no further than death leaves their totals as they are", {
+  ageing <- define_surv_hazard(0.02 * model_time)
+  onset <- with_clock(define_surv_dist("weibull", shape = 2, scale = 4), "start")
+  buried <- define_starting_values(v = 3)
+  run <- function(upkeep) {
+    care <- define_strategy(
+      transition = define_event_times(well = list(ill = onset, dead = ageing), ill = list(dead = ageing)),
+      well = define_state(v = model_time, w = 0), ill = define_state(v = 0.5, w = 0),
+      dead = define_state(v = 0, w = !!upkeep, starting_values = buried)
+    )
+    set.seed(1)
+    get_patients(run_microsim(care = care, cycles = 30, effect = v, patients = 600))
+  }
+  followed <- run(1)
+  expect_equal(run(0)$v, followed$v)
+  alive <- sum(vapply(1:30, function(year) exp(-0.01 * year * (year - 1)) * -expm1(-0.02 * year) / (0.02 * year), 1))
+  expect_near(mean(followed$w), 30 - alive, 0.6)
+})
