@@ -3,7 +3,8 @@
 
 # Those of `names` that are parameters with no role, and are more than a switch between 0 and 1.
 without_role <- function(audit, names) {
-  names <- setdiff(intersect(names, names(audit$spec$parameters)), c(with_role(audit, names(input_roles)), audit$personal))
+  names <- setdiff(intersect(names, names(audit$spec$parameters)),
+                   c(with_role(audit, names(input_roles)), audit$personal))
   Filter(x = names, function(name) {
     values <- unlist(lapply(audit$parameter_values, `[[`, name))
     is.null(values) || is.numeric(values) && !all(values %in% 0:1)
@@ -14,7 +15,8 @@ without_role <- function(audit, names) {
 other_sources <- function(audit, names) intersect(names, c("look_up", "utility_norm", audit$personal))
 
 not_run_for <- function(audit, names, finding, role, places = NULL) {
-  causes <- c(name_inputs(audit, names), sprintf("what is written in %s", unique(places)))
+  causes <- c(name_inputs(audit, names),
+              if (length(places)) paste("what is written in", enumerate(unique(places), "", 4)))
   not_run("%s, but that may be due to %s. The test needs every %s to be an input with that role.", finding,
           enumerate(causes, ""), role)
 }
@@ -78,7 +80,8 @@ audit_full_health <- function(audit) {
   }
   passed <- function(also = NULL) {
     verdict(NULL, paste0(
-      "Each living state gives ", if (isTRUE(audit$spec$yearly_rates)) "the time spent in it" else "the same for a cycle",
+      "Each living state gives ",
+      if (isTRUE(audit$spec$yearly_rates)) "the time spent in it" else "the same for a cycle",
       if (length(also)) sprintf(", with %s at 1 too", list_inputs(audit, also)), "."
     ))
   }
@@ -87,8 +90,10 @@ audit_full_health <- function(audit) {
     return(passed())
   }
   beside <- names_beside(audit, ".effect", names(changes))
-  others <- c(without_role(audit, beside), intersect(beside, setdiff(with_role(audit, names(input_roles)), names(changes))))
-  others <- others[moves_totals(audit, each_moved(audit, others, function(x) 0.9 * x), ".effect", changes, undiscounted = TRUE)]
+  others <- c(without_role(audit, beside),
+              intersect(beside, setdiff(with_role(audit, names(input_roles)), names(changes))))
+  others <- others[moves_totals(audit, each_moved(audit, others, function(x) 0.9 * x), ".effect", changes,
+                                undiscounted = TRUE)]
   # An adjustment for age, say, is a factor.
   rest <- if (length(others)) {
     tryCatch(unlike_years(state_weights(audit, c(changes, all_at(others, 1)))), hecate_error = function(e) NULL)
@@ -103,7 +108,9 @@ audit_full_health <- function(audit) {
   apart <- places_without(audit, ".effect", utilities)
   explained <- if (anyNA(apart$state) || all(wrong$state %in% apart$state)) apart$state %in% c(NA, wrong$state)
   if (length(others) || any(explained)) not_run_for(audit, others, found[1], "utility", apart$place[explained])
-  if (adds_utilities(audit, wrong, utilities, changes)) not_run("%s, as the utilities of several people would.", found[1])
+  if (adds_utilities(audit, wrong, utilities, changes)) {
+    not_run("%s, as the utilities of several people would.", found[1])
+  }
   verdict(paste0(found, "."))
 }
 
@@ -152,7 +159,8 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
   if (!length(left)) {
     return(verdict(NULL, sprintf("Nothing is left with %s at 0.", list_inputs(audit, with_role(audit, role)))))
   }
-  found <- sprintf("%s of the undiscounted %s of \"%s\" is left", show_share(abs(left)), substring(outcome, 2), names(left))
+  found <- sprintf("%s of the undiscounted %s of \"%s\" is left", show_share(abs(left)), substring(outcome, 2),
+                   names(left))
   beside <- names_beside(audit, outcome, names(changes))
   # An amount adds to the inputs, whereas a factor scales them.
   amounts <- Filter(x = without_role(audit, beside), function(name) {
@@ -172,7 +180,8 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
 audit_no_discounting <- function(audit) {
   rates <- need_role(audit, "discount rate")
   still_discounted <- function(changes) {
-    both <- lapply(c(FALSE, TRUE), function(undiscounted) totals_with(audit, list(changes), undiscounted = undiscounted))
+    both <- lapply(c(FALSE, TRUE),
+                   function(undiscounted) totals_with(audit, list(changes), undiscounted = undiscounted))
     Filter(function(value) any(differs(both[[1]][[value]], both[[2]][[value]])), value_names(audit$subject))
   }
   changes <- all_at(rates, 0)

@@ -51,7 +51,8 @@ audit_draws_in_range <- function(audit) {
     role <- audit$inputs[[name]]$role
     outside <- mean(draws[[name]] < input_roles[[role]][1] | draws[[name]] > input_roles[[role]][2])
     if (outside > 0.025) {
-      sprintf("%s of the draws of %s are out of range: %s.", show_share(outside), name_inputs(audit, name), describe_role(role))
+      sprintf("%s of the draws of %s are out of range: %s.", show_share(outside), name_inputs(audit, name),
+              describe_role(role))
     }
   }))
   verdict(faults, "At least 97.5% of the draws of each input with a role are in its range.")
@@ -96,7 +97,8 @@ looks_like_mode <- function(value, draws) {
   span <- length(draws) %/% 4
   lower <- head(draws, -span)
   upper <- tail(draws, -span)
-  isTRUE(skew * sign(mean(draws) - value) > 0.2 && min(pmax(upper, value) - pmin(lower, value)) < 1.3 * min(upper - lower))
+  narrowest <- min(pmax(upper, value) - pmin(lower, value))
+  isTRUE(skew * sign(mean(draws) - value) > 0.2 && narrowest < 1.3 * min(upper - lower))
 }
 
 audit_psa_mean <- function(audit) {
@@ -113,7 +115,8 @@ audit_psa_mean <- function(audit) {
       gap <- mean(x) - value
       # A model that is not linear moves the mean, but by little beside the spread.
       slack <- sd(x) * (0.5 + 3 / sqrt(length(x))) + 4 * (attr(base, "noise")$errors[[strategy]][[amount]] %||% 0)
-      data.frame(strategy, amount, share = if (gap == 0) 0 else gap / max(abs(value), abs(gap) / 100), far = abs(gap) > slack)
+      data.frame(strategy, amount, share = if (gap == 0) 0 else gap / max(abs(value), abs(gap) / 100),
+                 far = abs(gap) > slack)
     }))
   }))
   far <- gaps[gaps$far & abs(gaps$share) > 0.05, ]

@@ -1,7 +1,7 @@
 #' Test a model as a reviewer would
 #'
 #' Changes the model's inputs, runs it again, and checks that the results move as they must. These are the black-box
-#' tests of the TECH-VER checklist that need no judgement, with the warnings of [check_model()]. Most find their inputs
+#' tests of the TECH-VER checklist that need no judgement, with most warnings of [check_model()]. They find their inputs
 #' by the `role` in [define_input()].
 #'
 #' | Test | Fails when |
@@ -20,9 +20,9 @@
 #' | Mean of the PSA | A strategy's mean cost or effect is over 5% and half an sd from its base case. |
 #' | EVPPI | That of one of the five most influential inputs is above the EVPI, where the decision is closest. |
 #'
-#' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if an amount
-#' that is no input with that role could explain what it found, or if the model cannot be run at the test's values.
-#' Time at full health needs no utility.
+#' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if an
+#' amount that is no input with that role could explain what it found, or if the model cannot be run at the test's
+#' values. Time at full health needs no utility.
 #'
 #' The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
 #' most 1,000 of its patients. Of more than 30 treatment sequences it takes enough to have each treatment in each line.
@@ -55,18 +55,21 @@
 #' audit_model(model)
 #' @export
 audit_model <- function(model, psa = NULL, redact = FALSE) {
-  check_class(model, c("hecate_model", "hecate_subgroups"), "the result of `run_model()`, `run_microsim()` or `update()`")
+  check_class(model, c("hecate_model", "hecate_subgroups"),
+              "the result of `run_model()`, `run_microsim()` or `update()`")
   model <- model[["combined_model"]] %||% model
   check_audited_psa(psa, model)
   check_flag(redact)
   audit <- new_audit(model, psa)
   tests <- audit_tests()
-  verdicts <- with_own_seed(with_progress(lapply_with_progress(unname(tests), function(test) run_audit_test(test, audit))))
+  run <- function(test) run_audit_test(test, audit)
+  verdicts <- with_own_seed(with_progress(lapply_with_progress(unname(tests), run)))
   columns <- for_each_name(c("result", "detail"), function(column) vapply(verdicts, `[[`, "", column))
   sizes <- lengths(list(audit$spec$strategies, model$spec$strategies))
   if (sizes[1] < sizes[2]) {
     partly <- columns$result == "passed" & !vapply(tests, identical, NA, audit_strategies_differ)
-    columns$detail[partly] <- paste(columns$detail[partly], sprintf("Tested on %d of %d strategies.", sizes[1], sizes[2]))
+    columns$detail[partly] <- paste(columns$detail[partly],
+                                    sprintf("Tested on %d of %d strategies.", sizes[1], sizes[2]))
   }
   # The detail of a test that passed holds no result and no input's value.
   if (redact) columns$detail <- ifelse(columns$result == "passed", columns$detail, without_numbers(columns$detail))

@@ -24,13 +24,15 @@ plot.hecate_comparison <- function(x, result = NULL, wtp = 30000, bw = FALSE, st
   choices <- unique(c(if (both) "net_benefit", outcomes, if (both) "icer", in_all(value_names)))
   common <- in_all(result_strategies)
   if (!length(common) || !length(choices)) {
-    stop_hecate(c(sprintf("The two versions have no %s in common to follow.", if (length(common)) "value" else "strategy"),
+    stop_hecate(c(sprintf("The two versions have no %s in common to follow.",
+                          if (length(common)) "value" else "strategy"),
                   i = "Give it the same name in both."))
   }
   result <- match_choice(result %||% choices[1], choices, "result")
   pair <- waterfall_strategies(last, common, strategy, comparator, wtp)
+  column <- if (result %in% outcomes) paste0(".", result) else result
   amounts <- lapply(setNames(nm = pair$strategies), function(name) {
-    waterfall_amounts(x$models, name, pair$comparator, result, c(intersect(paste0(".", result), paste0(".", outcomes)), result)[1], wtp)
+    waterfall_amounts(x$models, name, pair$comparator, result, column, wtp)
   })
   labels <- c("Old model", waterfall_labels(x, last), "New model")
   data <- stack_tables(Map(amounts, names(amounts), f = function(amount, name) {
@@ -39,7 +41,8 @@ plot.hecate_comparison <- function(x, result = NULL, wtp = 30000, bw = FALSE, st
          to = c(amount, amount[count]), kind = c("Total", ifelse(diff(amount) < 0, "Falls", "Rises"), "Total"))
   }))
   data$strategy <- in_order(data$strategy)
-  words <- switch(result, net_benefit = "Net benefit per person", icer = "ICER", paste(as_sentence(result), "per person"))
+  words <- switch(result, net_benefit = "Net benefit per person", icer = "ICER",
+                  paste(as_sentence(result), "per person"))
   if (result %in% c("net_benefit", "cost", "icer")) words <- with_currency(words, last)
   draw_waterfall(data, labels, bw) +
     ggplot2::labs(
@@ -53,7 +56,9 @@ waterfall_strategies <- function(model, common, strategy, comparator, wtp) {
   hint <- "It must be one that both versions have."
   if (!is.null(comparator)) check_known(check_string(comparator), common, "strategy", i = hint)
   if (!is.null(strategy)) {
-    if (!is.character(strategy) || !length(strategy) %in% 1:6) stop_argument("strategy", "from one to six names", strategy)
+    if (!is.character(strategy) || !length(strategy) %in% 1:6) {
+      stop_argument("strategy", "from one to six names", strategy)
+    }
     check_known(strategy, common, "strategy", i = hint)
     if (any(strategy %in% comparator)) stop_hecate("A strategy cannot be its own `comparator`.")
   }
@@ -66,7 +71,8 @@ waterfall_strategies <- function(model, common, strategy, comparator, wtp) {
   if (is.null(strategy) && length(strategies) > 3) {
     totals <- model$run_model[match(strategies, model$run_model$.strategy_names), ]
     strategies <- strategies[which.max((wtp * totals$.effect - totals$.cost) / totals$.n_indiv)]
-    return(list(strategies = strategies, comparator = comparator, note = "Of the others, this does best in the new model."))
+    return(list(strategies = strategies, comparator = comparator,
+                note = "Of the others, this does best in the new model."))
   }
   list(strategies = strategies, comparator = comparator)
 }
@@ -109,9 +115,11 @@ draw_waterfall <- function(data, labels, bw) {
     ggplot2::geom_vline(xintercept = 0, colour = "grey40") +
     ggplot2::geom_segment(ggplot2::aes(x = .data$to, xend = .data$to, yend = .data$row - 1), data[data$row > 1, ],
                           colour = "grey55", linewidth = 0.3) +
-    ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = .data$row - 0.35, ymax = .data$row + 0.35,
+    ggplot2::geom_rect(ggplot2::aes(xmin = .data$from, xmax = .data$to, ymin = .data$row - 0.35,
+                                    ymax = .data$row + 0.35,
                                     fill = .data$kind), colour = "grey25", linewidth = 0.2, show.legend = FALSE) +
-    ggplot2::geom_text(ggplot2::aes(x = pmax(.data$from, .data$to), label = paste0(" ", .data$label)), hjust = 0, size = 3.3) +
+    ggplot2::geom_text(ggplot2::aes(x = pmax(.data$from, .data$to), label = paste0(" ", .data$label)), hjust = 0,
+                       size = 3.3) +
     ggplot2::scale_fill_manual(values = setNames(fills, c("Total", "Rises", "Falls"))) +
     scale_x_hecate(n.breaks = 4, expand = ggplot2::expansion(c(0.05, 0.15 + 0.15 * nlevels(data$strategy)))) +
     ggplot2::scale_y_continuous(breaks = rev(seq_along(labels)), labels = wrap_label(shorten_label(labels, 64), 32),

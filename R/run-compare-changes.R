@@ -14,10 +14,12 @@ new_change_log <- function(old, new) {
 go_to <- function(at, label, kind = at$kind) list(log = at$log, kind = kind, label = label)
 
 # Whatever differs from here on is one change, from `old` to `new`. The same edit in two strategies is one change too.
-as_one_change <- function(at, old, new, key = c(show_part(old, Inf), show_part(new, Inf))) {
+as_one_change <- function(at, old, new, key = c(text_key(old), text_key(new))) {
   found <- NULL
   replace(at, "change", list(function() found <<- found %||% log_change(at, old, new, key)))
 }
+
+text_key <- function(x) if (is_curve(x)) fingerprint(x) else show_part(x, Inf)
 
 log_change <- function(at, old, new, key) {
   id <- fingerprint(list(at$kind, at$label, key))
@@ -57,18 +59,27 @@ show_part <- function(x, width = 80) {
   if (rlang::is_quosure(x) && !is.language(rlang::quo_get_expr(x))) x <- rlang::quo_get_expr(x)
   if (is.null(x)) {
     "none"
-  } else if (inherits(x, "AsIs") && is.character(x)) {
-    shorten_label(toString(unclass(x)), width)
-  } else if (is.data.frame(x) || is.matrix(x)) {
+  } else if (length(dim(x)) == 2) {
     sprintf("a table of %s", count_of(nrow(x), "row"))
-  } else if (is.atomic(x) && length(x) == 1) {
-    if (is.numeric(x)) show_number(x, 12) else show_value(x)
-  } else if (is.language(x) || is.atomic(x) && !is.object(x) || is.function(x) && is_user_function(x)) {
+  } else if (is.atomic(x)) {
+    show_data(x, width)
+  } else if (is.language(x) || is.function(x) && is_user_function(x)) {
     show_formula(x, width)
   } else if (is.list(x) && length(x) && all(vapply(x, rlang::is_quosure, NA))) {
     shorten_label(toString(paste(rlang::names2(x), "=", vapply(x, show_part, "", width))), width)
   } else {
-    if (is_curve_like(x)) "a survival curve" else if (is_any_strategy(x)) "a strategy" else show_value(x)
+    if (is_curve_like(x)) "a survival curve" else show_value(x)
+  }
+}
+
+# Text in I() is a description already.
+show_data <- function(x, width) {
+  if (inherits(x, "AsIs")) {
+    shorten_label(toString(unclass(x)), width)
+  } else if (length(x) == 1 || is.object(x)) {
+    if (is.numeric(x) && length(x) == 1) show_number(x, 12) else show_value(x)
+  } else {
+    show_formula(x, width)
   }
 }
 
@@ -140,8 +151,13 @@ bridge_objects <- function(old, new, at) {
   }
   if (is.null(at$change)) at <- as_one_change(at, old, new)
   if (typeof(old) != typeof(new) || !identical(oldClass(old), oldClass(new))) {
-    swap(old, new, at)
-  } else if (rlang::is_quosure(old)) {
+    return(swap(old, new, at))
+  }
+  bridge_of_one_type(old, new, at)
+}
+
+bridge_of_one_type <- function(old, new, at) {
+  if (rlang::is_quosure(old)) {
     bridge_formulas(old, new, at)
   } else if (is_lazy(old)) {
     bridge_curve_arguments(old, new, at)
@@ -170,7 +186,8 @@ bridge_elements <- function(old, new, at) {
   olds <- as.list(unclass(old))
   news <- as.list(unclass(new))
   # A curve's `id` follows from the rest of it.
-  same <- is_curve(old) & rlang::names2(olds) == "id" | vapply(seq_along(olds), function(i) identical(olds[i], news[i]), NA)
+  same <- is_curve(old) & rlang::names2(olds) == "id" |
+    vapply(seq_along(olds), function(i) identical(olds[i], news[i]), NA)
   parts <- vector("list", length(olds))
   for (i in which(!same)) {
     if (rlang::is_missing(olds[[i]]) || rlang::is_missing(news[[i]])) {

@@ -47,7 +47,8 @@ outside_values <- function(expr, env, log) {
   if (!length(layers)) {
     return(list())
   }
-  names <- c(free_names(expr), called_names(expr), if (rlang::is_call(expr, "function")) all.names(as.call(c(quote(c), expr[[2]]))))
+  defaults <- if (rlang::is_call(expr, "function")) all.names(as.call(c(quote(c), expr[[2]])))
+  names <- c(free_names(expr), called_names(expr), defaults)
   found <- list()
   for (layer in layers) {
     held <- names(layer)
@@ -90,7 +91,9 @@ bridge_curve_arguments <- function(old, new, at) {
     return(bridge_elements(old, new, at))
   }
   # With no `value`, it is worked out from the reading.
-  join_bridges(old, new, list(reading), function(taken) replace(old, c("reading", "value"), list(reading$make(taken), NULL)))
+  join_bridges(old, new, list(reading), function(taken) {
+    replace(old, c("reading", "value"), list(reading$make(taken), NULL))
+  })
 }
 
 bridge_readings <- function(old, new, at) {
@@ -108,7 +111,9 @@ bridge_readings <- function(old, new, at) {
       if (is.null(passed)) {
         return(bridge_of_parts(old, new, list(value = value, helper = bridge_objects(old$helper, new$helper, at))))
       }
-      join_bridges(old, new, list(passed), function(taken) replace(old, c("passed", "value"), list(passed$make(taken), NULL)))
+      join_bridges(old, new, list(passed), function(taken) {
+        replace(old, c("passed", "value"), list(passed$make(taken), NULL))
+      })
     })
   ))
 }
@@ -129,7 +134,8 @@ bridge_parameters <- function(old, new, at) {
   olds <- described(old)
   news <- described(new)
   is_rewritten <- function(name) {
-    is.null(olds[[name]]) || is.null(news[[name]]) || show_part(olds[[name]]$formula, Inf) != show_part(news[[name]]$formula, Inf)
+    is.null(olds[[name]]) || is.null(news[[name]]) ||
+      show_part(olds[[name]]$formula, Inf) != show_part(news[[name]]$formula, Inf)
   }
   for (name in Filter(is_rewritten, at$log$parameters)) {
     id <- parameter_change(at, name, olds[[name]]$formula, news[[name]]$formula)$change()
@@ -144,11 +150,14 @@ bridge_parameters <- function(old, new, at) {
     }
     formula <- bridge_objects(old$formula, new$formula, at)
     base <- bridge_objects(old$base, new$base, at)
-    bridge_of_parts(old, new, list(formula = formula, base = base, input = bridge_inputs(old$input, new$input, formula, at)))
+    bridge_of_parts(old, new,
+                    list(formula = formula, base = base, input = bridge_inputs(old$input, new$input, formula, at)))
   })
   parts <- function(made) {
     formulas <- function(field) new_object(lapply(made, .subset2, field), "hecate_parameters")
-    inputs <- Filter(length, lapply(made, function(x) if (!is.null(x$input)) replace(x$input, "formula", list(x$formula))))
+    inputs <- Filter(length, lapply(made, function(x) {
+      if (!is.null(x$input)) replace(x$input, "formula", list(x$formula))
+    }))
     list(parameters = formulas("formula"), base_parameters = formulas("base"), inputs = inputs)
   }
   if (!is.null(bridge)) list(ids = bridge$ids, make = function(taken) parts(bridge$make(taken)))

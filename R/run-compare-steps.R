@@ -25,7 +25,8 @@ bridge_models <- function(old, new) {
   turn <- vapply(changes, function(change) {
     if (change$kind == "parameter" && !is.null(change$way)) change$way else change$kind
   }, "")
-  turns <- c("random", "outside", "added", "parameter", "value", "structure", "strategy", "setting", "removed", "description")
+  turns <- c("random", "outside", "added", "parameter", "value", "structure", "strategy", "setting", "removed",
+             "description")
   list(changes = changes[order(match(turn, turns))], make = function(taken) {
     made <- c(lapply(parts, function(part) part$make(taken)), if (!is.null(parameters)) parameters$make(taken))
     replace(old, names(made), made)
@@ -67,12 +68,16 @@ bridge_settings <- function(old, new, at) {
   setting <- function(name, show = function(spec) spec[[name]], kind = "setting") {
     as_one_change(go_to(at, name, kind), show(old), show(new))
   }
-  patients <- setting("patients", function(spec) I(if (is.null(spec$patients)) "a cohort" else show_number(spec$patients$count)))
+  patients <- setting("patients", function(spec) {
+    I(if (is.null(spec$patients)) "a cohort" else show_number(spec$patients$count))
+  })
   simulated <- !is.null(old$patients) && !is.null(new$patients)
   by_name <- function(field, bridge) bridge_by_name(old[[field]], new[[field]], bridge)
   for_each_name(fields, function(field) {
     if (field == "trackers" && simulated) {
-      return(by_name(field, function(old, new, name) bridge_objects(old, new, go_to(at, paste("tracker", name), "structure"))))
+      return(by_name(field, function(old, new, name) {
+        bridge_objects(old, new, go_to(at, paste("tracker", name), "structure"))
+      }))
     }
     if (field == "state_time_limit") {
       common <- intersect(names(old$strategies), names(new$strategies))
@@ -84,9 +89,11 @@ bridge_settings <- function(old, new, at) {
     }
     bridge_objects(old[[field]], new[[field]], switch(field,
       cycles = setting(field, function(spec) I(show_settings(spec[field]))),
-      yearly_rates = , cycle_length = setting("cycle_length", function(spec) if (isTRUE(spec$yearly_rates)) spec$cycle_length),
+      yearly_rates = ,
+      cycle_length = setting("cycle_length", function(spec) if (isTRUE(spec$yearly_rates)) spec$cycle_length),
       seed = if (simulated) setting("random numbers", function(spec) I("a seed"), "random") else patients,
-      trackers = , patients = patients,
+      trackers = ,
+      patients = patients,
       subgroups = setting(field, function(spec) spec[[field]]$newdata),
       setting(field)
     ))

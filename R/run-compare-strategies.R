@@ -41,7 +41,8 @@ bridge_markov <- function(old, new, at) {
       return(swap(old, new, if (all(ends %in% intersect(olds, news))) own else reshaped))
     }
     ends <- as_one_change(go_to_part(at, "states of %s", name), I(c(old$from, old$to)), I(c(new$from, new$to)))
-    bridge_of_parts(old, new, list(from = bridge_objects(old$from, new$from, ends), to = bridge_objects(old$to, new$to, ends),
+    bridge_of_parts(old, new,
+                    list(from = bridge_objects(old$from, new$from, ends), to = bridge_objects(old$to, new$to, ends),
                                    values = values(old$values, new$values, paste("on", name))))
   })
   parts <- list(
@@ -71,7 +72,8 @@ bridge_values <- function(old, new, place, at, lone = NULL) {
   if (identical(common, intersect(names(new), names(old))) || !any(common %in% at$log$parameters)) {
     return(bridge)
   }
-  order <- swap(names(old), names(new), as_one_change(go_to_part(at, "order of values %s", place), I(names(old)), I(names(new))))
+  order <- swap(names(old), names(new),
+                as_one_change(go_to_part(at, "order of values %s", place), I(names(old)), I(names(new))))
   join_bridges(old, new, list(bridge, order), function(taken) {
     made <- if (is.null(bridge)) old else bridge$make(taken)
     made[order(match(names(made), order$make(taken)))]
@@ -83,7 +85,8 @@ bridge_transitions <- function(old, new, at, reshaped) {
   same_states <- identical(old$states, new$states)
   if (!identical(kinds[[1]], kinds[[2]])) {
     kinds <- lapply(kinds, function(kind) I(gsub("_", " ", sub("hecate_", "", kind[1]))))
-    return(swap(old, new, if (same_states) as_one_change(go_to_part(at, "kind of transition"), kinds[[1]], kinds[[2]]) else reshaped))
+    own <- as_one_change(go_to_part(at, "kind of transition"), kinds[[1]], kinds[[2]])
+    return(swap(old, new, if (same_states) own else reshaped))
   }
   if (inherits(old, "hecate_transition")) {
     return(bridge_moves(old, new, at, reshaped))
@@ -96,7 +99,9 @@ bridge_transitions <- function(old, new, at, reshaped) {
     switch(field,
       curves = each(function(old, new, name) bridge_objects(old, new, go_to_part(at, "curve of \"%s\"", name))),
       events = each(function(old, new, from) {
-        bridge_by_name(old, new, function(old, new, to) bridge_objects(old, new, go_to_part(at, "\"%s\" to \"%s\"", from, to)))
+        bridge_by_name(old, new, function(old, new, to) {
+          bridge_objects(old, new, go_to_part(at, "\"%s\" to \"%s\"", from, to))
+        })
       }),
       bridge_objects(old[[field]], new[[field]], go_to_part(at, "%s of the transition", field))
     )
@@ -121,10 +126,12 @@ bridge_moves <- function(old, new, at, reshaped) {
       return(swap(old, new, reshaped))
     }
     whole <- if (!are_rates && !has_same_rest(old, new)) {
-      if (all(c(names(old), names(new)) %in% common)) as_one_change(go_to_part(at, "moves from \"%s\"", from), old, new) else reshaped
+      own <- as_one_change(go_to_part(at, "moves from \"%s\"", from), old, new)
+      if (all(c(names(old), names(new)) %in% common)) own else reshaped
     }
     bridge_by_name(old, new, function(old, new, to) {
-      bridge_objects(old, new, if (to %in% common) whole %||% go_to_part(at, "\"%s\" to \"%s\"", from, to) else reshaped)
+      bridge_objects(old, new,
+                     if (to %in% common) whole %||% go_to_part(at, "\"%s\" to \"%s\"", from, to) else reshaped)
     })
   })
   states <- bridge_objects(old$states, new$states, reshaped)
@@ -158,14 +165,16 @@ bridge_trees <- function(old, new, at, route = NULL) {
   together <- if (!has_same_rest(chances[[1]], chances[[2]])) {
     as_one_change(go_to_part(at, "probabilities %s", node), chances[[1]], chances[[2]])
   }
-  reshaped <- together %||% as_one_change(go_to_part(at, "branches %s", node), I(names(old$branches)), I(names(new$branches)))
+  reshaped <- together %||%
+    as_one_change(go_to_part(at, "branches %s", node), I(names(old$branches)), I(names(new$branches)))
   branches <- bridge_by_name(old$branches, new$branches, function(old, new, name) {
     if (is.null(old) || is.null(new)) {
       return(swap(old, new, reshaped))
     }
     here <- place(c(route, name))
     bridge_of_parts(old, new, list(
-      probability = bridge_objects(old$probability, new$probability, together %||% go_to_part(at, "probability of %s", here)),
+      probability = bridge_objects(old$probability, new$probability,
+                                   together %||% go_to_part(at, "probability of %s", here)),
       values = bridge_values(old$values, new$values, paste("on", here), at),
       then = if (is_tree(old$then) && is_tree(new$then)) {
         bridge_once(old$then, new$then, at, "tree", bridge_trees(old$then, new$then, at, c(route, name)))

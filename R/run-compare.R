@@ -76,8 +76,11 @@ new_comparison <- function(steps) {
   x <- list(
     scenarios = stack_steps(lapply(models, .subset2, "run_model"), last = TRUE),
     definitions = lapply(changes, step_definitions), model = model, cumulative = TRUE,
-    fields = lapply(models, function(own) for_each_name(union(names(model$spec), names(own$spec)), function(x) own$spec[[x]])),
-    settings = lapply(changes, step_settings), models = models, notes = Filter(length, lapply(steps, .subset2, "notes")),
+    fields = lapply(models, function(own) {
+      for_each_name(union(names(model$spec), names(own$spec)), function(field) own$spec[[field]])
+    }),
+    settings = lapply(changes, step_settings), models = models,
+    notes = Filter(length, lapply(steps, .subset2, "notes")),
     differences = list2DF(list(.scenario = rep(names(steps), lengths(changes)), kind = texts("kind"),
                                what = vapply(all, change_in_full, ""), old = texts("old"), new = texts("new"))),
     changed_names = unique(texts("label")[texts("kind") %in% c("parameter", "description")])
@@ -100,7 +103,8 @@ step_definitions <- function(changes) {
 step_settings <- function(changes) {
   changes <- Filter(Negate(is_plain_definition), changes)
   shown <- vapply(changes, function(change) {
-    if (change$label %in% c("cycles", "cycle_length", "method") && change$kind == "setting") change$new else "as in the new model"
+    is_open <- change$kind == "setting" && change$label %in% c("cycles", "cycle_length", "method")
+    if (is_open) change$new else "as in the new model"
   }, "")
   setNames(shown, vapply(changes, change_name, ""))
 }
@@ -204,7 +208,8 @@ print.hecate_comparison <- function(x, ...) {
     said <- ifelse(own$old == own$new, "changed", paste(own$old, "->", own$new))
     said <- paste0(own$what, ": ", said)[seq_len(nrow(own))]
     title <- if (length(said)) paste(c(head(said, 5), if (length(said) > 5) "..."), collapse = "; ") else name
-    print_scenario(title, get_totals(model), distinct_amounts(value_names(model), outcome_names(model)), model_noise(model))
+    print_scenario(title, get_totals(model), distinct_amounts(value_names(model), outcome_names(model)),
+                   model_noise(model))
     for (note in x$notes[[name]]) say_result(note)
   }
   say_noise_key(model_noise(model))

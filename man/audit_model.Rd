@@ -20,7 +20,7 @@ It prints as a list, failures first; \code{as.data.frame()} shows the columns.
 }
 \description{
 Changes the model's inputs, runs it again, and checks that the results move as they must. These are the black-box
-tests of the TECH-VER checklist that need no judgement, with the warnings of \code{\link[=check_model]{check_model()}}. Most find their inputs
+tests of the TECH-VER checklist that need no judgement, with most warnings of \code{\link[=check_model]{check_model()}}. They find their inputs
 by the \code{role} in \code{\link[=define_input]{define_input()}}.
 }
 \details{
@@ -42,12 +42,13 @@ by the \code{role} in \code{\link[=define_input]{define_input()}}.
 }
 
 
-The last three allow for Monte Carlo error. A test is \code{"not run"} if no input has the role that it needs, if an amount
-that is no input with that role could explain what it found, or if the model cannot be run at the test's values.
-A state at full health needs no utility.
+The last three allow for Monte Carlo error. A test is \code{"not run"} if no input has the role that it needs, if an
+amount that is no input with that role could explain what it found, or if the model cannot be run at the test's
+values. Time at full health needs no utility.
 
 The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
-most 1,000 of its patients. The plain evaluator is slow, so of a large model it takes the strategies and first
+most 1,000 of its patients. Of more than 30 treatment sequences it takes enough to have each treatment in each line.
+The plain evaluator is slow, so of a large model it takes the strategies and first
 cycles that it can do in some seconds, and the detail says which.
 }
 \examples{

@@ -1,5 +1,6 @@
 # A sound model with an input of every role, but for the parts that are given.
-audited_model <- function(ill_cost = discount(c_ill, r), ill_qaly = discount(u_ill - loss, r), dead_cost = 0, p_back = 0,
+audited_model <- function(ill_cost = discount(c_ill, r), ill_qaly = discount(u_ill - loss, r), dead_cost = 0,
+                          p_back = 0,
                           falling = p_ill * rr^treated, change = identity, cycles = 20, run = run_model, ...) {
   care <- define_strategy(
     transition = define_transition(

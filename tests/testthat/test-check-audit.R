@@ -5,7 +5,8 @@ test_that("a sound model passes every test, and keeps the caller's random number
   audit <- expect_no_warning(audit_model(model))
   expect_identical(.Random.seed, seed)
   expect_named(audit, c("test", "result", "detail"))
-  expect_equal(audit$test[audit$result != "passed"], if (!rlang::is_installed("mgcv")) "EVPPI is at most EVPI" else character())
+  expect_equal(audit$test[audit$result != "passed"],
+               if (!rlang::is_installed("mgcv")) "EVPPI is at most EVPI" else character())
   expect_output(print(audit), "tests passed")
 })
 
@@ -137,9 +138,13 @@ test_that("sound rates, epidemics and sequences with described inputs fail nothi
       ill = define_state(cost = discount(price, r), qaly = discount(u, r)), dead = define_state(cost = 0, qaly = 0)
     )
   }
-  run <- function(...) run_model(..., parameters = parameters, cycles = 10, cycle_length = 1, cost = cost, effect = qaly)
+  run <- function(...) {
+    run_model(..., parameters = parameters, cycles = 10, cycle_length = 1, cost = cost, effect = qaly)
+  }
   states <- c("well", "ill", "dead")
-  rates <- function(share) strategy(define_rates(state_names = states, C, contact * !!share, 0.1, 0, C, 0.3, 0, 0, C), share)
+  rates <- function(share) {
+    strategy(define_rates(state_names = states, C, contact * !!share, 0.1, 0, C, 0.3, 0, 0, C), share)
+  }
   spread <- function(share) {
     strategy(define_rates(state_names = states, continuous = TRUE,
                           C, contact * !!share * state_count("ill") / 100, 0, 0, C, 0.3, 0, 0, C), share)

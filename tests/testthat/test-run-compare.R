@@ -4,7 +4,7 @@ expect_steps <- function(old, ...) {
   x <- suppressMessages(compare_models(old, expected[[length(expected)]]))
   expect_equal(names(x$models), c("old model", names(expected)))
   for (i in seq_along(expected)) {
-    if (!is.null(expected[[i]]) && i < length(x$models)) expect_equal(get_totals(x$models[[i + 1]]), get_totals(expected[[i]]))
+    if (i < length(x$models)) expect_equal(get_totals(x$models[[i + 1]]), get_totals(expected[[i]]))
   }
   invisible(x)
 }
@@ -48,7 +48,8 @@ test_that("an outside table or function is one step, wherever it is read", {
     table <- data.frame(age = c(0, 5), value = risks)
     worth <- eval(bquote(function(t, extra = scale) extra * table$value[1] * t^.(power)))
     curve <- approxfun(c(0, 50), smooth)
-    checked_model(p_ill = look_up(table, age = model_time, bin = TRUE), ill = worth(model_time), well = curve(model_time))
+    checked_model(p_ill = look_up(table, age = model_time, bin = TRUE), ill = worth(model_time),
+                  well = curve(model_time))
   }
   x <- suppressMessages(compare_models(version(), version(c(0.15, 0.2), 2, 3, 3:4)))
   expect_equal(sub(" .*", "", names(x$models))[-1], c("curve", "worth", "scale", "table"))
@@ -72,6 +73,27 @@ test_that("the numbers of a curve that is made outside are found", {
   expect_equal(lapply(unname(x$models[2:3]), get_totals), lapply(list(version(1.5), version(1.5, 6)), get_totals))
 })
 
+test_that("two strategies' curves and events are steps of their own", {
+  curves <- function(a, b) {
+    arm <- function(rate) {
+      os <- define_surv_dist("exp", rate = !!rate)
+      define_strategy(transition = define_part_surv(define_surv_dist("exp", rate = 1), os, c("free", "worse", "dead")),
+                      free = define_state(years = 1), worse = define_state(years = 1), dead = define_state(years = 0))
+    }
+    run_model(a = arm(a), b = arm(b), cycles = 5, effect = years)
+  }
+  x <- compare_models(curves(0.1, 0.2), curves(0.3, 0.4))
+  expect_equal(lapply(unname(x$models[-1]), get_totals), lapply(list(curves(0.3, 0.2), curves(0.3, 0.4)), get_totals))
+  events <- function(rate, clock) {
+    times <- define_event_times(alive = list(dead = define_surv_dist("exp", rate = !!rate)), clock = clock)
+    care <- define_strategy(transition = times, alive = define_state(years = 1), dead = define_state(years = 0))
+    set.seed(1)
+    run_microsim(care = care, cycles = 5, patients = 20, effect = years)
+  }
+  expect_steps(events(0.1, "reset"), `"alive" to "dead"` = events(0.2, "reset"),
+               `clock of the transition` = events(0.2, "forward"))
+})
+
 test_that("a fit differs only if its data do", {
   skip_if_not_installed("survival")
   version <- function(rows) {
@@ -87,14 +109,17 @@ test_that("parameters come before they are used, and go after", {
   new <- checked_model(ill = after, parameters = define_parameters(after = 500))
   expect_steps(old, `after added` = old, `cost in "ill"` = new, `before removed` = new)
   price <- 700
-  expect_steps(checked_model(ill = price), `price added` = checked_model(ill = price, parameters = define_parameters(price = 1)))
-  expect_steps(checked_model(ill = price, parameters = define_parameters(price = 1)), `price removed` = checked_model(ill = price))
+  expect_steps(checked_model(ill = price),
+               `price added` = checked_model(ill = price, parameters = define_parameters(price = 1)))
+  expect_steps(checked_model(ill = price, parameters = define_parameters(price = 1)),
+               `price removed` = checked_model(ill = price))
 })
 
 test_that("a change waits until the model runs with it, and those that need each other are one step", {
   version <- function(a, b, back = 0) {
     care <- define_strategy(
-      transition = define_moves(well = list(ill = a, dead = b), ill = list(well = !!back, dead = a, ill = 1 - a - !!back)),
+      transition = define_moves(well = list(ill = a, dead = b),
+                                ill = list(well = !!back, dead = a, ill = 1 - a - !!back)),
       well = define_state(years = 1), ill = define_state(years = 0.5), dead = define_state(years = 0)
     )
     run_model(care = care, parameters = define_parameters(a = !!a, b = !!b), cycles = 5, effect = years)
@@ -142,7 +167,8 @@ test_that("states, values and strategies may come and go", {
 test_that("branches of a tree and treatments in a sequence are steps", {
   tree <- function(p = 0.3, price = 5, extra = list()) {
     later <- define_tree(sick = define_branch(!!p, cost = 100), !!!extra, well = define_branch(C, cost = 0))
-    run_model(test = define_tree(yes = define_branch(0.5, cost = !!price, then = later), no = define_branch(C, then = later)),
+    run_model(test = define_tree(yes = define_branch(0.5, cost = !!price, then = later),
+                                 no = define_branch(C, then = later)),
               cost = cost)
   }
   expect_steps(
