@@ -71,7 +71,7 @@ plot_moves <- function(labels, states, relsize, notes = NULL, values = NULL) {
   caption <- ggplot2::labs(caption = plot_caption(notes))
   if (length(states) > 16 || nrow(moves) > 48) {
     moves$value <- values[at]
-    return(plot_move_grid(moves, relsize) + caption)
+    return(plot_move_grid(moves, relsize, notes))
   }
   # The diagram is laid out only when its size on the page is known, so it is one grob drawn from all the cells.
   diagram <- ggplot2::ggproto(NULL, ggplot2::Geom, optional_aes = names(moves), draw_panel = function(data, ...) {
@@ -85,9 +85,10 @@ plot_moves <- function(labels, states, relsize, notes = NULL, values = NULL) {
     ggplot2::theme(panel.border = ggplot2::element_blank())
 }
 
-plot_move_grid <- function(moves, relsize) {
+plot_move_grid <- function(moves, relsize, notes) {
   states <- levels(moves$from)
-  named <- states[unique(round(seq(1, length(states), length.out = 30)))]
+  named <- states[seq(1, length(states), by = if (length(states) > 30) ceiling(length(states) / 18) else 1)]
+  if (length(states) > 30) notes <- c(notes, sprintf("%d of the %d states are named.", length(named), length(states)))
   tiles <- if (is.null(moves$value)) {
     ggplot2::geom_tile(fill = "#9ECAE1", colour = if (length(states) <= 60) "white" else NA)
   } else {
@@ -103,6 +104,7 @@ plot_move_grid <- function(moves, relsize) {
     (if (length(states) <= 16) ggplot2::geom_text(text, size = 3.2 * relsize)) +
     ggplot2::scale_x_discrete("To", limits = states, breaks = named) +
     ggplot2::scale_y_discrete("From", limits = rev(states), breaks = named) +
+    ggplot2::labs(caption = plot_caption(notes)) +
     theme_hecate() +
     ggplot2::theme(
       axis.text.x = ggplot2::element_text(angle = 45, hjust = 1), panel.grid.major = ggplot2::element_blank()

@@ -31,6 +31,7 @@ plot_switches <- function(x, bw) {
     facet_panels("switch", ncol = min(2, length(common))) +
     ggplot2::labs(caption = plot_caption(notes)) +
     theme_hecate() +
+    ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines")) +
     if (is.null(data[[".scenario"]])) ggplot2::theme(legend.position = "none")
   add_to_caption(plot, key = tags$key)
 }

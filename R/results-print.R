@@ -27,7 +27,10 @@ lead_summary <- function(x, title = "Per person") {
     say_result(sprintf("On the frontier: %s. Extendedly dominated: %s. Dominated: %s.", show_number(status[[1]]),
                        show_number(status[[2]]), show_number(status[[3]])))
     x$icers <- x$icers[match(shown$names, x$icers$.strategy_names), ]
-    print_icer_table(x$icers, paste0(title, ", the frontier first:"))
+    # Not so where strategies tie.
+    in_steps <- all(x$icers$.dref[-1] == head(shown$names, -1), na.rm = TRUE)
+    title <- paste0(title, ", the frontier first", if (in_steps) ", each against the one above", ":")
+    print_icer_table(x$icers, title, against = !in_steps)
     x$differences <- rows_of_strategies(x$differences[x$differences$.dref %in% x$frontier, ], x$frontier)
   }
   parts <- c("res_values", "totals", "standard_errors", "res_comp", "intervals", "differences")
@@ -125,9 +128,10 @@ print_incremental_analysis <- function(icers, title = "Per person") {
   }
 }
 
-print_icer_table <- function(icers, title) {
+print_icer_table <- function(icers, title, against = TRUE) {
   columns <- c(with_headings(icers, c(".cost", ".effect", ".dcost", ".deffect")), icer_columns(icers))
   columns$ICER <- sub("extendedly", "ext.", columns$ICER)
+  if (!against) columns$Against <- NULL
   print_result_table(title, icers$.strategy_names, columns)
 }
 

@@ -21,7 +21,7 @@ test_that("a printed model leads with the frontier, then the nearest, and says w
   text <- printed_text(summary(many, threshold = 30000))
   expect_match(text, "Showing 10 of 15 strategies: the efficiency frontier and the 5 nearest to it.", fixed = TRUE)
   expect_match(text, "On the frontier: 5. Extendedly dominated: 0. Dominated: 10.", fixed = TRUE)
-  expect_match(text, "first: .* on3 32,000 3 22,000 1 22,000 on2 on4 .* off1 113,000 5 dominated .*\\(best\\) on3")
+  expect_match(text, "above: .* on2 .* on3 32,000 3 22,000 1 22,000 on4 .* off1 113,000 5 dominated .*\\(best\\) on3")
   expect_no_match(text, "off6")
   expect_equal(nrow(summary(many)$icers), 15)
 })
