@@ -19,7 +19,7 @@ test_that("impossible correlations are refused", {
   expect_refusal(define_correlation(a, b, 0.3, b, a, 0.2), "twice")
   expect_refusal(define_correlation(a, b, 0.9, b, c, 0.9, d, a, 0.1), "positive definite", "`a`, `b` and `c`")
   expect_refusal(with_correlation(define_correlation(alpah, b, 0.3)), "alpah", "`alpha`")
-  expect_refusal(with_correlation(define_correlation(p, b, 0.3)), "`p`", "multinomial")
+  expect_refusal(with_correlation(define_correlation(p, b, 0.3)), "`p`", "joint distribution")
   expect_refusal(with_correlation(matrix(1, 2, 2)), "positive definite")
   expect_refusal(with_correlation(diag(3)), "3 rows")
   expect_refusal(with_correlation(2 * diag(2)), "cov2cor")
