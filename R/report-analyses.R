@@ -169,7 +169,9 @@ report_scenarios <- function(x, wtp, secret) {
   names <- names(scenarios$definitions)
   changes <- unlist(Map(describe_changes, scenarios$definitions, scenarios$settings[names]))
   hidden <- vapply(scenarios$definitions, function(formulas) any(names(formulas) %in% secret$names), NA)
-  best <- if (is_comparison(x)) summary(x, wtp = wtp)
+  # Two versions of a model may have other strategies or values, and then no pair can be followed through the steps.
+  alike <- !inherits(x, "hecate_comparison") || has_one_shape(x)
+  best <- if (alike && is_comparison(x)) summary(x, wtp = wtp)
   columns <- list(Scenario = names, Changes = marked(changes, hidden))
   columns[[paste("Best at", show_number(wtp))]] <- marked(best$.best, secret$decision)
   if (drawn && !is.null(best)) columns$Probability <- marked(sprintf("%.1f%%", 100 * best$probability), secret$decision)
@@ -177,8 +179,14 @@ report_scenarios <- function(x, wtp, secret) {
   list(
     text_block(count_scenarios(scenarios), if (drawn) paste(", with means of the same", count_of(x$N, "draw")), "."),
     table_block(columns, "The scenarios", code = "Changes", right = "Probability", most = Inf),
-    report_runs(x$model, "Scenarios", list(Scenario = names), totals, wtp, secret, x[["noise"]]),
-    if (length(outcome_names(x))) {
+    if (alike) report_runs(x$model, "Scenarios", list(Scenario = names), totals, wtp, secret, x[["noise"]]),
+    if (!alike) {
+      totals <- take_rows(totals, order(match(totals$.scenario, names)))
+      rows <- list(Scenario = totals$.scenario, Strategy = totals$.strategy_names)
+      table_block(c(rows, amount_columns(totals, c(".cost", ".effect"), secret)), "Scenarios: totals per person",
+                  keys = 2, most = Inf)
+    },
+    if (alike && length(outcome_names(x))) {
       figure_block(plot(x, wtp = wtp), "The strategies in each scenario.",
                    max(rows_height(length(names)) + 0.5, legend_height(x) - 1), secret$decision)
     }

@@ -14,7 +14,9 @@ report_rows <- 500
 printed_block <- function(x, secret = FALSE) {
   rlang::local_options(width = 95, cli.num_colors = 1)
   lines <- if (is.function(x)) deparse(x) else capture.output(print(x))
-  lines <- c(head(lines, report_rows), if (length(lines) > report_rows) "...")
+  # Such an array is a table of rates for every age, sex and year.
+  most <- if (length(dim(x)) > 2) 40 else report_rows
+  lines <- c(head(lines, most), if (length(lines) > most) sprintf("... and %d more lines", length(lines) - most))
   new_block("printed", text = paste(lines, collapse = "\n"), secret = secret)
 }
 

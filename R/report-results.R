@@ -175,14 +175,20 @@ report_divided <- function(by, model, amounts, discounts, secret) {
   }
   table <- divide(TRUE)
   rows <- as.list(table[c(".strategy_names", if (by == "line") by else "state_names")])
-  columns <- c(setNames(rows, c("Strategy", as_sentence(by))), amount_columns(table, amounts, secret))
-  if (discounts) {
-    whole <- amount_columns(divide(FALSE), amounts, secret)
-    columns <- c(columns, setNames(whole, paste0(names(whole), ", undisc.")))
+  rows <- setNames(rows, c("Strategy", as_sentence(by)))
+  columns <- amount_columns(table, amounts, secret)
+  whole <- if (discounts) amount_columns(divide(FALSE), amounts, secret)
+  block <- function(columns, ...) {
+    table_block(c(rows, columns), paste0("Totals per person by ", by, ...), keys = 2, most = Inf)
   }
-  caption <- paste0("Totals per person by ", by, if (discounts) ", discounted and undiscounted")
-  list(table_block(columns, caption, keys = 2, most = Inf),
-       left_out_note(shown, result_strategies(model), "These are shown", "get_totals()"))
+  list(
+    if (discounts && length(columns) <= 2) {
+      block(c(columns, setNames(whole, paste0(names(whole), ", undiscounted"))))
+    } else {
+      list(block(columns), if (discounts) block(whole, ", undiscounted"))
+    },
+    left_out_note(shown, result_strategies(model), "These are shown", "get_totals()")
+  )
 }
 
 # The kinds are the values that the model's `cost` adds up. What else it does is the rest.

@@ -44,7 +44,8 @@ report_trace_tables <- function(model, secret) {
     # A large model would fill hundreds of pages.
     by_rows <- length(states) > 8
     most <- if (by_rows) 7 else if (length(shown) > 6) 21 else 101
-    times <- unique(round(seq(0, max(own$model_time), length.out = most)))
+    last <- max(own$model_time)
+    times <- union(seq(0, last, by = ceiling(last / (most - 1))), last)
     own <- own[own$model_time %in% times, ]
     counts <- with_commas(own$count, formatter = formatC, format = "f", digits = if (max(own$count) < 10) 5 else 2)
     counts <- split(counts, in_order(if (by_rows) paste("Cycle", own$model_time) else own$state_names))

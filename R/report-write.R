@@ -33,6 +33,9 @@
 #' * findings and notes that hold a number.
 #'
 #' So that no ranking shows, strategies are then compared with the model's `central_strategy`, or else with the first.
+#' Inputs that are drawn together with a confidential one, as from one table of draws, count as confidential. Mark any
+#' others that give it away by arithmetic that the model does not show, such as typed shares that sum to 1.
+#'
 #' Whether each check and test passes is still shown. So is what you wrote yourself: the title, labels, names of
 #' scenarios, and numbers typed into a strategy's formulas; a warning says if one of them looks like a confidential
 #' value. Read a redacted report before you send it. Blacking out the marked version by hand is not enough, since the
@@ -45,7 +48,8 @@
 #'   Plots, and the tables of the DSA, scenarios and subgroups, use the last.
 #' @param title The report's title.
 #' @param overwrite Replace the file if it exists?
-#' @param scenarios The result of [run_scenarios()] for this model, or of [run_psa()] for those scenarios.
+#' @param scenarios The result of [run_scenarios()] for this model, of [run_psa()] for those scenarios, or of
+#'   [compare_models()] for this and another version.
 #' @param subgroups The result of [update()][update.hecate_model()] for this model.
 #' @param budget The result of [run_budget_impact()] for this model, or of an analysis of that budget.
 #' @param redact Leave out what is confidential?
@@ -154,7 +158,8 @@ report_checks <- function(found, secret) {
 report_audit <- function(model, psa, secret) {
   found <- audit_model(model, psa)
   found <- take_rows(found, order(match(found$result, c("failed", "not run", "passed"))))
-  detail <- marked(found$detail, may_tell(found$detail, secret))
+  # The test of the EVPPI ranks the inputs by their effect on the decision.
+  detail <- marked(found$detail, may_tell(found$detail, secret) | secret$decision & grepl("EVPPI", found$test))
   columns <- list(Test = found$test, Result = found$result, Detail = detail)
   list(blocks = table_block(columns, "Tests of audit_model()", flagged = found$result == "failed"),
        failed = sum(found$result == "failed"))

@@ -16,7 +16,7 @@ test_that("the tables hold the results of a model that is worked out by hand", {
   expect_column("Totals per person, undiscounted", "qaly", 0.8 * whole_years)
   expect_column("Cost per person by kind", "Undiscounted diff.", c(NA, NA, NA, 1050, 90, 1140))
   expect_column("Totals per person by state", "care", c(100, 0, 165, 0))
-  expect_column("Totals per person by state", "drug, undisc.", c(0, 0, 1050, 0))
+  expect_column("Totals per person by state, undiscounted", "drug", c(0, 0, 1050, 0))
   expect_column("Trace of new", "alive", c(1000, 750, 562.5))
   expect_column("One input at a time", "ICER",
                 c(icer(), sapply(qgamma(c(0.025, 0.975), 100, 100 / 160), icer, price = 400)))
@@ -58,4 +58,12 @@ test_that("of many strategies, the analyses follow the frontier, and only change
   expect_equal(unlist(report_table(blocks, "Transition probabilities that differ")),
                c(From = "s1", To = "s2", Formula = "0.15"))
   expect_equal(shown_numbers(report_table(blocks, "Trace of a")$`Cycle 2`[1:4]), c(490, 420, 90, 0))
+})
+
+test_that("a comparison of versions with other strategies shows each step's own", {
+  tree <- function(amount) define_tree(all = define_branch(1, cost = !!amount))
+  new <- run_model(a = tree(1), b = tree(2), cost = cost)
+  steps <- suppressMessages(compare_models(run_model(a = tree(1), cost = cost), new))
+  totals <- report_table(report_blocks(new, scenarios = steps), "Scenarios")
+  expect_equal(paste(totals$Strategy, totals$Cost), c("a 1", "a 1", "b 2"))
 })

@@ -103,6 +103,17 @@ test_that("every kind of model is redacted", {
   }
 })
 
+test_that("a comparison with an earlier version keeps both prices secret", {
+  priced <- function(x, ...) reported_model(price = define_input(!!x, confidential = TRUE), ...)
+  since <- function(model) {
+    before <- priced(2 * get_inputs(model)$value[3], cycles = 3)
+    steps <- suppressMessages(compare_models(before, model))
+    check_analysis_of(model, steps, "scenarios")
+    list(scenarios = steps)
+  }
+  expect_same_redacted(priced, c(400, 7), since)
+})
+
 test_that("the user is told when nothing is confidential, or the number is still there", {
   write <- function(model, ...) write_report(model, withr::local_tempfile(), redact = TRUE, audit = FALSE, ...)
   expect_warning(find_secrets(reported_model(), list(), TRUE), "Nothing is redacted")
