@@ -33,7 +33,8 @@ Plots, and the tables of the DSA, scenarios and subgroups, use the last.}
 
 \item{overwrite}{Replace the file if it exists?}
 
-\item{scenarios}{The result of \code{\link[=run_scenarios]{run_scenarios()}} for this model, or of \code{\link[=run_psa]{run_psa()}} for those scenarios.}
+\item{scenarios}{The result of \code{\link[=run_scenarios]{run_scenarios()}} for this model, of \code{\link[=run_psa]{run_psa()}} for those scenarios, or of
+\code{\link[=compare_models]{compare_models()}} for this and another version.}
 
 \item{subgroups}{The result of \link[=update.hecate_model]{update()} for this model.}
 
@@ -62,9 +63,10 @@ function makes each state, the report numbers them: \code{price}, \verb{price 1}
 A table that is wider than the page is continued. The report says where it shows a selection, and the \verb{get_*()}
 functions give everything.\tabular{ll}{
    Part \tab Shows at most \cr
-   Totals, data, branches, subgroups \tab 500 rows \cr
+   Data, branches, subgroups \tab 500 rows \cr
    Totals by state, tables of the trace \tab 50 strategies, the frontier first; 101 evenly spaced times \cr
    Figures of the trace \tab 6 strategies \cr
+   Checks, audit, trace, states of over 50 sequences \tab 10 of the frontier, and enough to have every treatment \cr
    Tables of the DSA, scenarios and subgroups \tab The 5 steps of the frontier that are nearest to \code{wtp} \cr
    Tornado and forest plot \tab With over 3 strategies, the two with the highest net benefit \cr
    Correlations among over 6 inputs drawn together \tab Those that are 4 standard errors from 0 \cr
@@ -83,6 +85,9 @@ it, and leaves the QALYs and the trace; a confidential probability takes all res
 }
 
 So that no ranking shows, strategies are then compared with the model's \code{central_strategy}, or else with the first.
+Inputs that are drawn together with a confidential one, as from one table of draws, count as confidential. Mark any
+others that give it away by arithmetic that the model does not show, such as typed shares that sum to 1.
+
 Whether each check and test passes is still shown. So is what you wrote yourself: the title, labels, names of
 scenarios, and numbers typed into a strategy's formulas; a warning says if one of them looks like a confidential
 value. Read a redacted report before you send it. Blacking out the marked version by hand is not enough, since the
