@@ -105,7 +105,7 @@ trace_html <- function(explorer, trace, view) {
   html_join(list(
     html_tag("div", class = if (length(states) > 10) "states many" else "states", as_html(charts)),
     chart_key(setNames(names(trace), classes)),
-    page_note("People in each state from the start to cycle ", show_number(cycles), ", as a share of those who start. ",
+    page_note("People in each state from the start to cycle ", show_number(cycles), ", as a share of all who enter. ",
               "Each chart runs from 0 to the figure above it.")
   ))
 }

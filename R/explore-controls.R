@@ -26,8 +26,8 @@ slider_range <- function(input) {
   if (!isTRUE(diff(ends) > 0 && is.finite(diff(ends)))) {
     ends <- if (value %in% 0:1) 0:1 else sort(c(0, if (abs(value) < 1) max(-1, min(2 * value, 1)) else 2 * value))
   }
-  # Counts and switches move by whole numbers.
-  whole <- all(c(value, ends) %% 1 == 0) && is.na(input$distribution) && is.na(input$role)
+  # A count moves by whole numbers.
+  whole <- all(c(value, ends) %% 1 == 0) && diff(ends) > 1 && is.na(input$distribution) && is.na(input$role)
   ends <- range(pretty(c(ends, value), 10))
   if (!is.na(input$role)) ends <- pmin(pmax(ends, input_roles[[input$role]][1]), input_roles[[input$role]][2])
   c(min = ends[1], max = ends[2], step = max(10^floor(log10(diff(ends) / 50)), whole))

@@ -30,7 +30,7 @@ what_if_totals <- function(model, changes) {
        noise = attr(totals, "noise"))
 }
 
-# For each of `strategies` and each of its states, the people there at the times 0 to `cycles`, for each who starts.
+# For each of `strategies` and each of its states, the people there at the times 0 to `cycles`, for each who enters.
 what_if_trace <- function(model, changes, strategies) {
   lanes <- lanes_of_sets(model, what_if_batch(model, changes))
   lanes$weights <- model[["subgroups"]]$weights
@@ -47,8 +47,12 @@ what_if_trace <- function(model, changes, strategies) {
 tornado_bounds <- function(model, dsa, controls) {
   spec <- model$spec
   if (is.null(dsa)) {
-    moved <- controls[!controls$scales & (controls$described | !controls$value %in% -1:12) & controls$value != 0, ]
-    return(Map(moved$name, moved$value, moved$role, f = function(name, value, role) {
+    # An undescribed small whole number may be a switch or a count.
+    moved <- controls[controls$described | !controls$value %in% -1:12, ]
+    return(Map(moved$name, moved$value, moved$role, moved$scales, f = function(name, value, role, scales) {
+      if (scales) {
+        return(lapply(c(0.9, 1.1), function(by) rlang::new_quosure(call("*", by, as.symbol(name)), baseenv())))
+      }
       range <- if (!is.na(role)) input_roles[[role]] else c(-Inf, if (abs(value) <= 1) 1 else Inf)
       lapply(pmax(range[1], pmin(sort(value * c(0.9, 1.1)), range[2])), rlang::new_quosure, baseenv())
     }))

@@ -50,7 +50,10 @@ explorer_server <- function(explorer) {
     output$download <- shiny::renderUI(shiny::HTML(found_html(last_download())))
     for_each_name(names(download_kinds(explorer)), function(kind) {
       output[[kind]] <- shiny::downloadHandler(paste0("model.", kind), function(file) {
-        found <- safely(write_download(explorer, changes(), psa()$value$psa, view()$wtp, kind, file))
+        found <- shiny::withProgress(
+          safely(write_download(explorer, changes(), psa()$value$psa, view()$wtp, kind, file)),
+          message = "Writing the file"
+        )
         last_download(replace(found, "value", NULL))
         if (!is.null(found$error)) stop("The file could not be written. The page says why.", call. = FALSE)
       })

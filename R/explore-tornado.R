@@ -17,9 +17,9 @@ tornado_html <- function(explorer, swings, result, view) {
   html_join(list(
     if (length(rows)) tornado_rows(labels[rows], bounds[, rows, drop = FALSE], ends[, rows, drop = FALSE], centre),
     page_note(
-      sprintf("%s of %s.", measure_headings(explorer)[[view$measure]], view_label(view)),
-      if (is.null(explorer$dsa)) " No input has bounds, so each is moved by 10%, and a fraction no higher than 1.",
-      if (still) sprintf(" %s no difference.", count_of(still, "input makes", "inputs make"))
+      sprintf("%s: %s.", viewed_heading(measure_headings(explorer)[[view$measure]], view), view_label(view)),
+      if (still) sprintf(" %s no difference.", count_of(still, "input makes", "inputs make")),
+      if (is.null(explorer$dsa)) unbounded_note
     ),
     if (any(invalid)) {
       where <- enumerate(sprintf("%s at %s", labels[col(ends)], bounds)[invalid], "", last = "or")
@@ -27,6 +27,11 @@ tornado_html <- function(explorer, swings, result, view) {
     }
   ))
 }
+
+unbounded_note <- paste(
+  " No input has bounds, so they are moved by 10%. A fraction stops at 1, and a small whole number stays unless it is",
+  "described."
+)
 
 show_bound <- function(formula) {
   expr <- rlang::quo_get_expr(formula)

@@ -64,13 +64,14 @@ local_webdriver <- function(size, .env) {
     "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
     "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    paste0("--user-data-dir=", file.path(folder, "profile")), if (Sys.info()[["effective_user"]] == "root") "--no-sandbox"
+    paste0("--user-data-dir=", file.path(folder, "profile")),
+    if (Sys.info()[["effective_user"]] == "root") "--no-sandbox"
   )
   options <- list(binary = browser_programs()[["browser"]], args = flags, mobileEmulation = list(
     deviceMetrics = list(width = size[1], height = size[2], pixelRatio = 1, mobile = FALSE, touch = FALSE)
   ))
   session <- send("", list(capabilities = list(alwaysMatch = list(
-    `goog:chromeOptions` = options, `goog:loggingPrefs` = list(browser = "SEVERE", performance = "ALL"),
+    `goog:chromeOptions` = options, `goog:loggingPrefs` = list(browser = "SEVERE"),
     timeouts = list(script = 120000)
   ))))
   root <- paste0(root, "/", session$sessionId)

@@ -38,6 +38,9 @@ test_that("the page follows a box, a slider and a button, and shows an error in 
 
   report <- fetch_page(browser$run("return document.getElementById('html').href"))
   expect_match(rawToChar(report$content), "with rr = 0.3; Utility = 0.6", fixed = TRUE)
+  browser$type(box("rr"), "9")
+  expect_identical(fetch_page(browser$run("return document.getElementById('html').href"))$status_code, 500L)
+  expect_match(wait_for(function() browser$text("#download .error"), "the reason"), "moving from")
   expect_length(browser$log("browser"), 0)
 })
 

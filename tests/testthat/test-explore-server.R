@@ -100,7 +100,7 @@ test_that("a slider holds its value and bounds, within its role, and a count mov
   expect_true(with(controls, all(min <= value & value <= max & step > 0 & step <= (max - min))))
   rownames(controls) <- controls$name
   expect_equal(unname(unlist(controls[c("p", "u", "off"), c("min", "max")])), c(0.1, 0, 0, 0.4, 1, 1))
-  expect_equal(controls[c("doses", "off"), "step"], c(1, 1))
+  expect_equal(controls[c("doses", "off"), "step"], c(1, 0.01))
 })
 
 test_that("the PSA holds what was changed, and is shown only for the inputs that it was run with", {
@@ -129,11 +129,14 @@ test_that("a model with no described input has controls, and a tornado that says
     session$setInputs(changes = list(gain = "0.2"))
     expect_cards(output, c(1000, 0.2, 5000, 5000))
     expect_shown(sub("\".*", "", texts_in(output$tornado, "title=\"At 1,100: ")), 4900)
-    expect_match(output$tornado$html, "moved by 10%.*1 input makes no difference")
+    expect_match(output$tornado$html, "1 input makes no difference.*moved by 10%")
     expect_match(output$psa$html, "nothing to draw")
   })
   with_explorer(explore_model(old_and_new(), dsa = define_dsa(price, 0.5 * price, price * model_time * 2)), {
     expect_shown(sub(".*: (.*)\".*", "\\1", texts_in(output$tornado, "title=\"At ")), c(1000, 2500))
+  })
+  with_explorer(explore_model(paid(x, x = define_input(100 * model_time))), {
+    expect_setequal(sub(".*: (.*)\".*", "\\1", texts_in(output$tornado, "title=\"At ")), c("90", "110"))
   })
   with_explorer(explore_model(five_options(), wtp = 15), {
     expect_match(output$answer$html, "<strong>a</strong>")
@@ -233,7 +236,8 @@ test_that("the downloads are of the inputs as they stand", {
                     "Deterministic sensitivity")) {
       expect_match(report, piece, fixed = TRUE)
     }
-    expect_match(zipped_text(output$xlsx), "<v>4321</v>")
+    workbook <- zipped_text(output$xlsx)
+    for (piece in c("<v>4321</v>", "psa_draw")) expect_match(workbook, piece, fixed = TRUE)
     session$setInputs(changes = list(rr = "9"))
     expect_error(output$docx, "could not be written")
     session$flushReact()
