@@ -138,7 +138,7 @@ audit_evppi <- function(audit, estimate = get_evppi) {
   evpi <- get_evpi(psa, if (any(is.finite(icers))) unique(icers[is.finite(icers)]) else 0)
   evpi <- as.list(evpi[which.max(evpi$evpi), ])
   benefit <- evpi$wtp * outcomes$effect - outcomes$cost
-  gains <- benefit - benefit[, 1]
+  gains <- benefit[, -1, drop = FALSE] - benefit[, 1]
   influence <- vapply(psa_inputs(psa, outcomes), function(x) max(abs(cor(x, gains)), 0, na.rm = TRUE), 1)
   names <- head(names(sort(influence, decreasing = TRUE)), 5)
   if (!length(names)) not_run("The PSA draws no parameter.")

@@ -165,6 +165,7 @@ plain_scenarios <- function(x) if (inherits(x, "hecate_scenario_psas")) x$scenar
 
 report_scenarios <- function(x, wtp, secret) {
   scenarios <- plain_scenarios(x)
+  check_steps_keep_strategies(scenarios, "The report")
   drawn <- inherits(x, "hecate_scenario_psas")
   names <- names(scenarios$definitions)
   changes <- unlist(Map(describe_changes, scenarios$definitions, scenarios$settings[names]))

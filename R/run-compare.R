@@ -150,6 +150,16 @@ check_steps_allow <- function(x, varied, analysis) {
   }
 }
 
+# For what follows the old model's strategies through all the steps.
+check_steps_keep_strategies <- function(x, reader) {
+  first <- result_strategies(x)
+  gone <- setdiff(first, Reduce(intersect, lapply(x[["models"]], result_strategies), first))
+  if (length(gone)) {
+    stop_hecate(c(sprintf("%s cannot follow steps that remove %s.", reader, enumerate(gone, "\"")),
+                  i = "Compare versions that both have it, or both lack it."))
+  }
+}
+
 warn_of_undrawn_inputs <- function(x, drawn) {
   uncertain <- function(model) names(Filter(function(input) !is.null(input$term), current_inputs(model$spec)))
   left <- if (inherits(x, "hecate_comparison")) {

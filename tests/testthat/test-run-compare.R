@@ -156,7 +156,8 @@ test_that("states, values and strategies may come and go", {
   expect_equal(totals$.scenario[totals$.strategy_names == "d"], "\"d\" added")
   expect_equal(as.vector(table(in_order(get_icers(x)$.scenario))), c(3, 3, 3, 2, 3))
   expect_equal(summary(x)$.best, rep("a", 5))
-  expect_error(run_psa(x, define_psa(), N = 2), class = "hecate_error")
+  expect_error(check_steps_allow(x, character(), "A PSA"), "differ in their strategies", class = "hecate_error")
+  expect_error(write_report(x$model, tempfile(fileext = ".html"), scenarios = x, audit = FALSE), "remove \"b\"")
 
   counted <- define_strategy(transition = two(0.1)$transition, well = living(10, years = 1),
                              dead = define_state(cost = 0, qaly = 0, years = 0))
