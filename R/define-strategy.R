@@ -33,7 +33,8 @@ define_strategy <- function(..., transition = define_transition(), starting_valu
         !any(names(states) %in% transition$states)) {
     transition$states <- names(states)
   }
-  check_known(names(states), transition$states, "state", i = "The states of a strategy are those of its transition.")
+  check_known(names(states), transition$states, "state",
+              i = "The states of a strategy are those of its transition, so check the spelling in both.")
   for (name in setdiff(transition$states, names(states))) {
     stop_hecate(c(sprintf("The state \"%s\" has no values.", name), i = sprintf("Add `%s = define_state(...)`.", name)))
   }

@@ -5,7 +5,6 @@ plain_cohort <- function(strategy, run, init, inflow) {
   cycles <- run$spec$cycles
   states <- names(strategy$states)
   by_state <- function(x) vapply(states, function(state) sum(x[names(x) == state]), 1)
-  if (is_sequence(strategy)) stop_not_covered("a sequence of treatments")
   rule <- run$spec$rule
   weights <- if (is.null(rule)) cycle_end_weights[[run$spec$method]] else c(0, 1)
   chances_from <- plain_transition(strategy$transition, run)
@@ -14,7 +13,8 @@ plain_cohort <- function(strategy, run, init, inflow) {
   people <- matrix(0, length(states), cycles + 1, dimnames = list(states, NULL))
   trace[1, ] <- people[, 1] <- by_state(init)
   size <- sum(init)
-  moved_in <- by_state(NULL)
+  # From each state to each other, in the last cycle.
+  moved <- matrix(0, length(states), length(states), dimnames = list(states, states))
 
   for (time in seq_len(cycles)) {
     closing <- !is.null(rule) && time == cycles
@@ -41,22 +41,26 @@ plain_cohort <- function(strategy, run, init, inflow) {
     if (closing) break
 
     after <- 0 * people
+    entering <- weights[1] * moved
+    moved[] <- 0
     for (from in states[counts != 0]) {
       moving <- people[from, ] * for_those(people[from, ], from, function(moment) chances_from(from, moment)[states])
       colnames(moving) <- states
       after[from, -1] <- head(moving[, from], -1)
-      after[, 1] <- after[, 1] + colSums(moving) * (states != from)
+      moved[from, ] <- colSums(moving) * (states != from)
       for (paid in strategy$transition_values) {
         pay(rowSums(moving[, paid_destinations(paid, from, states), drop = FALSE]), from, paid$values)
       }
     }
+    after[, 1] <- colSums(moved)
+    entering <- entering + weights[2] * moved
+    for (paid in strategy$arrival_values) pay(sum(entering[paid$from, paid$to]), paid$to, paid$values)
     for (state in states) {
       own <- strategy$states[[state]]
       if (is.null(rule)) pay(weights[1] * people[state, ] + weights[2] * after[state, ], state, own$values)
-      pay(newcomers[[state]] + sum(weights * c(moved_in[[state]], after[state, 1])), state, own$starting_values)
+      pay(newcomers[[state]] + sum(entering[, state]), state, own$starting_values)
       pay(newcomers[[state]], state, strategy$starting_values)
     }
-    moved_in[] <- after[, 1]
     people <- after
     trace[time + 1, ] <- rowSums(people)
   }

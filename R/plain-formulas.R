@@ -1,10 +1,10 @@
 # One formula at one moment, for the plain evaluator: R's eval(), with the model's names bound above the user's.
 
 # One strategy at one parameter set. `now` is the moment and the formula being evaluated. The rest are caches.
-new_plain_run <- function(strategy, spec, row, across) {
+new_plain_run <- function(strategy, spec, row, across, line = NULL) {
   run <- list2env(list(
-    strategy = strategy, spec = spec, row = row, across = across, now = NULL, last_formula = NULL,
-    prepared = hashtab("address"), stand_ins = hashtab("address"), first_rates = hashtab("address"),
+    strategy = strategy, spec = spec, row = row, across = across, line = line, now = NULL, last_formula = NULL,
+    lines = hashtab(), prepared = hashtab("address"), stand_ins = hashtab("address"), first_rates = hashtab("address"),
     readings = hashtab("address"), constants = new.env(parent = emptyenv()), trials = NULL, base_case = NULL
   ))
   run$helpers <- plain_helpers(run)
@@ -38,6 +38,9 @@ plain_value <- function(formula, moment, locals = list(), outside = character())
   if (is.atomic(rlang::quo_get_expr(formula))) {
     return(rlang::quo_get_expr(formula))
   }
+  if (rlang::is_call(rlang::quo_get_expr(formula), "in_line")) {
+    return(plain_line_value(rlang::quo_get_expr(formula), moment, locals, outside))
+  }
   if (!run$across || is.null(moment$time)) {
     return(plain_eval(formula, moment, locals, outside))
   }
@@ -51,6 +54,23 @@ plain_value <- function(formula, moment, locals = list(), outside = character())
   in_this_cycle(readings[[owner]]$all_cycles, moment) %||% plain_eval(formula, moment, locals, outside)
 }
 
+# A formula of a sequence, whose strategy is its line's treatment.
+plain_line_value <- function(marked, moment, locals, outside) {
+  line <- marked[[3]]
+  run <- moment$run
+  if (identical(run$line, line)) {
+    return(plain_value(marked[[2]], moment, locals, outside))
+  }
+  own <- gethash(run$lines, line) %||%
+    sethash(run$lines, line, new_plain_run(line$treatment, run$spec, run$row, run$across, line))
+  inner <- new_moment(own, moment$time, moment$counts, moment$clock)
+  run$last_formula <- marked[[2]]
+  value <- plain_value(marked[[2]], inner, locals, outside)
+  moment$asked_time <- moment$asked_time || inner$asked_time
+  moment$asked_clock <- moment$asked_clock || inner$asked_clock
+  value
+}
+
 # `calls` is where looks_across() has calls noted.
 plain_eval <- function(formula, moment, locals = list(), outside = character(), calls = NULL) {
   run <- moment$run
@@ -61,6 +81,9 @@ plain_eval <- function(formula, moment, locals = list(), outside = character(), 
     delayedAssign(name, if (name %in% names(locals)) locals[[name]](moment) else plain_name(name, moment),
                   assign.env = model_names)
   })
+  if (!is.null(run$line) && !"line_number" %in% own && !exists("line_number", prepared$env)) {
+    model_names$line_number <- run$line$number
+  }
   model_names$.nested <- function(inner) plain_value(inner[[1]], moment, locals, outside)
   frame <- new.env(parent = model_names)
   before <- run$now

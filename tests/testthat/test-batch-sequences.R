@@ -147,3 +147,11 @@ test_that("lines that are written out have totals by line too", {
   expect_equal(unique(found$line)[1:2], c("first", "second"))
   expect_false(anyNA(found$cost))
 })
+
+test_that("the plain evaluator gives the same totals of sequences", {
+  settings <- list(list(), list(method = "end", state_time_limit = 2), list(method = "trapezoid"))
+  for (setting in settings) {
+    model <- do.call(run_lines, c(list(four_lines[c(2, 29)], cycles = 7), setting))
+    expect_equal(plain_model(model)$totals[c("cost", "qaly")], model$run_model[c("cost", "qaly")], tolerance = 1e-12)
+  }
+})
