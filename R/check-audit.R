@@ -144,7 +144,8 @@ new_audit <- function(model, psa) {
   audit
 }
 
-with_fewer_sequences <- function(model, most) {
+# Enough sequences to have every treatment in every line, and those named in `also`.
+with_fewer_sequences <- function(model, most, also = NULL) {
   strategies <- model$spec$strategies
   if (length(strategies) <= most || !has_sequences(model$spec) || !is.null(model$spec$patients)) {
     return(model)
@@ -152,6 +153,7 @@ with_fewer_sequences <- function(model, most) {
   words <- function(sequence) vapply(sequence$lines, function(line) paste(line$name, line$treatment), "")
   lines <- lapply(strategies, function(strategy) unlist(lapply(sequences_in(strategy), words)))
   kept <- lengths(lines) == 0 | seq_along(lines) %in% rep(seq_along(lines), lengths(lines))[!duplicated(unlist(lines))]
+  kept <- kept | names(strategies) %in% also
   model$run_model <- take_rows(model$run_model, which(kept))
   model$history <- model$history[kept]
   with_fields(model, list(strategies = strategies[kept]))

@@ -30,8 +30,8 @@ report_results <- function(model, wtp, secret) {
   )
 }
 
-# Of a figure whose legend names every strategy.
-legend_height <- function(x) if (length(result_strategies(x)) > 10) 8 else 4.5
+# Of a figure whose legend names strategies.
+legend_height <- function(x) if (length(result_strategies(x)) > 10) 6 else 4.5
 
 amount_columns <- function(table, amounts, secret, errors = NULL) {
   amounts <- intersect(amounts, names(table))
@@ -59,26 +59,8 @@ detailed_strategies <- function(model, secret, most, among = result_strategies(m
   intersect(among, head(intersect(c(first, among), among), most))
 }
 
-# The trace of each of hundreds of sequences would take hours. These few have every treatment in every line, so that the
-# checks still meet every formula.
-fewer_sequences <- function(model, secret) {
-  sequences <- model$spec$strategies
-  if (length(sequences) <= 50 || !all(vapply(sequences, is_sequence, NA)) || !is.null(model$patients)) {
-    return(model)
-  }
-  treatments <- lapply(sequences, function(x) paste(seq_along(x$lines), each_field(x$lines, "treatment")))
-  kept <- c(model$spec$central_strategy, detailed_strategies(model, secret, 10))
-  while (any((gains <- lengths(lapply(treatments, setdiff, unlist(treatments[kept])))) > 0)) {
-    kept <- c(kept, names(which.max(gains)))
-  }
-  kept <- names(sequences) %in% kept
-  model[c("spec", "run_model", "history")] <- list(with_strategies(model$spec, kept), take_rows(model$run_model, kept),
-                                                   model$history[kept])
-  model
-}
-
 report_fewer_sequences <- function(part) {
-  note_block("The checks, the trace and the totals by line and state cover ", nrow(part$run_model),
+  note_block("check_model(), the trace and the totals by line and state cover ", nrow(part$run_model),
              " of the sequences, which between them have every treatment in every line.")
 }
 

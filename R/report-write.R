@@ -18,7 +18,7 @@
 #' | Data, branches, subgroups | 500 rows |
 #' | Totals by state, tables of the trace | 50 strategies, the frontier first; 101 evenly spaced times |
 #' | Figures of the trace | 6 strategies |
-#' | Checks, audit, trace, states of over 50 sequences | 10 of the frontier, and enough to have every treatment |
+#' | Checks, trace and states of over 50 sequences | 10 of the frontier, and enough to have every treatment |
 #' | Tables of the DSA, scenarios and subgroups | The 5 steps of the frontier that are nearest to `wtp` |
 #' | Tornado and forest plot | With over 3 strategies, the two with the highest net benefit |
 #' | Correlations among over 6 inputs drawn together | Those that are 4 standard errors from 0 |
@@ -101,11 +101,12 @@ is_word_path <- function(path) {
 }
 
 describe_report <- function(model, analyses, wtp, secret, audit) {
-  # What is run again strategy by strategy is run on `part`.
-  part <- with_stored_history(fewer_sequences(model, secret))
+  # The trace of each of hundreds of sequences would take a long time.
+  part <- with_fewer_sequences(model, 50, c(model$spec$central_strategy, detailed_strategies(model, secret, 10)))
+  part <- with_stored_history(part)
   whole <- nrow(part$run_model) == nrow(model$run_model)
   found <- check_model(part)
-  audited <- if (audit) report_audit(part, if (whole) analyses$psa, secret)
+  audited <- if (audit) report_audit(model, analyses$psa, secret)
   show <- formula_printer(model$spec)
   breakdown <- unless_failing("The results undiscounted and by state.", report_breakdown(model, part, secret))
   if (inherits(breakdown, "hecate_block")) breakdown <- list(results = breakdown)

@@ -66,7 +66,7 @@ functions give everything.\tabular{ll}{
    Data, branches, subgroups \tab 500 rows \cr
    Totals by state, tables of the trace \tab 50 strategies, the frontier first; 101 evenly spaced times \cr
    Figures of the trace \tab 6 strategies \cr
-   Checks, audit, trace, states of over 50 sequences \tab 10 of the frontier, and enough to have every treatment \cr
+   Checks, trace and states of over 50 sequences \tab 10 of the frontier, and enough to have every treatment \cr
    Tables of the DSA, scenarios and subgroups \tab The 5 steps of the frontier that are nearest to \code{wtp} \cr
    Tornado and forest plot \tab With over 3 strategies, the two with the highest net benefit \cr
    Correlations among over 6 inputs drawn together \tab Those that are 4 standard errors from 0 \cr

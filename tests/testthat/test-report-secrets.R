@@ -29,8 +29,9 @@ test_that("a confidential price takes the costs and the ranking with it, and lea
 })
 
 test_that("a confidential probability takes every result with it, and a horizon that follows from it", {
-  secret_risk <- function(x, ...) reported_model(rr = define_input(!!x, psa = normal(sd = 0.01), confidential = TRUE),
-                                                 ...)
+  secret_risk <- function(x, ...) {
+    reported_model(rr = define_input(!!x, psa = normal(sd = 0.01), confidential = TRUE), ...)
+  }
   blocks <- expect_same_redacted(function(x) secret_risk(x, cycles = 60), c(0.4, 1.6))
   expect_equal(drawn_figures(blocks), "The states and moves of usual and new.")
   expect_same_redacted(function(x) secret_risk(x, cycles = until_absorbed()), c(0.4, 0.8), no_analyses)
