@@ -82,7 +82,7 @@ series_xml <- function(series, place) {
   }
   labels <- if (series$labelled) {
     chart_tag("dLbls", chart_settings(
-      dLblPos = "t", showLegendKey = 0, showVal = 0, showCatName = 0, showSerName = 1, showPercent = 0,
+      dLblPos = "b", showLegendKey = 0, showVal = 0, showCatName = 0, showSerName = 1, showPercent = 0,
       showBubbleSize = 0
     ))
   }
@@ -94,15 +94,17 @@ series_xml <- function(series, place) {
 }
 
 # Labels stay at the edge, where the other axis would put them among the points.
-axis_xml <- function(kind, id, side, title, range = NULL, reversed = FALSE, labels = "low") {
+# A format with conditions would lose the minus sign in LibreOffice, so the `values` as exported choose one.
+axis_xml <- function(kind, id, side, title, values = 0, range = NULL) {
+  format <- if (any(abs(values) >= 1000, na.rm = TRUE)) "#,##0" else "General"
   ends <- if (!is.null(range)) c(max = excel_number(range[2]), min = excel_number(range[1]))
   chart_tag(
     kind, chart_settings(axId = id),
-    chart_tag("scaling", chart_settings(orientation = if (reversed) "maxMin" else "minMax", ends)),
+    chart_tag("scaling", chart_settings(orientation = if (kind == "catAx") "maxMin" else "minMax", ends)),
     chart_settings(delete = 0, axPos = side),
     if (kind == "valAx") chart_tag("majorGridlines", chart_tag("spPr", line_xml("E5E5E5"))), chart_title_xml(title),
-    "<c:numFmt formatCode=\"[&gt;=1000]#,##0;[&lt;=-1000]\\-#,##0;General\" sourceLinked=\"0\"/>",
-    chart_settings(majorTickMark = "none", minorTickMark = "none", tickLblPos = labels),
+    sprintf("<c:numFmt formatCode=\"%s\" sourceLinked=\"0\"/>", format),
+    chart_settings(majorTickMark = "none", minorTickMark = "none", tickLblPos = "low"),
     chart_tag("spPr", line_xml("595959")), chart_settings(crossAx = 3 - id, crosses = "autoZero"),
     if (kind == "valAx") chart_settings(crossBetween = "between") else chart_settings(tickLblSkip = 1)
   )
@@ -111,18 +113,20 @@ axis_xml <- function(kind, id, side, title, range = NULL, reversed = FALSE, labe
 chart_xml <- function(chart) {
   series <- unlist(Map(series_xml, chart$series, seq_along(chart$series)))
   axes <- chart_settings(axId = 1, axId = 2)
+  along <- function(axis) unlist(lapply(chart$series, function(series) series[[axis]]$values))
   plot <- if (chart$series[[1]]$mark == "bar") {
     c(
       chart_tag(
         "barChart", chart_settings(barDir = "bar", grouping = "clustered", varyColors = 0), series,
         chart_settings(gapWidth = 50, overlap = 100), axes
       ),
-      axis_xml("catAx", 1, "l", NULL, reversed = TRUE), axis_xml("valAx", 2, "t", chart$x_title)
+      axis_xml("catAx", 1, "l", NULL), axis_xml("valAx", 2, "t", chart$x_title, along("y"))
     )
   } else {
     c(
       chart_tag("scatterChart", chart_settings(scatterStyle = "lineMarker", varyColors = 0), series, axes),
-      axis_xml("valAx", 1, "b", chart$x_title, chart$x_range), axis_xml("valAx", 2, "l", chart$y_title, chart$y_range)
+      axis_xml("valAx", 1, "b", chart$x_title, along("x"), chart$x_range),
+      axis_xml("valAx", 2, "l", chart$y_title, along("y"), chart$y_range)
     )
   }
   c(

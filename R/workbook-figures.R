@@ -1,7 +1,5 @@
 # The charts of the base case: the cost-effectiveness plane on the summary, and the traces.
 
-plane_labels <- 20
-
 plane_axes <- function(book) {
   paste(if (book$view$several) "Extra" else "Total", c("effect", with_currency("cost", book$plan$spec)))
 }
@@ -11,15 +9,16 @@ with_plane <- function(sheet, columns, book) {
   view <- book$view
   rows <- view$table
   places <- if (view$several) 6:5 else 3:2
-  points <- function(which, name, colour, labelled) {
+  points <- function(which, name, labelled) {
     cells <- lapply(places, function(place) chart_cells("summary", rows[which], place, columns[[place]]$values[which]))
-    chart_series(name, cells[[1]], cells[[2]], "points", colour, labelled)
+    chart_series(name, cells[[1]], cells[[2]], "points", hecate_colours(1), labelled)
   }
-  labelled <- head(which(length(rows) <= chart_lines | book$incremental$.status == "frontier"), plane_labels)
-  named <- lapply(labelled, function(i) {
-    points(i, chart_cells("summary", rows[i], 1, view$names[i]), hecate_colours(1), TRUE)
+  everyone <- points(seq_along(rows), chart_cells("summary", rows[1] - 1, 1, "strategy"), FALSE)
+  frontier <- book$incremental$.status == "frontier"
+  wanted <- c(which(frontier), if (length(rows) <= chart_lines) which(!frontier))
+  named <- lapply(labels_with_room(wanted, everyone, view$names), function(i) {
+    points(i, chart_cells("summary", rows[i], 1, view$names[i]), TRUE)
   })
-  everyone <- points(seq_along(rows), chart_cells("summary", rows[1] - 1, 1, "strategy"), "#999999", FALSE)
   threshold <- threshold_line("summary", view$working + 3:4, everyone$x$values, everyone$x$address, book)
   frontier <- frontier_line(view$working + 5 + seq_along(rows), everyone, places, book)
   axes <- plane_axes(book)
@@ -31,6 +30,18 @@ with_plane <- function(sheet, columns, book) {
   ))
   if (sheet$printed > longest_page) sheet$breaks <- max(rows) + 1
   sheet
+}
+
+# Those of the `wanted` whose names keep clear of the ones before, on a chart of some 120 letters by 25 lines.
+labels_with_room <- function(wanted, points, names) {
+  scaled <- function(values, size) size * values / max(diff(range(values)), 1e-100)
+  x <- scaled(points$x$values, 120)
+  y <- scaled(points$y$values, 25)
+  half <- nchar(names, "width") / 2
+  Reduce(x = wanted, init = integer(), function(kept, i) {
+    clear <- abs(x[kept] - x[i]) > half[kept] + half[i] | abs(y[kept] - y[i]) > 2
+    if (all(clear) && length(kept) < 20) c(kept, i) else kept
+  })
 }
 
 # The frontier's `points` in order of effect. The last is repeated, so that the line has room to grow.

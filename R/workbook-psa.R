@@ -143,7 +143,8 @@ with_acceptability <- function(sheet, psa, chart_rows, top, book) {
   title <- cell_block(top - 1, 1, "Probability of being best, as values", "title")
   sheet$blocks <- c(sheet$blocks, list(title), column_blocks(columns, rows))
   sheet$widths <- c(sheet$widths, rep(14, ncol(shares)))
-  sheet$breaks <- top - 2
+  # Below a long table the charts would be cut in two.
+  sheet$breaks <- c(if (length(view$names) > 4) min(chart_rows) - 2, top - 2)
   sheet$charts <- c(sheet$charts, list(new_chart(
     paste0("Acceptability", left_out), with_currency("Willingness to pay", book$plan$spec), "Probability of being best",
     series, chart_rows, c(6, 11), x_range = range(wtp), y_range = 0:1

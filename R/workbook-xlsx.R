@@ -13,7 +13,7 @@ cell_styles <- read.table(header = TRUE, row.names = 1, text = "
   tiny       11     0    0    general 0
   percent    10     0    0    left    0
   working    4      4    0    general 0
-  text       0      0    0    general 1
+  text       0      0    0    left    1
   threshold  167    3    5    left    0
   choice     49     3    5    left    0
   number     165    0    0    general 0
@@ -88,9 +88,10 @@ styles_xml <- function() {
     paste0(
       "<xf numFmtId=\"%d\" fontId=\"%d\" fillId=\"%d\" borderId=\"0\" xfId=\"0\" applyNumberFormat=\"1\" ",
       "applyFont=\"1\" applyFill=\"1\" applyAlignment=\"1\">",
-      "<alignment horizontal=\"%s\" vertical=\"top\" wrapText=\"%d\"/></xf>"
+      "<alignment horizontal=\"%s\" vertical=\"top\" wrapText=\"%d\" indent=\"%d\"/></xf>"
     ),
-    cell_styles$format, cell_styles$font, cell_styles$fill, cell_styles$align, cell_styles$wrap
+    cell_styles$format, cell_styles$font, cell_styles$fill, cell_styles$align, cell_styles$wrap,
+    rownames(cell_styles) == "text"
   )
   formats <- c("#,##0.0000", "#,##0.0######", "#,##0.000000", "[&gt;=1000]#,##0;General")
   listing <- function(tag, items) c(sprintf("<%s count=\"%d\">", tag, length(items)), items, sprintf("</%s>", tag))

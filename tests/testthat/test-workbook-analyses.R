@@ -68,6 +68,15 @@ test_that("draws that the formulas cannot follow are stored, and say so", {
   expect_equal(table_under(stored_cells(path, "psa"), "strategy", 2)$`mean cost`, c(0, 0.75))
 })
 
+test_that("a draw that a value from R cannot follow fails the checks", {
+  skip_without_spreadsheet()
+  smooth <- function(x) as.vector(stats::filter(x, 0.5, "recursive"))
+  model <- trial(listed = 100, price = smooth(listed))
+  psa <- suppressMessages(run_psa(model, data.frame(listed = c(50, 70))))
+  expect_warning(path <- exported(model, psa = psa), "will not follow `psa_draw`", class = "hecate_workbook_warning")
+  expect_failed_checks(recalculate(path, list(list(psa_draw = 1)))[[1]])
+})
+
 test_that("analyses of another model, or too large, are refused, and a failed write leaves the old file", {
   skip_if_not_installed("zip")
   model <- trial()
