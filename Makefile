@@ -29,7 +29,7 @@ demo: install
 	Rscript tools/demo.R
 
 bench:
-	$(REQUIRE) --suggests --optional=heemod --optional=hesim
+	$(REQUIRE) --suggests --optional=heemod --optional=hesim --optional=deSolve
 	$(INSTALL)
 	Rscript bench/run.R
 

@@ -2,7 +2,7 @@
 # targets' formulas are then a small program of their own, so that they see patients and subgroups pooled.
 
 # `observations` has a row for each, with its `target`, `strategy` and `cycle`. Returns a function of a batch that gives
-# a matrix of lanes by observations, with NaN where the model is invalid. Only the strategies observed are run.
+# a matrix of lanes by observations, with NaN where the model is invalid. Other strategies may not be run.
 target_predictor <- function(model, formulas, observations) {
   spec <- model$spec
   groups <- split(seq_len(nrow(observations)),
@@ -13,7 +13,7 @@ target_predictor <- function(model, formulas, observations) {
                   strategy = observations$strategy[rows[1]], cycles = observations$cycle[rows])
     c(group, needed_readings(group, model))
   })
-  model$spec <- with_strategies(spec, unique(observations$strategy))
+  model$spec <- with_strategies(spec, strategies_needed(spec, unique(observations$strategy)))
   model$spec$readings <- unique(do.call(rbind, each_field(groups, "readings")))
   wanted <- reading_names(model$spec$readings)
   evaluate <- target_evaluator(groups, spec)
@@ -27,6 +27,14 @@ target_predictor <- function(model, formulas, observations) {
       found
     })
   }
+}
+
+# People start in the first strategy's first state, and a tree may leave some values to the other strategies.
+strategies_needed <- function(spec, observed) {
+  starts <- function(strategies) first_states(strategies)[1]
+  alone <- !any(vapply(spec$strategies[observed], is_tree, NA)) &&
+    identical(starts(spec$strategies[observed]), starts(spec$strategies))
+  if (alone) observed else names(spec$strategies)
 }
 
 # As run_sets(), with NaN in place of an error.

@@ -1,15 +1,16 @@
 # Events whose clock or hazard runs on through other events. Each has an amount of hazard, drawn once, that the patient
 # uses up while at risk; the event comes when it is gone. So it keeps its time for as long as its curve stays the same.
 
+curve_kinds <- function(curve) c(curve$kind, unlist(lapply(curve$parts, curve_kinds)))
+
 # What a curve's time counts from, if it says so or follows a formula; else NULL.
 clock_of <- function(curve, default) {
-  kinds <- function(x) c(x$kind, unlist(lapply(x$parts, kinds)))
   since <- function(x) unique(c(x[["since"]], unlist(lapply(x$parts, since))))
-  if ("clock" %in% kinds(curve)) {
+  if ("clock" %in% curve_kinds(curve)) {
     return(since(curve))
   }
-  if ("hazard" %in% kinds(curve)) {
-    if (all(kinds(curve) %in% c("hazard", "hr", "sum", "choice")) || default == "forward") "start" else "entry"
+  if ("hazard" %in% curve_kinds(curve)) {
+    if (all(curve_kinds(curve) %in% c("hazard", "hr", "sum", "choice")) || default == "forward") "start" else "entry"
   }
 }
 
@@ -46,7 +47,8 @@ running_event_time <- function(clocks, curve, since, from, to, in_state, scope) 
   if (is_only_exposure(clocks, from, to) && !any(vapply(curve$nodes, depends_on, NA, by_time))) {
     # Nothing can change, so the time follows from the moment of entry, which for a first state is known at once.
     patient <- clocks$patient
-    so_far <- hazard_at(if (from %in% unlist(clocks$destinations)) patient$entered else node_max(patient$arrival - 1, 0))
+    is_first <- !from %in% unlist(clocks$destinations)
+    so_far <- hazard_at(if (is_first) node_max(patient$arrival - 1, 0) else patient$entered)
     left <- -log(patient$uniform(0, event_stream(key)))
   } else {
     budget <- clocks$budgets[[key]] <- clocks$budgets[[key]] %||% new_budget(key, clocks$patient)

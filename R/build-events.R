@@ -34,7 +34,8 @@ step_to_event <- function(patient, strategy, scope) {
   advance_clocks(clocks, until, moved, event$state)
   set_next(event$is_new, if_here(patient, moved, TRUE))
   after$entered <- set_next(entered, node_ifelse(moved, until, entered))
-  reached <- set_next(time, until + loop_guard(moved, span, now))
+  can_loop <- any(unlist(Map(`%in%`, names(clocks$onward), clocks$onward)))
+  reached <- set_next(time, if (can_loop) until + loop_guard(moved, span, now) else until)
   ends_cycle <- running & until == cycle & span > 0
   at <- function(who, moment = NULL) scope_for(who, continuous_discount(time, span, moment))
   at_end <- at(patient, 1)
@@ -82,9 +83,11 @@ next_event <- function(patient, transition, clocks, scope) {
   if (any(unlist(lapply(events, each_field, "runs")))) {
     kept <- earlier_event(kept, lapply(parts, of_own_state, runs = TRUE))
   }
-  whole <- floor(node_min(kept$time, scope$spec$cycles) + 0.5)
-  time <- node_ifelse(abs(kept$time - whole) < same_moment, node_max(whole, clocks$time), kept$time)
-  list(time = time, state = kept$state, is_new = is_new)
+  if (any(unlist(lapply(events, each_field, "fixed")))) {
+    whole <- floor(node_min(kept$time, scope$spec$cycles) + 0.5)
+    kept$time <- node_ifelse(abs(kept$time - whole) < same_moment, node_max(whole, clocks$time), kept$time)
+  }
+  list(time = kept$time, state = kept$state, is_new = is_new)
 }
 
 # In cycles. Ten fixed times of 0.1 must end with the cycle, and tie with one of 1, whichever way their sum is rounded.
@@ -95,7 +98,7 @@ earlier_event <- function(first, second) {
        state = node_ifelse(second$time < first$time - same_moment, second$state, first$state))
 }
 
-# For each, its `time`, the `state` that it leads to, and whether it `runs` on a clock of its own.
+# For each, its `time`, the `state` that it leads to, and whether it `runs` on a clock of its own or is `fixed`.
 state_events <- function(from, patient, transition, clocks, is_new, scope) {
   in_state <- if_here(patient, patient$state == match(from, patient$states))
   if (from %in% transition[["by_chance"]]) {
@@ -113,7 +116,7 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
     } else {
       running_event_time(clocks, curve, since, from, to, in_state, scope)
     }
-    list(time = time, state = match(to, patient$states), runs = !is.null(since))
+    list(time = time, state = match(to, patient$states), runs = !is.null(since), fixed = "fixed" %in% curve_kinds(term))
   })
 }
 

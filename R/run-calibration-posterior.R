@@ -13,7 +13,8 @@
 #'
 #' It is an error if the priors come nowhere near a target, if hardly any of their draws is valid, or if the sampler
 #' collapses to fewer than 50 effective draws. A warning says when there are fewer than 100, when no draw fits all the
-#' targets, when they pull a parameter far beyond its prior, and when a simulation has too few patients for their precision.
+#' targets, when they pull a parameter far beyond its prior, and when a simulation has too few patients for their
+#' precision.
 #'
 #' @param model From [run_model()], [run_microsim()] or [update()][update.hecate_model()].
 #' @param priors From [define_psa()]. All [distributions] but `sample_rows()` will do, and so will correlations.

@@ -33,6 +33,7 @@ A \code{"warning"} is seldom intended. A \code{"note"} is often intended, but a 
    \code{not_discounted} \tab note \tab The horizon is known to pass a year, and nothing uses \code{\link[=discount]{discount()}}. \cr
    \code{too_many_years} \tab warning \tab A value named as QALYs or life years gives more than \code{cycle_length} in a cycle. \cr
    \code{identical_strategies} \tab warning \tab Two strategies have the same totals for every value. \cr
+   \code{coarse_cycle} \tab warning \tab A shorter cycle would move a model that uses \code{\link[=state_count]{state_count()}} by more than 1\%. \cr
    \code{simulation_noise} \tab note \tab A simulated difference in cost or effect is within two standard errors of 0. \cr
 }
 

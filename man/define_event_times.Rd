@@ -33,7 +33,8 @@ States' values accrue per year, and \code{\link[=discount]{discount()}} discount
 The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.
 \code{model_time} and \code{state_time} are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
-state to itself is a recurrent event, which counts as a new visit.
+state to itself is a recurrent event, which counts as a new visit. Of events at the same time, the first written
+comes first, and those that run on a clock of their own come last.
 }
 \examples{
 care <- define_strategy(

@@ -13,7 +13,7 @@ define_surv_fixed(time)
 with_clock(curve, since)
 }
 \arguments{
-\item{rate}{The yearly hazard, a \link[=formulas]{formula}.}
+\item{rate}{The yearly hazard, a \link[=formulas]{formula}. At \code{Inf} the event comes at once.}
 
 \item{time}{The time of the event.}
 

@@ -40,7 +40,8 @@ the draws with a common ancestor are, to within about a third.
 
 It is an error if the priors come nowhere near a target, if hardly any of their draws is valid, or if the sampler
 collapses to fewer than 50 effective draws. A warning says when there are fewer than 100, when no draw fits all the
-targets, and when a simulation has too few patients for their precision.
+targets, when they pull a parameter far beyond its prior, and when a simulation has too few patients for their
+precision.
 }
 \examples{
 care <- define_strategy(

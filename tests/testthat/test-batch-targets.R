@@ -85,3 +85,16 @@ test_that("an invalid lane gives NaN, and leaves the others alone", {
   fussy <- function(x) if (uniroot(function(y) y - x, c(0, 1))$root > 0.5) stop("too high") else x
   expect_equal(predicted(illness(), fussy(risk), 1, list(risk = c(0.1, 0.7, 0.2)))[, 1], c(0.1, NaN, 0.2))
 })
+
+test_that("an observed strategy is run as it is beside the others", {
+  states <- list(alive = define_state(cost = 1), dead = define_state(cost = 0))
+  model <- run_model(
+    first = define_strategy(transition = define_transition(state_names = c("alive", "dead"), C, risk, 0, 1), !!!states),
+    turned = define_strategy(transition = define_transition(state_names = c("dead", "alive"), 1, 0, risk, C),
+                             !!!rev(states)),
+    tree = define_tree(ill = define_branch(risk, cases = 1), well = define_branch(C, cases = 0)),
+    parameters = define_parameters(risk = 0.2), cycles = 2, cost = cost
+  )
+  expect_near(predicted(model, state_count("alive"), 2, list(risk = c(0.1, 0.5)), "turned"), c(810, 250))
+  expect_near(predicted(model, cases + cost, 1, list(risk = c(0.1, 0.5)), "tree"), c(100, 500))
+})
