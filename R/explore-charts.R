@@ -27,7 +27,8 @@ plane_html <- function(explorer, result, view) {
   )
   html_join(list(
     svg_chart(scales, plane_titles(explorer), paste("Costs and effects against", origin), marks),
-    chart_key(c(frontier = "Frontier", threshold = "Willingness to pay", before = if (length(moved)) "Base case")),
+    chart_key(c(if (!few) setNames(names[chosen], paste("point", classes[chosen])), frontier = "Frontier",
+                threshold = "Willingness to pay", before = if (length(moved)) "Base case")),
     if (!few) page_note("Point at a strategy for its name.")
   ))
 }

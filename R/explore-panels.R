@@ -89,19 +89,20 @@ results_html <- function(explorer, result, view) {
   columns <- setNames(with_errors(totals, names(amounts), errors), amounts)
   rows <- seq_len(nrow(totals))
   ranked <- explorer$compares && nrow(totals) > 1
+  many <- nrow(totals) > 8
   if (ranked) {
     icers <- incremental_analysis(totals, view$wtp)
     rows <- match(icers$.strategy_names, totals$.strategy_names)
     # Of many strategies, those that could be chosen must not be out of sight.
-    if (nrow(totals) > 8) rows <- rows[order(icers$.status != "frontier")]
+    if (many) rows <- rows[order(icers$.status != "frontier")]
     icers <- icers[match(totals$.strategy_names, icers$.strategy_names), ]
     columns <- c(columns, list(`Net benefit` = icers$.nmb), with_headings(icers, c(".dcost", ".deffect")),
-                 icer_columns(icers))
+                 icer_columns(icers)[c("ICER", if (!many) "Against")])
   }
   best <- if (nrow(totals) > 1) best_shown(explorer, totals, view$wtp)
   html_join(list(
     strategy_table(totals$.strategy_names, columns, rows, best),
-    if (ranked && nrow(totals) > 8) page_note("The frontier comes first, and then the rest, each by rising cost."),
+    if (ranked && many) page_note("First the frontier, each against the cheaper one above it; then the rest, by cost."),
     if (!is.null(errors)) page_note("In brackets: Monte Carlo standard errors.")
   ))
 }

@@ -68,8 +68,10 @@ svg_threshold <- function(scales, slope) {
 # Labels the points `named` in turn, where there is room. In a crowd a label stands off, and a line leads to its point.
 svg_labels <- function(x, y, labels, named) {
   taken <- cbind(x - 4, x + 4, y - 4, y + 4)
+  labels <- shorten_label(labels, 26)
+  named <- named[!labels[named] %in% labels[duplicated(labels)]]
   unlist(lapply(head(named, 20), function(i) {
-    label <- shorten_label(labels[i], 26)
+    label <- labels[i]
     width <- 6.8 * nchar(label, "width")
     crowded <- any((x[-i] - x[i])^2 + (y[-i] - y[i])^2 < 40^2)
     # A level line would be lost among the neighbours.

@@ -41,7 +41,13 @@ test_that("the page follows a box, a slider and a button, and shows an error in 
   browser$type(box("rr"), "9")
   expect_identical(fetch_page(browser$run("return document.getElementById('html').href"))$status_code, 500L)
   expect_match(wait_for(function() browser$text("#download .error"), "the reason"), "moving from")
-  expect_length(browser$log("browser"), 0)
+  expect_identical(as.character(browser$log("browser")), character())
+})
+
+test_that("a page whose server has stopped shows no numbers", {
+  local(browser$open(local_explorer(two_years())))
+  wait_for(function() browser$run("return document.body.matches('.stopped')"), "the page to notice")
+  expect_false(browser$run("return document.querySelector('.card').checkVisibility()"))
 })
 
 test_that("users' text stays text", {
@@ -55,7 +61,8 @@ test_that("users' text stays text", {
   input <- define_input(0.2, beta(20, 80), label = text, unit = text, source = text)
   model <- run_model(!!!setNames(list(care, care), c(text, "b")), cycles = 2, cost = cost, effect = qaly,
                      currency = text, parameters = define_parameters(!!!setNames(list(input), name)))
-  browser$open(local_explorer(model, title = text))
+  url <- local_explorer(model, title = text)
+  browser$open(url)
   browser$click("#run-psa")
   for (place in c("title", "h1", ".control label", "option", ".verdict", "#table th", "#plane title",
                   "#trace figcaption", ".swing", "#psa .key")) {
@@ -65,5 +72,6 @@ test_that("users' text stays text", {
   browser$type(".control [data-box]", "7")
   expect_match(browser$text("#answer .error"), "is 7, above 1")
   expect_length(browser$text("u"), 0)
-  expect_length(browser$log("browser"), 0)
+  # Shiny logs an error on each earlier page, whose server has gone.
+  expect_identical(grep(url, browser$log("browser"), fixed = TRUE, value = TRUE), character())
 })
