@@ -15,7 +15,8 @@
 #' The first four assume a constant rate and one possible event. For competing events use [define_rates()].
 #'
 #' @param r A rate.
-#' @param p,... Probabilities.
+#' @param p Probabilities.
+#' @param ... Probabilities; in `prob_to_prob()`, the arguments of `rescale_prob()`.
 #' @param to,from,per Lengths of time, in the same unit.
 #' @param t The package darthtools' name for `per` and `from`. In `prob_to_prob()` it gives a warning, as versions of
 #'   that package differ in what it means.
@@ -51,13 +52,13 @@ rescale_prob <- function(p, to = 1, from = 1) {
 
 #' @rdname rate_to_prob
 #' @export
-prob_to_prob <- function(p, to = 1, from = 1, t = NULL) {
-  if (!is.null(t)) {
-    if (!missing(from)) stop_hecate("Give `from` or `t`, not both.")
-    from <- check_spans(t)
-    warn_hecate(period_warning)
+prob_to_prob <- function(..., t = NULL) {
+  if (is.null(t)) {
+    return(rescale_prob(...))
   }
-  rescale_prob(p, to, from)
+  if ("from" %in% ...names() || ...length() > 2) stop_hecate("Give `from` or `t`, not both.")
+  warn_hecate(period_warning)
+  rescale_prob(..., from = check_spans(t))
 }
 
 period_warning <- c(

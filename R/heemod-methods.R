@@ -31,7 +31,7 @@ str.hecate_transition <- function(object, ...) str(unclass(object), ...)
 
 compile_form_prob_to_prob <- function(call, scope) {
   if ("t" %in% names(call)) warn_once(scope, period_warning)
-  args <- match_arguments(call, prob_to_prob, scope, "p")
+  args <- match_arguments(call, function(p, to, from, t) NULL, scope, "p")
   if (all(c("t", "from") %in% names(args))) stop_formula(scope, "Give `from` or `t`, not both.")
   names(args)[names(args) == "t"] <- "from"
   apply_builtin("rescale_prob", lapply(args, compile_expr, scope), scope)

@@ -17,7 +17,7 @@ prob_to_rate(p, per = 1, t = NULL)
 
 rescale_prob(p, to = 1, from = 1)
 
-prob_to_prob(p, to = 1, from = 1, t = NULL)
+prob_to_prob(..., t = NULL)
 
 median_to_prob(median, to = 1)
 
@@ -32,10 +32,12 @@ combine_probs(...)
 
 \item{to, from, per}{Lengths of time, in the same unit.}
 
-\item{p, ...}{Probabilities.}
+\item{p}{Probabilities.}
 
 \item{t}{The package darthtools' name for \code{per} and \code{from}. In \code{prob_to_prob()} it gives a warning, as versions of
 that package differ in what it means.}
+
+\item{...}{Probabilities; in \code{prob_to_prob()}, the arguments of \code{rescale_prob()}.}
 
 \item{median}{A median time to the event.}
 
