@@ -48,7 +48,9 @@ value_names <- function(x) {
 
 run_microsim_spec <- function(spec) {
   seed <- random_state()
-  first <- compile_plan(spec, patient_batch(spec, new_batch(1), 1, 1))
+  one <- patient_batch(spec, new_batch(1), 1, 1)
+  first <- reused_plan(spec, one)$plan %||% compile_plan(spec, one)
+  cache <- cache_of(spec)
   if (!identical(seed, random_state())) {
     stop_hecate(c("A formula draws random numbers, but they would not be each patient's own.",
                   i = "Draw them beforehand, as a column of `patients`: `data.frame(age = rnorm(1000, 60, 8))`."))
@@ -57,6 +59,8 @@ run_microsim_spec <- function(spec) {
   check_unused_parameters(first)
   spec$warned <- first$graph$warned
   spec$calls_r <- first$graph$calls_r
+  # None of that changes what was compiled.
+  cache$spec <- spec
   check_cells(spec$patients$count * length(spec$strategies) * (length(first$values) + 4), "The table of patients",
               "Use fewer patients.")
   microsim_model(spec, run_batch(spec, new_batch(1, keep_patients = TRUE)))
