@@ -49,6 +49,7 @@ note_compared_names <- function(expr, copies) {
 written_texts <- function(x) if (rlang::is_call(x, "c")) Filter(is.character, as.list(x)) else if (is.character(x)) x
 
 # Formulas may name a strategy or a state that this run lacks, so only what looks like one of its own is a slip.
+# Returns the slips.
 warn_of_misspelt_names <- function(spec, copies) {
   compared <- gethash(copies, quote(.compared))
   if (!length(compared)) {
@@ -57,18 +58,21 @@ warn_of_misspelt_names <- function(spec, copies) {
   treatments <- lapply(Filter(is_sequence, spec$strategies), function(x) lapply(x$lines, .subset2, "treatment"))
   strategies <- unique(c(names(spec$strategies), unlist(treatments, use.names = FALSE)))
   named <- unlist(lapply(compared, .subset2, "texts"))
+  slips <- NULL
   for (comparison in unique(compared)) {
     what <- if (comparison$variable == "strategy") "strategy" else "state"
     known <- if (what == "strategy") strategies else all_states(spec$strategies)
     for (text in setdiff(comparison$texts, c(known, ""))) {
       meant <- Find(function(name) is_misspelling(text, name, name %in% named), known)
       if (is.null(meant)) next
+      slips <- c(slips, text)
       warn_hecate(class = "hecate_formula_warning", c(
         sprintf("`%s` names \"%s\", which is no %s of this model.", show_formula(comparison$code, 60), text, what),
         i = sprintf("Did you mean \"%s\"?", meant)
       ))
     }
   }
+  slips
 }
 
 # "drug_a" and "drug_b", or "dose 10" and "dose 20", are two names.

@@ -6,7 +6,7 @@ plain_cohort <- function(strategy, run, init, inflow) {
   states <- names(strategy$states)
   by_state <- function(x) vapply(states, function(state) sum(x[names(x) == state]), 1)
   rule <- run$spec$rule
-  weights <- if (is.null(rule)) cycle_end_weights[[run$spec$method]] else c(0, 1)
+  weights <- plain_end_weights(run$spec)
   chances_from <- plain_transition(strategy$transition, run)
   values <- zero_columns(cycles, names(strategy$states[[1]]$values))
   trace <- zero_columns(cycles + 1, states)
@@ -66,6 +66,8 @@ plain_cohort <- function(strategy, run, init, inflow) {
   }
   list(size = size, values = values, trace = trace)
 }
+
+plain_end_weights <- function(spec) if (is.null(spec$rule)) cycle_end_weights[[spec$method]] else c(0, 1)
 
 # For the times 0 to `cycles`, the weights that fall in the cycle `before` and `after`. NULL if `method` is no rule.
 plain_rule <- function(method, cycles) {

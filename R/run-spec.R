@@ -62,7 +62,7 @@ capture_spec <- function(spec) {
   # A search replaces `parameters`, which must not change what the names in a curve mean.
   spec$parameters <- spec$base_parameters <- parameters
   spec$copied <- unique(gethash(copies, quote(.copied)))
-  warn_of_misspelt_names(spec, copies)
+  spec$warned <- c(spec$warned, warn_of_misspelt_names(spec, copies))
   spec
 }
 

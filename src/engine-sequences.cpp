@@ -16,7 +16,10 @@ std::vector<int> from_zero(SEXP places) {
 }
 
 hecate::Line as_line(const Rcpp::List& line) {
-  hecate::Line made{{}, from_zero(line["on_arrival"]), from_zero(line["on_leaving"]), from_zero(line["at_outset"])};
+  hecate::Line made{{},
+                    from_zero(line["on_arrival"]),
+                    from_zero(line["on_leaving"]),
+                    from_zero(line["at_outset"])};
   for (SEXP one : Rcpp::List(line["states"])) {
     const Rcpp::List state(one);
     const std::vector<int> to = from_zero(state["to"]), probability = from_zero(state["p"]);

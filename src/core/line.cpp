@@ -125,7 +125,8 @@ void LineRun::forward(const std::vector<const Beginning*>& before, Beginning* ou
       if (!cohort.rows[i].empty()) cohort.rows[i][cycles_] = cohort.totals[i];
       cohort.size += cohort.totals[i];
     }
-    for (int v = 0; v < all_.values && !before[k]; ++v) out[k].totals[v] = single(line_.at_outset[v]);
+    for (int v = 0; v < all_.values && !before[k]; ++v)
+      out[k].totals[v] = single(line_.at_outset[v]);
   }
   for (int cycle = 1; cycle <= cycles_; ++cycle) {
     go_to(cycle);
@@ -163,7 +164,8 @@ void LineRun::advance(Cohort& cohort, int cycle, double arriving, Beginning& out
       cohort.totals[i] = weigh<true>(window(i, cycle - 1), stay.data, cohort.lengths[i]);
     } else if (!stay.mask) {
       cohort.totals[i] *= *stay.data;
-      for (int s = 0; s < cohort.lengths[i] && state.slots > 1; ++s) window(i, cycle - 1)[s] *= *stay.data;
+      for (int s = 0; s < cohort.lengths[i] && state.slots > 1; ++s)
+        window(i, cycle - 1)[s] *= *stay.data;
     }
   }
   cohort.entering[0] += arriving;
@@ -179,13 +181,15 @@ void LineRun::advance(Cohort& cohort, int cycle, double arriving, Beginning& out
       length = std::min(length + 1, state.slots);
       while (length > 1 && people[length - 1] <= kNoOne * cohort.size) --length;
     }
-    const double paying = all_.early_share * cohort.entering[i] + all_.late_share * cohort.entered[i];
+    const double paying =
+        all_.early_share * cohort.entering[i] + all_.late_share * cohort.entered[i];
     for (int v = 0; v < all_.values; ++v) {
       out.totals[v] += weighed(i, state.at_end[v], cycle) + paying * single(state.on_entry[v]);
     }
   }
   const double paying = all_.early_share * arriving + all_.late_share * cohort.arrived;
-  const double going = all_.early_share * out.leaving[cycle] + all_.late_share * out.leaving[cycle - 1];
+  const double going =
+      all_.early_share * out.leaving[cycle] + all_.late_share * out.leaving[cycle - 1];
   for (int v = 0; v < all_.values; ++v) {
     out.totals[v] += paying * single(line_.on_arrival[v]) + going * single(line_.on_leaving[v]);
   }
@@ -196,7 +200,8 @@ void LineRun::advance(Cohort& cohort, int cycle, double arriving, Beginning& out
 void LineRun::backward(const std::vector<const End*>& after, End* out) {
   Worth blank;
   blank.entering = blank.later = std::vector<double>(line_.states.size());
-  for (const LineState& state : line_.states) blank.rows.emplace_back(state.slots > 1 ? cycles_ + 2 : 1);
+  for (const LineState& state : line_.states)
+    blank.rows.emplace_back(state.slots > 1 ? cycles_ + 2 : 1);
   std::vector<Worth> worths(after.size() * all_.values, blank);
   for (std::size_t k = 0; k < after.size(); ++k) out[k].assign(all_.values, Series(cycles_ + 1));
   for (int cycle = cycles_; cycle >= 1; --cycle) {
@@ -248,7 +253,8 @@ void LineRun::recede(Worth& worth, int cycle, int value, double next_line, doubl
       const double there = exit.to == kNextLine ? next_line : worth.entering[exit.to];
       add_times(row, machine_.value(exit.probability), there, count);
     }
-    if (state.at_start[value] != kNoNode) add_times(row, machine_.value(state.at_start[value]), 1, count);
+    if (state.at_start[value] != kNoNode)
+      add_times(row, machine_.value(state.at_start[value]), 1, count);
   }
 }
 

@@ -74,7 +74,8 @@ class Solver {
   }
 
   void work(bool calling_thread) {
-    for (std::ptrdiff_t lane = next_lane_++; lane < batch_.lanes && !stopped_; lane = next_lane_++) {
+    for (std::ptrdiff_t lane = next_lane_++; lane < batch_.lanes && !stopped_;
+         lane = next_lane_++) {
       solve(lane, calling_thread);
     }
   }

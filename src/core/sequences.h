@@ -1,6 +1,6 @@
-// Totals of many treatment sequences at once. A cohort is linear, so the first lines are run forward
-// once for each distinct beginning, the last lines backward once for each distinct end, as a value
-// for each time of entry, and a sequence's totals are where the two meet.
+// Totals of many treatment sequences at once. A cohort is linear, so the first lines are run
+// forward once for each distinct beginning, the last lines backward once for each distinct end, as
+// a value for each time of entry, and a sequence's totals are where the two meet.
 #ifndef HECATE_CORE_SEQUENCES_H_
 #define HECATE_CORE_SEQUENCES_H_
 

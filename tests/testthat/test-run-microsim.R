@@ -99,7 +99,9 @@ test_that("a misspelt state and a summary of a column get a warning", {
                    patients = data.frame(age = 1:3), ...)
   }
   for (method in c("beginning", "end")) expect_warning(simulate(previous_state == "alve", method = method), "alve")
-  expect_warning(simulate(current_state != "Alive"), "Alive")
+  expect_length(capture_warnings(simulate(current_state != "Alive")), 1)
+  expect_warning(simulate(current_state %in% c("alve", "dead")), "alve")
+  expect_warning(simulate(current_state == "gone"), "gone")
   expect_silent(simulate(previous_state != "" & current_state == "alive"))
   expect_warning(simulate(age - mean(age)), "one patient at a time")
 })
