@@ -44,6 +44,9 @@ is_across_call <- function(name, x, args, scope) {
   if (name %in% c("[<-", "replace")) {
     return(length(args) == 3 && assigns_across(x, args[[2]]))
   }
+  if (name == "length" && is_nullable(x)) {
+    return(FALSE)
+  }
   if (name %in% order_functions || drops) {
     return(TRUE)
   }

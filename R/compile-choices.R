@@ -23,10 +23,12 @@ choose_term <- function(place, options, scope, pick = function(nodes) node_choos
     return(options[[1]])
   }
   messages <- lapply(options, function(option) if (is_failure(option)) option$message)
+  nullable <- any(vapply(options, function(option) is.null(option) || is_nullable(option), NA))
   build <- function(...) {
     nodes <- same_type(list(...), scope)
     levels <- unique(lapply(nodes[!failures], .subset2, "levels"))
     node <- with_levels(pick(nodes), if (length(levels) == 1) levels[[1]])
+    if (nullable) as_nullable(node)
     if (any(failures)) add_cause(node, list(place), function(at) messages[[at[[1]]]]) else node
   }
   options <- lapply(unname(options), function(option) if (is.null(option) || is_failure(option)) NA else option)
@@ -141,7 +143,7 @@ compile_form_switch <- function(call, scope) {
   filled <- which(!vapply(branches, rlang::is_missing, NA))
   place <- node_index(match(filled[findInterval(seq_along(branches) - 1, filled) + 1], filled), place)
   if (!is_constant(place)) {
-    return(choose_term(place, lapply(branches[filled], compile_expr, guarded(scope)), scope))
+    return(as_nullable(choose_term(place, lapply(branches[filled], compile_expr, guarded(scope)), scope)))
   }
   if (!is.na(place$data)) as_parameter(compile_expr(branches[[filled[place$data]]], scope), scope)
 }

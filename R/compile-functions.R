@@ -39,6 +39,9 @@ apply_function <- function(callee, args, scope) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(fun), args), scope))
   }
   refuse_split_summary(callee, args, scope)
+  if (callee$name == "%||%" && length(args) == 2 && is_nullable(args[[1]])) {
+    return(choose_branch(node_is_na(args[[1]]), rev(args), scope))
+  }
   if (endsWith(callee$name, "<-") && any(vapply(args, is_closure, NA))) cannot_compile(scope, "a list of functions")
   term <- compile_across(callee$name, fun, args, scope) %||% apply_rule(callee, args, scope)
   term %||% call_r(callee$name, fun, args, scope, pure = is_pure(callee, args))

@@ -52,6 +52,7 @@ index_term <- function(name, x, places, omits, written, scope) {
   found <- if (single) {
     with_label(index_in_engine(x, lapply(singles, as_place, scope), name, scope), scope, "table", written)
   }
+  if (name == "[[" && (is.list(x) || is_list_term(x)) && single && term_is_text(singles[[1]])) as_nullable(found)
   picks <- name == "[" && is_node(found) && any(vapply(places, is_vector_term, NA))
   if (picks) vector_term(list(found)) else found
 }

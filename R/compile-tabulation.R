@@ -113,7 +113,7 @@ steady_term <- function(call, results, grid, scope) {
   error <- pass_on_conditions(call, results, scope)
   values <- values_of(results)
   from_model <- depends_on(call, by_lane) || holds_nodes(call$args) || !is.null(error)
-  if (!from_model || !all(vapply(values, is_single, NA))) {
+  if (!from_model || !all(vapply(values, is_single, NA)) || is_partly_text(values)) {
     return(if (length(values) == 1) values[[1]] else varied_term(values, scope))
   }
   node <- with_failure(table_node(values, scope, 0L), call, error)
@@ -205,6 +205,9 @@ by_cycle_in_line <- function(call, grid, lane, line, scope) {
     if (is.null(result$error) && !is_single(result$value)) {
       return(list(value = result$value, several = TRUE))
     }
+  }
+  if (is_partly_text(values_of(results))) {
+    return(list(value = Find(is.character, values_of(results)), several = TRUE))
   }
   found <- list(value = join_values(values_of(results)), error = first_error(results)$error,
                 warnings = all_warnings(results))

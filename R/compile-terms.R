@@ -61,6 +61,14 @@ with_levels <- function(x, template) {
   if (is_node(x)) replace(x, "levels", list(template)) else factor(x, levels(template), ordered = is.ordered(template))
 }
 
+# A choice that finds nothing is NULL in R, and NA in a node. This lets is.null() and length() tell.
+as_nullable <- function(x) {
+  if (is_node(x)) assign("nullable", c(x$graph$nullable, x$id), x$graph)
+  x
+}
+
+is_nullable <- function(x) is_node(x) && x$id %in% x$graph$nullable
+
 is_plain_vector <- function(x) {
   (is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)) && (is.null(dim(x)) || NCOL(x) == 1)
 }
@@ -155,9 +163,16 @@ table_node <- function(by_lanes, scope, axes) {
   index_by_lane(by_lanes, slots * cycles, place, scope)
 }
 
+# Such as the TRUE or the sentence of all.equal(). One node would hold them all as text.
+is_partly_text <- function(values) {
+  text <- vapply(values, is.character, NA)
+  any(text) && !all(vapply(values[!text], function(x) is.factor(x) || all(is.na(x)), NA))
+}
+
 # The element at `place` of each lane's own vector, which is recycled to `size`.
 index_by_lane <- function(by_lanes, size, place, scope) {
   graph <- scope$graph
+  if (is_partly_text(by_lanes)) split_batch(scope, 1)
   values <- unlist(lapply(by_lanes, function(x) rep_len(as.vector(x), size)), use.names = FALSE)
   node <- if (length(by_lanes) == 1) {
     node_index(values, place)

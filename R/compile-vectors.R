@@ -127,10 +127,14 @@ compile_rule_force <- function(x, .scope) x
 compile_rule_as.vector <- function(x, ..., .scope) if (!...length() && !term_is_text(x)) compile_rule_unname(x)
 compile_rule_list <- function(..., .scope) if (is.null(term_kind(list(...)))) list_term(list(...))
 
-compile_rule_length <- function(x, .scope) if (is_listable(x) || is_list_term(x)) term_length(x)
+compile_rule_length <- function(x, .scope) {
+  if (is_nullable(x)) 1 - node_is_na(x) else if (is_listable(x) || is_list_term(x)) term_length(x)
+}
+compile_rule_is.null <- function(x, .scope) {
+  if (is_nullable(x)) node_is_na(x) else if (is_listable(x) || is_list_term(x) || is_closure(x)) FALSE
+}
 compile_rule_seq_along <- function(along.with, .scope) if (is_listable(along.with)) seq_len(term_length(along.with))
 compile_rule_names <- function(x, .scope) if (is_vector_term(x) || is_list_term(x)) names(x)
-compile_rule_is.null <- function(x, .scope) if (is_listable(x) || is_list_term(x) || is_closure(x)) FALSE
 compile_rule_is.function <- function(x, .scope) if (is_closure(x)) TRUE
 compile_rule_is.numeric <- function(x, .scope) if (is_node(x)) x$type == "number"
 compile_rule_is.character <- function(x, .scope) if (is_node(x)) x$type == "text" && is.null(x$levels)

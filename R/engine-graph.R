@@ -20,6 +20,8 @@ new_graph <- function(cycles = 1, slots = cycles + 1, lanes = 1, explains = FALS
     calls_r = FALSE, holds_lanes = FALSE,
     # It grows whenever something is read that another strategy does not share.
     own_reads = 0L,
+    # The nodes whose NA stands for R's NULL.
+    nullable = integer(),
     cache = hashtab(), listed = list()
   ))
   # Text is held in nodes as its place in `words`.

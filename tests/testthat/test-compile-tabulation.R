@@ -129,3 +129,26 @@ test_that("slips are refused in the user's terms", {
   model <- run_two_states(parameters = define_parameters(p = 1))
   expect_refusal(update(model, data.frame(p = I(diag(2)))), "a table in place of the column `p`")
 })
+
+test_that("a result that is text in some cycles or draws keeps its type in the others", {
+  expect_as_each_cycle(isTRUE(all.equal(model_time / 10, 0.3)))
+  expect_as_each_cycle(isTRUE(all.equal(k, 2)))
+  expect_as_each_cycle(if (isTRUE(all.equal(k * model_time, 6))) p else 1)
+})
+
+test_that("a choice that finds nothing is NULL", {
+  visits <- list("1" = 5, "3" = 7)
+  early <- function(t) if (t <= 2) t
+  fee <- function(t) {
+    found <- switch(as.character(t), "1" = 2, "3" = 4)
+    if (is.null(found)) found <- 9
+    found
+  }
+  `%||%` <- rlang::`%||%`
+  expect_as_each_cycle(visits[[as.character(model_time)]] %||% p)
+  expect_as_each_cycle(is.null(visits[[as.character(k)]]))
+  expect_as_each_cycle(is.null(early(model_time)))
+  expect_as_each_cycle(length(early(model_time + k - 1)))
+  expect_as_each_cycle(fee(model_time) + fee(k))
+  expect_as_each_cycle(is.null(six[model_time + 3]))
+})
