@@ -70,7 +70,7 @@ apply_builtin <- function(name, args, scope) {
     return(builtin(args[[1]], args[[2]]))
   }
   fun <- quiet_function(name)
-  args <- lapply(args, cell_value)
+  args <- with_host_calls(name, lapply(args, cell_value), scope)
   if (name %in% c("as.numeric", "as.double", "as.integer") && length(args) == 1 && is_node(args[[1]])) {
     if (!is.null(args[[1]]$levels)) args[[1]] <- as_place(args[[1]], scope)
   }

@@ -39,10 +39,12 @@ apply_function <- function(callee, args, scope) {
     return(call_r(callee$name, function(.fun, ...) .fun(...), c(list(fun), args), scope))
   }
   refuse_split_summary(callee, args, scope)
+  warn_of_integer_identity(callee, args, scope)
   if (callee$name == "%||%" && length(args) == 2 && is_nullable(args[[1]])) {
     return(choose_branch(node_is_na(args[[1]]), rev(args), scope))
   }
   if (endsWith(callee$name, "<-") && any(vapply(args, is_closure, NA))) cannot_compile(scope, "a list of functions")
+  args <- with_host_calls(callee$name, args, scope)
   term <- compile_across(callee$name, fun, args, scope) %||% apply_rule(callee, args, scope)
   term %||% call_r(callee$name, fun, args, scope, pure = is_pure(callee, args))
 }
@@ -103,6 +105,13 @@ refuse_split_summary <- function(callee, args, scope) {
         home_of(callee$fun) %in% c("base", "stats")) {
     stop_formula(scope, c(sprintf("`%s()` would use only the first of its values.", name),
                           i = sprintf("Join them with `c()`: `%s(c(a, b))`.", name)))
+  }
+}
+
+warn_of_integer_identity <- function(callee, args, scope) {
+  if (callee$name == "identical" && any(vapply(args, is_node, NA)) && any(vapply(args, is.integer, NA))) {
+    warn_once(scope, c("`identical()` with an integer such as `1L` never holds: a model's numbers are doubles.",
+                       i = "Compare them with `==`."))
   }
 }
 

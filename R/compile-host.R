@@ -18,6 +18,7 @@ call_during_run <- function(call, scope) {
   picks <- makes_vector(call$name, call$args) && !one_value
   sample <- result_template(sample, single = picks || one_value)
   elements <- lapply(seq_along(sample), function(place) host_node(call, attempt, sample, place))
+  sethash(scope$graph$cache, list("call of", node_ids(elements)), pending_term(call, sample))
   if (picks) {
     # It is most often one element, but R is given the call itself, which may have more.
     return(structure(elements, class = "hecate_vector", call = pending_term(call, sample)))
@@ -27,9 +28,23 @@ call_during_run <- function(call, scope) {
 
 has_no_fixed_shape <- function(call, sample) {
   # A sequence has no one length, and nor has arithmetic on one.
-  unsized <- call$name %in% sequence_makers ||
-    !is.null(builtin_function(call$name)) && any(vapply(call$args, is_pending, NA))
+  keeps_length <- call$name %in% c("[", "rev") || !call$name %in% shape_questions && !is.null(builtin_function(call$name))
+  unsized <- call$name %in% sequence_makers || keeps_length && any(vapply(call$args, is_pending, NA))
   unsized || !inherits(sample, "error") && !is.null(sample) && !is_plain_vector(sample)
+}
+
+shape_questions <- c("names", "is.null", "is.numeric", "is.character", "is.logical", "isTRUE", "isFALSE", "identical")
+
+# One trial fixed a result's type and length. A function that asks about those is given the call itself.
+with_host_calls <- function(name, args, scope) {
+  if (!name %in% c(shape_questions, summary_functions) || !is_alone(name, args)) {
+    return(args)
+  }
+  lapply(args, function(arg) {
+    nodes <- if (is_node(arg)) list(arg) else if (is_vector_term(arg) && !is_derived(arg)) unclass(arg)
+    ids <- if (all(vapply(nodes, is_node, NA))) node_ids(nodes)
+    gethash(scope$graph$cache, list("call of", ids)) %||% arg
+  })
 }
 
 # A vector of the type and length that the graph is to expect.

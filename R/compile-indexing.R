@@ -15,10 +15,16 @@ element_named <- function(x, name) do.call(`$`, list(quote(x), name))
 
 compile_index <- function(call, scope) {
   name <- call_name(call)
-  args <- compile_arguments(call, scope)
-  x <- args[[1]]
-  places <- args[-1]
-  if (inherits(x, "data.table") && !is.null(scope$frame)) cannot_compile(scope, "a data.table")
+  x <- compile_expr(call[[2]], scope)
+  # It looks for names among its columns first.
+  if (inherits(x, "data.table")) {
+    if (!is.null(scope$frame)) cannot_compile(scope, "a data.table")
+    if (name == "[") {
+      return(compile_in_r(call, scope))
+    }
+  }
+  places <- compile_arguments(call[-2], scope)
+  args <- c(list(x), places)
   if (length(places) == 1 && (is_node(x) || is_vector_term(x))) {
     across <- if (takes_own_value(name, call[[2]], x, places[[1]], scope)) {
       x

@@ -77,3 +77,21 @@ test_that("a cohort's formula that draws random numbers is pointed out", {
   expect_warning(by_cycle_value(price, price = runif(1)), "draws random numbers")
   expect_silent(by_cycle_value(price, price = !!runif(1)))
 })
+
+test_that("a result for a patient's past keeps its own length and type", {
+  risks <- (1:6) / 10
+  expect_as_tracked <- function(formula) {
+    formula <- rlang::enquo(formula)
+    model <- suppressMessages(run_two_states(
+      define_state(cost = !!formula, qaly = 1), p_die = 0, run = run_microsim, patients = 2, cycles = 6,
+      method = "beginning", trackers = define_trackers(years = years + 1)
+    ))
+    each_year <- vapply(0:5, function(n) 1 * rlang::eval_tidy(formula, list(years = n)), 1)
+    expect_equal(get_totals(model)$.cost, sum(each_year))
+  }
+  expect_as_tracked(isTRUE(all.equal(years / 10, 0.3)))
+  expect_as_tracked(prod(1 - risks[seq_len(years)]))
+  expect_as_tracked(length(risks[1:6 == years + 3]))
+  expect_as_tracked(length(Filter(function(risk) risk > years / 8, risks)))
+  expect_as_tracked(sum(head(risks, years)))
+})

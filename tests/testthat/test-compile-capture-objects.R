@@ -34,6 +34,7 @@ test_that("a user's function indexes a data.table as it does outside the model",
   costs <- data.table::data.table(price = c(100, 200, 300), quantity = 1:3)
   later <- function(from) sum(costs[from:3]$price) + costs[quantity == 1, price]
   expect_equal(by_cycle_value(later(2), cycles = 1), 600)
+  expect_equal(by_cycle_value(costs[quantity == model_time, price], quantity = 1, cycles = 3), c(100, 200, 300))
 })
 
 test_that("a saved model gives its totals in a session that has none of its variables or packages", {

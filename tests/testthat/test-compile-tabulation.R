@@ -136,6 +136,11 @@ test_that("a result that is text in some cycles or draws keeps its type in the o
   expect_as_each_cycle(if (isTRUE(all.equal(k * model_time, 6))) p else 1)
 })
 
+test_that("identical() to an integer gets a warning", {
+  expect_warning(by_cycle_value(identical(model_time, 1L)), "`==`")
+  expect_silent(by_cycle_value(identical(model_time, 1)))
+})
+
 test_that("a choice that finds nothing is NULL", {
   visits <- list("1" = 5, "3" = 7)
   early <- function(t) if (t <= 2) t
