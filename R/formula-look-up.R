@@ -35,6 +35,7 @@ check_look_up <- function(data, key_types, bin, value) {
   check_known(c(keys, value), names(data), "column")
   numeric <- keys[vapply(data[keys], is.numeric, NA)]
   binned <- if (is.character(bin)) check_known(bin, keys, "key") else if (check_flag(as.logical(bin), "bin")) numeric
+  for (name in setdiff(keys, numeric)) check_no_written_bands(data[[name]], name, key_types[[name]])
   for (name in binned) {
     if (!name %in% numeric || key_types[[name]] == "text") {
       stop_hecate(sprintf("`%s` must be numeric to have bands.", name))
@@ -48,6 +49,15 @@ check_look_up <- function(data, key_types, bin, value) {
                   i = "Name enough columns to pick out one row."))
   }
   binned
+}
+
+# A number never matches text such as "60-64", though it may match "0" and "1" beside a "2+".
+check_no_written_bands <- function(column, name, key_type) {
+  text <- if (key_type == "number" && is.atomic(column)) unique(as.character(column))
+  if (length(text) && all(is.na(suppressWarnings(as.double(text)))) && !is.null(read_bands(text, NA))) {
+    stop_hecate(c(sprintf("`%s` is a number, but its column holds bands as text, such as \"%s\".", name, text[1]),
+                  i = "Give the column each band's lower end as a number, and write `bin = TRUE`."))
+  }
 }
 
 keyless_row_advice <- "Fill in the key of every row. A spreadsheet's merged cells leave all but the first empty."

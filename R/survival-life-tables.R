@@ -33,7 +33,7 @@ get_life_table <- function(country, year = 2019) {
     data.frame(age = rates$age, sex = sex, year = start, mx = rates$mx)
   })))
   if (length(periods) == 1) table$year <- NULL
-  structure(table, open_bands = "age")
+  with_open_end(table)
 }
 
 #' @rdname get_life_table
@@ -83,9 +83,10 @@ who_table <- function(region, year, pooled) {
   }
   sexes <- lapply(c(women = "female", men = "male"), un_rates, code = code, start = start)
   women <- un_share_of_women(code, start, sexes$women$age)
-  structure(data.frame(age = sexes$women$age, mx = women * sexes$women$mx + (1 - women) * sexes$men$mx),
-            open_bands = "age")
+  with_open_end(data.frame(age = sexes$women$age, mx = women * sexes$women$mx + (1 - women) * sexes$men$mx))
 }
+
+with_open_end <- function(table) structure(table, last_bands = list(age = c(max(table$age), Inf)))
 
 un_data <- new.env(parent = emptyenv())
 

@@ -6,7 +6,7 @@
 #'
 #' A life table is a data frame with the columns
 #'
-#' * `age`: in years, where each age band begins;
+#' * `age`: in years, where each age band begins; or bands that meet, such as `"<1"`, `"1-4"` and `"85+"`;
 #' * `sex` and `year`, if it has more than one;
 #' * the yearly probability of death, named `qx`, `prob` or `probability`; or else the yearly rate, named `mx`, `rate`
 #'   or `hazard`.
@@ -16,8 +16,9 @@
 #' with a warning; name the column `prob` if that is right.
 #'
 #' An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
-#' first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
-#' people take its value too, with a warning unless that is a probability of 1 or the band is open, as `"100+"` is.
+#' first is an error. Years after its last take the last. The last age band, unless it says, is as wide as the one
+#' before it. Older people take its value too, with a warning unless that is a probability of 1 or the band is open, as
+#' `"100+"` is.
 #'
 #' @param age Age in years.
 #' @param sex As in the table. `"female"`, `"F"` and `"FMLE"` are the same, as are `"male"`, `"M"` and `"MLE"`, in any
@@ -51,10 +52,7 @@ read_life_table <- function(table) {
     return(read_rate_table(table))
   }
   if (!is.data.frame(table)) stop_argument("table", "a rate table or a data frame", table)
-  open <- "age" %in% tolower(attr(table, "open_bands"))
-  table <- setNames(as.list(table), tolower(names(table)))
-  starts <- if (!is.numeric(table[["age"]])) band_starts(as.character(table[["age"]]))
-  if (!is.null(starts)) table[["age"]] <- starts
+  table <- with_age_bands(table)
   probability <- intersect(c("qx", "prob", "probability"), names(table))[1]
   rate <- intersect(c("mx", "rate", "hazard"), names(table))[1]
   if (is.null(table[["age"]]) || is.na(probability) && is.na(rate)) {
@@ -83,7 +81,31 @@ read_life_table <- function(table) {
   }
   risks <- array(NA_real_, sizes)
   risks[places] <- risk
-  c(levels, list(risks = risks, open = open || !is.null(starts)))
+  c(levels, list(risks = risks), table_end(levels$ages, attr(table, "last_band")))
+}
+
+# The columns, in lower case and with bands of age as their lower ends. `last_band` is where that starts and ends.
+with_age_bands <- function(table) {
+  last <- attr(table, "last_bands")[["age"]]
+  # As an earlier version saved it.
+  if ("age" %in% tolower(attr(table, "open_bands"))) last <- c(-Inf, Inf)
+  table <- setNames(as.list(table), tolower(names(table)))
+  text <- if (!is.numeric(table[["age"]])) as.character(table[["age"]])
+  bands <- if (length(text)) read_bands(text, suppressWarnings(as.double(text)), from_zero = TRUE)
+  if (!is.null(bands)) {
+    if (anyNA(bands$starts)) stop_argument("table$age", "numbers or bands", text[is.na(bands$starts)][1])
+    if (!is.null(bands$fault)) stop_hecate(c(bands$fault, i = "In the ages of the life table."))
+    table[["age"]] <- bands$starts
+    last <- bands$last
+  }
+  structure(table, last_band = last)
+}
+
+# The age at the table's `end`, and whether its last band is `open`. Rows may have been cut since `last` was noted.
+table_end <- function(ages, last = NULL) {
+  written <- if (isTRUE(last[1] %in% c(-Inf, max(ages)))) last[2] else NA
+  width <- if (length(ages) > 1) diff(tail(ages, 2)) else 1
+  list(end = if (is.finite(written)) written else max(ages) + width, open = identical(written, Inf))
 }
 
 note_abridged_table <- function(ages, risks) {
@@ -118,7 +140,7 @@ read_rate_table <- function(table) {
   sexes <- if (!is.na(places[2])) dimnames(table)[[places[2]]]
   daily <- aperm(array(as.double(unclass(table)), dim(table)), places[!is.na(places)])
   risks <- array(-expm1(-365.25 * daily), pmax(lengths(list(ages, sexes, years)), 1))
-  list(ages = ages, sexes = sexes, years = years, risks = risks)
+  c(list(ages = ages, sexes = sexes, years = years, risks = risks), table_end(ages))
 }
 
 # So that 60 + 12 * (1 / 12) has reached 61.
@@ -137,9 +159,8 @@ mortality_at <- function(table, age, sex, year) {
   period <- if (is.null(year) || is.null(table$years)) size[3] else band(year, table$years, "year")
   place <- band(age, table$ages, "age") + size[1] * (sex_place(sex, table$sexes) - 1 + size[2] * (period - 1))
   risk <- node_index(table$risks, place)
-  end <- table$ages[size[1]] + if (size[1] > 1) diff(tail(table$ages, 2)) else 1
-  note_when(!isTRUE(table$open) & age + age_rounding >= end & risk < 1, sprintf(
-    "The life table ends at age %s, so older people are given the mortality of age %s.", end, table$ages[size[1]]
+  note_when(!table$open & age + age_rounding >= table$end & risk < 1, sprintf(
+    "The life table ends at age %s, so older people are given the mortality of age %s.", table$end, table$ages[size[1]]
   ))
   undefined_because(risk, Filter(length, list(age = age, sex = sex, year = year, place = place)), function(at) {
     sprintf("The life table has no row for %s.", show_inputs(at[names(at) != "place"]))

@@ -9,8 +9,8 @@
 #' Both curves must have the same unit of time. For a fit in months, write `apply_af(fit, 1 / 12)` to have it in years.
 #' A model warns if it reads the population's curve in another unit.
 #'
-#' Past the table's last age, its last mortality goes on, with a warning. Where the probability is 1, no one lives
-#' past that birthday.
+#' Past the table's last age, its last mortality goes on, with a warning unless that band is open, as `"100+"` is. Where
+#' the probability is 1, no one lives past that birthday.
 #'
 #' # The cycles of a floor
 #'
@@ -48,7 +48,7 @@ define_surv_population <- function(table, age, male, year = NULL) {
     if (!length(sexes)) sexes <- list(all = NULL)
   }
   rates <- lapply(sexes, function(sex) -log1p(-with_curve_notes(mortality_at(table, table$ages, sex, year))))
-  end <- max(table$ages) + if (length(table$ages) > 1) diff(tail(table$ages, 2)) else 1
+  end <- if (table$open) Inf else table$end
   new_curve("population", args = args, ages = as.double(table$ages), rates = rates, end = end)
 }
 
@@ -80,7 +80,7 @@ settle_population <- function(curve, args, context) {
   ))
   sexes <- lapply(curve$rates, settle_life_table, curve$ages, args$age)
   found <- settle_mix(unname(sexes), if (length(sexes) > 1) list(1 - args$male, args$male))
-  closed <- all(vapply(curve$rates, function(rates) any(rates == Inf), NA))
+  closed <- curve$end == Inf || all(vapply(curve$rates, function(rates) any(rates == Inf), NA))
   hazard <- function(t) {
     if (!closed) note_when(args$age + t > curve$end + age_rounding, sprintf(
       "The life table ends at age %s, so older people are given the mortality of age %s.", curve$end, max(curve$ages)

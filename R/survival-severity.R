@@ -72,7 +72,7 @@ population_qalys <- function(table, age, male, r, utility = utility_norm) {
 # Of plain numbers or nodes.
 qalys_to_come <- function(table, age, male, r, utility_at) {
   first <- ceiling(table$ages[1])
-  end <- ceiling(max(table$ages) + if (length(table$ages) > 1) diff(tail(table$ages, 2)) else 1)
+  end <- ceiling(table$end)
   if (end > 200) stop_hecate(sprintf("The life table goes to age %s. Its ages must be in years.", show_number(end)))
   age <- checked_number(age, "age", "finite")
   age <- require_that(age, age >= first & age < end, list(age), function(at) {
@@ -147,7 +147,12 @@ qaly_shortfall <- function(qalys, population, absolute = c(12, 18), proportional
   check_numbers(population)
   check_recycled(list(qalys = qalys, population = population))
   levels <- list(absolute = absolute, proportional = proportional, weights = weights)
-  as.data.frame(shortfall_of(qalys, population, lapply(levels, as.list)))
+  shortfall <- as.data.frame(shortfall_of(qalys, population, lapply(levels, as.list)))
+  if (any(shortfall$proportional < -1)) {
+    warn_hecate(c("`qalys` is more than twice `population`, so patients would be far healthier than other people.",
+                  i = "Give the QALYs of one patient, as `get_totals()` does, and before those of the population."))
+  }
+  shortfall
 }
 
 # Of plain numbers or nodes. `levels` has a list for each kind of cut-off, and one of weights.

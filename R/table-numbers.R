@@ -117,19 +117,3 @@ with_numbers <- function(table, stored, separator) {
   }
   table
 }
-
-open_band_pattern <- "^(?:(?:>=|\u2265) ?([0-9.]+)|([0-9.]+) ?(?:[+]|(?:and|or|&) (?:over|above|older|more)))$"
-
-# The lower end of each open band, such as 100+, and NA for any other text.
-open_band_start <- function(text) {
-  open <- grepl(open_band_pattern, text, ignore.case = TRUE, perl = TRUE)
-  starts <- sub(open_band_pattern, "\\1\\2", text, ignore.case = TRUE, perl = TRUE)
-  suppressWarnings(as.double(replace(starts, !open, NA)))
-}
-
-# Text that is all numbers and open bands, as numbers; else NULL.
-band_starts <- function(text) {
-  open <- open_band_start(trimws(text))
-  starts <- ifelse(is.na(open), suppressWarnings(as.double(text)), open)
-  if (!anyNA(starts) && !all(is.na(open))) starts
-}

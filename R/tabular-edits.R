@@ -84,30 +84,44 @@ doubt_remarks <- function(states, options) {
   }
 }
 
-# The columns by which formulas find a row of a data table.
+# The columns by which formulas find a row of a data table: `all` of them, those `binned` by look_up(), and those of
+# a `life` table.
 key_names <- function(cells) {
   calls <- Filter(is.call, do.call(c, lapply(unname(cells), formula_parts)))
   of <- function(name) Filter(function(call) rlang::is_call(call, name), calls)
-  c(setdiff(unlist(lapply(of("look_up"), names)), c("", "data", "bin", "value")),
-    if (length(of("get_mortality"))) c("age", "sex", "year"))
+  keys <- function(call) setdiff(names(call), c("", "data", "bin", "value"))
+  binned <- lapply(of("look_up"), function(call) {
+    written <- as.character(call[["bin"]])
+    if (any(written %in% c("TRUE", "T"))) keys(call) else intersect(keys(call), written)
+  })
+  life <- if (length(c(of("get_mortality"), of("define_surv_population"), of("population_qalys")))) c("age", "year")
+  list(all = c(unlist(lapply(of("look_up"), keys)), life, if (length(life)) "sex"), binned = unlist(binned),
+       life = life)
 }
 
-# An open band is its lower end, unless the model has it among its `words`, as the name of a group.
+# A band is its lower end, unless the model has it among its `words`, as the name of a group.
 keyed_table_as_data <- function(table, keys, words) {
-  open_bands <- NULL
-  for (j in which(tolower(colnames(table$cells)) %in% tolower(c(keys, "age")))) {
+  last_bands <- NULL
+  for (j in which(tolower(colnames(table$cells)) %in% tolower(c(keys$all, "age")))) {
     column <- colnames(table$cells)[j]
-    text <- table$cells[, j]
-    starts <- open_band_start(text)
-    open <- !is.na(starts)
-    if (any(open) && !any(text[open] %in% words)) {
-      table$numbers[open, j] <- starts[open]
-      open_bands <- c(open_bands, column)
+    text <- unname(table$cells[, j])
+    is_in <- function(names) tolower(column) %in% tolower(names)
+    bands <- read_bands(text, table$numbers[, j], closed = is_in(c(keys$binned, keys$life)), from_zero = is_in("age"))
+    if (!is.null(bands) && !any(text[bands$is_band] %in% words)) {
+      if (!is.null(bands$fault)) stop_cell(table, bands$row, column, bands$fault)
+      table$numbers[, j] <- bands$starts
+      last_bands[tolower(column)] <- list(bands$last)
+      if (is_in(keys$binned) && isTRUE(bands$last[2] < Inf)) tell_of_last_band(table, which.max(bands$starts), j)
     }
     for (i in head(which(is_blank_cell(text)), 1)) {
       place <- table_place(table, table$rows[i])
       note_doubt(sprintf("%s has a value but no `%s`. %s", place, column, keyless_row_advice))
     }
   }
-  structure(table_as_data(table), open_bands = open_bands)
+  structure(table_as_data(table), last_bands = last_bands)
+}
+
+tell_of_last_band <- function(table, i, j) {
+  inform_hecate(c(sprintf("`look_up()` gives the last band, \"%s\", to anything above it too.", table$cells[i, j]),
+                  i = cell_place(table, i, colnames(table$cells)[j])))
 }

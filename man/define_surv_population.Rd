@@ -34,8 +34,8 @@ from falling below the population's, or the hazard of progression or death from 
 Both curves must have the same unit of time. For a fit in months, write \code{apply_af(fit, 1 / 12)} to have it in years.
 A model warns if it reads the population's curve in another unit.
 
-Past the table's last age, its last mortality goes on, with a warning. Where the probability is 1, no one lives
-past that birthday.
+Past the table's last age, its last mortality goes on, with a warning unless that band is open, as \code{"100+"} is. Where
+the probability is 1, no one lives past that birthday.
 }
 \section{The cycles of a floor}{
 They are those of \code{\link[=compute_surv]{compute_surv()}} or \code{\link[=define_partition]{define_partition()}}, so their \code{cycle_length} matters, and in

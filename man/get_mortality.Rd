@@ -27,7 +27,7 @@ cycle use \code{\link[=rescale_prob]{rescale_prob()}}; a transition that does no
 \details{
 A life table is a data frame with the columns
 \itemize{
-\item \code{age}: in years, where each age band begins;
+\item \code{age}: in years, where each age band begins; or bands that meet, such as \code{"<1"}, \code{"1-4"} and \code{"85+"};
 \item \code{sex} and \code{year}, if it has more than one;
 \item the yearly probability of death, named \code{qx}, \code{prob} or \code{probability}; or else the yearly rate, named \code{mx}, \code{rate}
 or \code{hazard}.
@@ -38,8 +38,9 @@ with bands wider than a year, is read by its rates. One with only \code{qx}, in 
 with a warning; name the column \code{prob} if that is right.
 
 An age or year takes the row of the band that it falls in, with no interpolation. An age or year before the table's
-first is an error. Years after its last take the last. The last age band is as wide as the one before it; older
-people take its value too, with a warning unless that is a probability of 1 or the band is open, as \code{"100+"} is.
+first is an error. Years after its last take the last. The last age band, unless it says, is as wide as the one
+before it. Older people take its value too, with a warning unless that is a probability of 1 or the band is open, as
+\code{"100+"} is.
 }
 \examples{
 life_table <- data.frame(age = c(60, 70, 80, 90), qx = c(0.01, 0.03, 0.08, 0.22))

@@ -95,3 +95,16 @@ test_that("an effect wanes towards another curve", {
   expect_refusal(apply_waning(base, towards = base, 1, 4), "not both", "by name")
   expect_refusal(apply_waning(base, towards = 0.3, start = 1), "`towards`")
 })
+
+test_that("a life table's ages may be bands, and an open one has no end", {
+  bands <- data.frame(age = c("<1", "1-59", "60-79", "80+"), mx = c(0.005, 0.002, 0.02, 0.12))
+  survival <- function(table) compute_surv(define_surv_population(table, 50), 60, cycle_length = 1, type = "survival")
+  expect_equal(expect_silent(survival(bands)), exp(-10 * 0.002 - 20 * 0.02 - 30 * 0.12))
+  expect_warning(survival(bands[1:3, ]), "ends at age 80")
+  expect_refusal(survival(bands[-3, ]), "\"1-59\" leaves a gap")
+  skip_if_not_installed("wpp2019")
+  women <- get_life_table("Japan")
+  women <- women[women$sex == "female", ]
+  expect_silent(survival(women))
+  expect_warning(get_mortality(95, table = women[women$age < 80, ]), "ends at age 80")
+})

@@ -72,3 +72,8 @@ test_that("doses, vials, norms and weights are live in a workbook", {
   changed <- list(kg = 110, spread = 20, price = 610, most = 5, gap = 14, start = 81.2, men = 0.9, r = 0.015)
   expect_live_workbooks(list(appraisal = list(model, changed)))
 })
+
+test_that("a whole cohort's QALYs are not taken for a patient's in silence", {
+  expect_warning(qaly_shortfall(2500, 12), "one patient")
+  expect_silent(qaly_shortfall(12.5, 12))
+})

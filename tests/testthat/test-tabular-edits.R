@@ -15,6 +15,23 @@ test_that("an open band is read as its lower end", {
   expect_silent(expect_equal(get_mortality(130, table = data.frame(age = c("99", "100+"), qx = c(0.1, 0.5))), 0.5))
 })
 
+test_that("closed bands are read if they meet", {
+  priced <- function(...) folder_costs(with_risks("look_up(prices, age = 64.5, bin = 'age')", "age,value", ...))
+  for (band in c("60-64", "60 \u2013 64", "60 to 64 years", "60-65")) {
+    expect_silent(costs <- priced("<1,1", "1-59,2", paste0(band, ",700"), "65+,4"))
+    expect_near(costs, costs_by_hand(c_drug = 700), 1e-8)
+  }
+  expect_message(priced("50-54,2", "55-59,700"), "last band, \"55-59\"")
+  expect_refusal(priced("50-54,2", "65+,4"), "\"50-54\" leaves a gap", "row 2")
+  expect_refusal(priced("50-70,2", "65+,4"), "\"50-70\" overlaps")
+  named <- with_risks("look_up(prices, age = '60-64')", "age,value", "50-54,1", "60-64,700")
+  expect_near(folder_costs(named), costs_by_hand(c_drug = 700), 1e-8)
+  life <- function(x) with_risks(sprintf("get_mortality(%s, table = prices)", x), "age,prob", "0-79,0.1", "80-84,0.5")
+  expect_near(expect_silent(folder_costs(life(84.5))), costs_by_hand(c_drug = 0.5), 1e-8)
+  expect_warning(folder_costs(life(85)), "ends at age 85")
+  expect_refusal(look_up(data.frame(age = c("60-64", "65+"), value = 1:2), age = 62, bin = TRUE), "bands as text")
+})
+
 test_that("a group's name or a value that ends in + stays text", {
   groups <- with_risks("look_up(prices, falls = '2+')", "falls,value", "0,1", "1,2", "2+,700")
   expect_near(suppressWarnings(folder_costs(groups)), costs_by_hand(c_drug = 700), 1e-8)
