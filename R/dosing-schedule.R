@@ -7,7 +7,8 @@
 #' Day 1 is time 0, a year has 365.25 days, and a dose at the very end of a cycle belongs to the next. So a week is
 #' `cycle_length = 7 / 365.25`; a cycle of `1 / 52` is a little longer, and the first holds both day 1 and day 8. The
 #' model needs a `cycle_length`. The doses are paid for those who are counted in the cycle, by the model's `method`:
-#' `"beginning"` charges everyone who starts it.
+#' `"beginning"` charges everyone who starts it. `"trapezoid"` and `"simpson"` would miscount doses that differ from
+#' cycle to cycle, and give a warning.
 #'
 #' @section Vials:
 #' Each patient gets the cheapest set of whole vials that holds their dose. With `sd`, doses are lognormal among
@@ -83,8 +84,25 @@ compile_form_doses_given <- function(call, scope) {
   args$limit <- args[["limit"]] %||% Inf
   args$time <- args[["time"]] %||% model_time(scope)
   args$cycle_length <- args[["cycle_length"]] %||% scope$spec$cycle_length
+  warn_of_weighted_doses(args, scope)
   days <- listed_nodes(args$days, scope)
   count <- function(...) with_label(in_formula(scope, doses_in_cycle(days, ...)), scope, "step", "doses given")
   found <- if (length(days)) map_elements(count, args[names(args) != "days"], scope, "doses_given")
   found %||% call_r("doses_given", doses_given, args, scope, pure = TRUE)
+}
+
+# A rule for smooth curves charges half or a third of a dose on day 1. It suits only the same doses in every cycle.
+warn_of_weighted_doses <- function(args, scope) {
+  method <- scope$spec$method
+  if (!rlang::is_string(method, c("trapezoid", "simpson"))) {
+    return()
+  }
+  given <- lapply(args[c("every", "limit", "cycle_length")], function(x) if (is_known(x)) known_value(x))
+  courses <- if (all(vapply(given, is.numeric, NA))) 365.25 * given$cycle_length / given$every else NA
+  if (!isTRUE(all(given$limit == Inf, abs(courses - round(courses)) < 1e-9))) {
+    warn_once(scope, c(
+      sprintf("`method = \"%s\"` weights cycles unequally, so it does not count each dose once.", method),
+      i = "The first cycle's doses count half or less. Use `method = \"life-table\"` or `\"beginning\"`."
+    ))
+  }
 }

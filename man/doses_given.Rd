@@ -41,7 +41,8 @@ its waste. In a \link[=formulas]{formula} both are compiled, and their arguments
 Day 1 is time 0, a year has 365.25 days, and a dose at the very end of a cycle belongs to the next. So a week is
 \code{cycle_length = 7 / 365.25}; a cycle of \code{1 / 52} is a little longer, and the first holds both day 1 and day 8. The
 model needs a \code{cycle_length}. The doses are paid for those who are counted in the cycle, by the model's \code{method}:
-\code{"beginning"} charges everyone who starts it.
+\code{"beginning"} charges everyone who starts it. \code{"trapezoid"} and \code{"simpson"} would miscount doses that differ from
+cycle to cycle, and give a warning.
 }
 
 \section{Vials}{

@@ -92,3 +92,13 @@ test_that("bad vials are named", {
   model <- paying(vial_cost(dose, c(100, 40), c(500, 220), 30), parameters = define_parameters(dose = 150))
   expect_refusal(run_grid(model, dose = c(150, -2)), "`dose`", "-2")
 })
+
+test_that("a counting rule that miscounts doses is warned of", {
+  dosed <- function(formula, rule) get_totals(paying({{ formula }}, cycles = 6, cycle_length = week, method = rule))$v
+  for (method in c("trapezoid", "simpson")) {
+    expect_warning(dosed(doses_given(1, 7, limit = 1), method), "each dose once")
+    expect_warning(dosed(doses_given(1, 28), method), "each dose once")
+    expect_equal(expect_silent(dosed(doses_given(c(1, 4), 7), method)), 12)
+  }
+  expect_equal(expect_silent(dosed(doses_given(1, 28), "life-table")), 2)
+})
