@@ -16,6 +16,7 @@
 #' @param parameters A list with one element for each estimate: a parameter's name, or the names of a group to be
 #'   learnt together. Names of the list become labels. A character vector is one group. By default each drawn parameter
 #'   is taken alone. A [resampled curve][resample_surv]'s name stands for all its coefficients, and `os.shape` for one.
+#'   A Kaplan-Meier curve or a Cox baseline is known at four times only, which understates its value; a message says so.
 #' @return A data frame of class `hecate_evppi`, by group and then threshold, with `parameters`, `wtp`, `evppi`, its
 #'   standard error `se`, and with a `population`, `population_evppi`. It has a [plot][plot.hecate_ceac] method.
 #' @examplesIf requireNamespace("mgcv", quietly = TRUE)
@@ -40,6 +41,7 @@ get_evppi <- function(psa, parameters = NULL, wtp, population = NULL, horizon = 
   values <- lapply(cli::cli_progress_along(groups, "Fitting regressions"), function(i) {
     value_of_learning(inputs[groups[[i]]], outcomes, wtp)
   })
+  tell_of_stepped_curves(groups, lapply(resampled_curves(psa), names))
   information_table(c(list(parameters = rep(names(groups), each = length(wtp))), stack_values(values, "evppi")),
     "evppi", people, psa
   )
@@ -100,6 +102,21 @@ parameter_groups <- function(parameters, drawn, curves = list()) {
   labels <- rlang::names2(groups)
   columns <- lapply(groups, function(group) unique(unlist(lapply(group, function(name) curves[[name]] %||% name))))
   setNames(columns, ifelse(nzchar(labels), labels, vapply(groups, toString, "")))
+}
+
+tell_of_stepped_curves <- function(groups, curves) {
+  stepped <- Filter(function(name) {
+    columns <- curves[[name]]
+    sum(startsWith(columns, paste0(name, ".survival_"))) >= step_summaries &&
+      any(vapply(groups, function(group) all(columns %in% group), NA))
+  }, names(curves))
+  if (length(stepped)) {
+    inform_hecate(c(
+      sprintf("The EVPPI of %s may be too low: a curve of steps is known to the regression at only %d times.",
+              enumerate(stepped), step_summaries),
+      i = "`get_evpi()` of a PSA that draws only the curve gives the value with the other inputs at their base values."
+    ))
+  }
 }
 
 # A group without a name of its own is called by its members.

@@ -3,6 +3,8 @@
 
 coefficient_prefix <- ".coefficient\t"
 
+step_summaries <- 4
+
 # `sources` are what the curve `name` is built on, with the `id` under which each is drawn.
 coefficient_columns <- function(name, sources, columns) {
   found <- do.call(c, lapply(unname(sources), function(curve) {
@@ -38,7 +40,7 @@ unfitted_coefficients <- function(curve, deviations) {
 # A curve of steps has no coefficients, so its survival at a few times stands for it.
 survival_at_steps <- function(steps, hazards) {
   rising <- which(diff(c(0, steps$hazards)) > 0 & is.finite(steps$hazards))
-  places <- unique(rising[ceiling(length(rising) * (1:4) / 4)])
+  places <- unique(rising[ceiling(length(rising) * seq_len(step_summaries) / step_summaries)])
   values <- lapply(places, function(place) exp(-vapply(hazards, `[`, 0, place)))
   setNames(values, sprintf("survival_%s", as.character(signif(steps$times[places], 4))))
 }

@@ -18,7 +18,8 @@ get_evppi(
 
 \item{parameters}{A list with one element for each estimate: a parameter's name, or the names of a group to be
 learnt together. Names of the list become labels. A character vector is one group. By default each drawn parameter
-is taken alone. A \link[=resample_surv]{resampled curve}'s name stands for all its coefficients, and \code{os.shape} for one.}
+is taken alone. A \link[=resample_surv]{resampled curve}'s name stands for all its coefficients, and \code{os.shape} for one.
+A Kaplan-Meier curve or a Cox baseline is known at four times only, which understates its value; a message says so.}
 
 \item{wtp}{Willingness to pay for a unit of effect: one value or many. A model with no effect needs none: its best
 strategy is the cheapest.}

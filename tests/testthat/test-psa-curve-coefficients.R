@@ -39,3 +39,12 @@ test_that("learning the only uncertain curve is worth perfect information", {
   exact <- function(draws, n) pweibull(1, draws$os.shape, draws$os.scale)
   expect_equal(get_evsi(psa, exact, n = 1, wtp = 0.3)$evsi / evpi, 1, tolerance = 0.02)
 })
+
+test_that("the EVPPI of a whole curve of steps says that it is understated", {
+  skip_if_not_installed("mgcv")
+  skip_if_not_installed("survival")
+  steps <- define_surv_fit(survival::survfit(survival::Surv(time) ~ 1, data.frame(time = 1:40 / 4)))
+  psa <- withr::with_seed(1, run_psa(risk_model(steps), define_psa(os ~ resample_surv()), N = 500))
+  expect_message(get_evppi(psa, wtp = 0.1), "`os` may be too low")
+  expect_silent(get_evppi(psa, "os.survival_5", wtp = 0.1))
+})
