@@ -14,6 +14,8 @@ unused_arguments <- function(arguments) {
 # A tibble's `x[2, "risk"]` is still a table.
 cell_value <- function(x) if (is.data.frame(x) && identical(dim(x), c(1L, 1L))) x[[1]] else x
 
+column_values <- function(x) if (is.data.frame(x) && length(x) == 1) x[[1]] else x
+
 heemod_classes <- c(
   "uneval_parameters", "uneval_matrix", "uneval_model", "uneval_init", "uneval_inflow", "state", "starting_values",
   "part_surv", "surv_object", "resamp_definition", "correlation_matrix", "sensitivity", "run_model", "updated_model",

@@ -26,7 +26,7 @@ define_correlation <- function(...) {
     if (pair[1] == pair[2]) stop_hecate(sprintf("`%s` cannot be correlated with itself.", pair[1]))
     what <- sprintf("The correlation of %s", enumerate(pair))
     if (!is.na(result[pair[1], pair[2]])) stop_hecate(paste(what, "is given twice."))
-    value <- explain_psa_error(rlang::eval_tidy(arguments[[3 * i]]), show_formula(arguments[[3 * i]]))
+    value <- explain_psa_error(cell_value(rlang::eval_tidy(arguments[[3 * i]])), show_formula(arguments[[3 * i]]))
     if (!is.numeric(value) || length(value) != 1 || !isTRUE(abs(value) <= 1)) {
       stop_hecate(sprintf("%s must be a number from -1 to 1, not %s.", what, show_value(value)))
     }

@@ -134,7 +134,9 @@ evaluate_distribution <- function(right, env, input_value = NULL) {
   methods <- lapply(class(value), getS3method, f = "draw_term", optional = TRUE, envir = topenv())
   if (!any(lengths(methods))) {
     stop_hecate(c(
-      sprintf("The right of `~` must be a distribution, not %s.", show_value(value)),
+      sprintf("%s must be a distribution, not %s.", if (is.null(input_value)) "The right of `~`" else "`psa`",
+              show_value(value)),
+      i = if (!is.null(input_value) && is.numeric(value)) "Give bounds by name, as `low = ` and `high = `.",
       i = sprintf("The distributions are %s.", enumerate(paste0(known, "()"), most = 20))
     ))
   }

@@ -56,7 +56,8 @@ define_distribution <- function(x) {
 #' @rdname distributions
 #' @export
 use_distribution <- function(distribution, smooth = TRUE) {
-  check_numbers(distribution)
+  check_given(distribution)
+  distribution <- check_numbers(column_values(distribution), name = "distribution")
   check_flag(smooth)
   if (length(distribution) < 2) stop_argument("distribution", "at least two observations", distribution)
   points <- sort(as.double(distribution))

@@ -88,6 +88,7 @@ beta_of_moments <- function(mean, sd) {
 
 # `value` is that of an input, which stands for a mean that is left out; NULL if this is no input's distribution.
 make_distribution <- function(name, arguments, value = NULL) {
+  arguments <- lapply(arguments, cell_value)
   forms <- lapply(distribution_forms[[name]], function(form) names(formals(form)))
   names(arguments) <- distribution_argument_names(name, rlang::names2(arguments), forms)
   form_of <- function(given) Position(function(form) setequal(form, given), forms)
@@ -139,7 +140,7 @@ distribution_makers <- c(
   for_each_name(names(distribution_forms), function(name) {
     function(arguments, value = NULL) make_distribution(name, arguments, value)
   }),
-  multinomial = function(arguments, ...) new_dirichlet(do.call(c, lapply(arguments, drop))),
+  multinomial = function(arguments, ...) new_dirichlet(do.call(c, lapply(lapply(arguments, column_values), drop))),
   mvnormal = function(arguments, ...) call_joint_maker("mvnormal", new_mvnormal, arguments),
   sample_rows = function(arguments, ...) call_joint_maker("sample_rows", new_sampled_rows, arguments)
 )

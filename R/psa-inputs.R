@@ -17,7 +17,35 @@ settle_inputs <- function(spec, parameters) {
     }
     c(settle_input(description, name, base, names(parameters)), list(formula = spec$parameters[[name]]))
   }, described, names(described))
+  warn_of_broken_roles(Filter(function(input) is.na(input$value), spec$inputs), spec)
   spec
+}
+
+# For `inputs` that differ by strategy or over time, or that `batch` changes.
+warn_of_broken_roles <- function(inputs, spec, batch = new_batch(1), place = NULL) {
+  roles <- unlist(lapply(inputs, .subset2, "role"))
+  if (!length(roles)) {
+    return()
+  }
+  graph <- new_graph(if (is.numeric(spec$cycles)) spec$cycles else 1)
+  scopes <- lapply(names(spec$strategies), function(strategy) new_scope(graph, spec, batch, strategy))
+  for (name in names(roles)) {
+    terms <- lapply(scopes, function(scope) quiet_term(name, scope))
+    timed <- Filter(function(x) is_node(x) && x$type == "number" && !bitwAnd(x$deps, by_clock + by_history), terms)
+    timed <- timed[!duplicated(lapply(timed, .subset2, "id"))]
+    known <- Filter(is.numeric, lapply(Filter(is_known, terms), known_value))
+    warn_of_broken_role(unlist(c(known, if (length(timed)) evaluate_nodes(timed))), roles[[name]], name, place)
+  }
+}
+
+warn_of_broken_role <- function(values, role, name, place) {
+  values <- signif(as.double(values), 12)
+  if (breaks_role(values, role)) {
+    worst <- Find(function(x) breaks_role(x, role), range(values, na.rm = TRUE))
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The input `%s` reaches %s, but %s.", name, show_number(worst), describe_role(role)), i = place
+    ))
+  }
 }
 
 # A function that gives a parameter's base value, or NA if that is not one number for all cycles and strategies.
@@ -30,8 +58,12 @@ base_value_finder <- function(spec) {
   }
 }
 
+quiet_term <- function(name, scope) {
+  tryCatch(cell_value(suppressMessages(suppressWarnings(parameter_term(name, scope)))), hecate_error = function(e) NULL)
+}
+
 single_value <- function(name, scope) {
-  term <- tryCatch(suppressMessages(suppressWarnings(parameter_term(name, scope))), hecate_error = function(e) NULL)
+  term <- quiet_term(name, scope)
   if (is_known(term) && is_single(term) && !term_is_text(term)) as.double(known_value(term)) else NA_real_
 }
 
@@ -99,7 +131,9 @@ input_quantiles <- function(distribution, name) {
 input_bounds <- function(given, quantiles, input, name, with_base_values) {
   bounds <- quantiles
   for (end in names(given)) {
-    bounds[end] <- naming_input(name, check_number(rlang::eval_tidy(with_base_values(given[[end]])), name = end))
+    bounds[end] <- naming_input(name, {
+      check_number(cell_value(rlang::eval_tidy(with_base_values(given[[end]]))), name = end)
+    })
   }
   if (length(given)) check_input_bounds(bounds, names(given), input, name) else bounds
 }
@@ -204,11 +238,26 @@ default_psa <- function(model) {
 
 default_dsa <- function(model) {
   inputs <- inputs_to_vary(model, "low", "DSA", "bounds or a distribution", "dsa")
+  for (name in names(inputs)) warn_of_mistaken_bounds(inputs[[name]], name)
   # A model table's `bounds` are formulas, which may change with time or strategy.
   bounds <- lapply(inputs, function(input) {
     input[["bounds"]] %||% lapply(input[c("low", "high")], rlang::new_quosure, baseenv())
   })
   new_object(bounds, "hecate_dsa_definition")
+}
+
+# `beta(0.1, 0.02)` is wide enough to hold a value of 0.1, and would give the bounds 0 and 1.
+warn_of_mistaken_bounds <- function(input, name) {
+  distribution <- input$term$distribution
+  mistake <- if (!is.na(input$value)) mistaken_arguments(distribution, input$value)
+  if (!is.null(mistake) && any(c(input$low, input$high) == input_quantiles(distribution, name)) &&
+        abs(distribution_spread(distribution, name, NULL)$mean - input$value) > 0.1 * abs(input$value)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The DSA takes `%s` from %s to %s by %s, whose mean is far from its value of %s.", name,
+              show_number(input$low, 4), show_number(input$high, 4), format(distribution), show_number(input$value)),
+      i = mistake
+    ))
+  }
 }
 
 #' @export

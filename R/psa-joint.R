@@ -1,7 +1,7 @@
 # Distributions that draw several parameters together: the multivariate normal, and the rows of a table.
 
 new_mvnormal <- function(mean, covariance) {
-  mean <- drop(check_numbers(mean))
+  mean <- drop(check_numbers(column_values(mean), name = "mean"))
   if (is.data.frame(covariance) || inherits(covariance, "Matrix")) covariance <- as.matrix(covariance)
   size <- length(mean)
   if (!is.numeric(covariance) || NROW(covariance) != size || NCOL(covariance) != size) {

@@ -30,7 +30,11 @@ mistaken_arguments <- function(distribution, base) {
     gamma = if (is_base(given$shape * given$scale * (sqrt(given$shape) * given$scale)^c(-1, 1))) {
       "`gamma()` takes a mean and an sd, unless its arguments are named `shape` and `rate` or `scale`."
     },
-    lognormal = if (is_base(given$meanlog)) "`meanlog` is a logarithm.",
+    lognormal = if (is_base(given$meanlog)) {
+      "`meanlog` is a logarithm."
+    } else if (is_base(exp(exp(given$meanlog + given$sdlog^2 / 2)))) {
+      "`lognormal()` takes a mean and an sd, unless its arguments are named `meanlog` and `sdlog`."
+    },
     logitnormal = if (is_base(given$mu) && !is_base(plogis(given$mu))) "`mu` is a logit."
   )
 }

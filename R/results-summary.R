@@ -23,7 +23,8 @@
 #'   * `icers`: the table of [get_icers()]. `frontier`: the names on the frontier, from the cheapest.
 #'   * `res_nmb`: net monetary benefit per person, a column for each `threshold`. `res_nmb_strat`: the best strategy
 #'     at each.
-#'   * `cycles`, `init`, `method`: how the model was run. `init` is `NULL` when it was not given.
+#'   * `cycles`, `init`, `method`: how the model was run. `init` has a formula for each state's starting count, and is
+#'     `NULL` if there are no states.
 #'   * For a microsimulation, `standard_errors` of the totals per person, and `differences`: the `mean` and
 #'     `mc_error` of each difference in `res_comp`, and of its net monetary benefit at each `threshold`.
 #' @example man-roxygen/two-strategies.R
@@ -79,7 +80,7 @@ summary_parts <- function(x, threshold, center = TRUE) {
     res_nmb = benefits,
     res_nmb_strat = if (!is.null(threshold)) vapply(best_strategies(benefits), `[`, "", 1, USE.NAMES = FALSE),
     cycles = spec$cycles,
-    init = spec$init,
+    init = spec$init %||% default_init(spec),
     method = spec$method,
     frontier = icers$.strategy_names[icers$.status == "frontier"],
     icers = icers,
@@ -89,6 +90,11 @@ summary_parts <- function(x, threshold, center = TRUE) {
     currency = currency_of(x),
     heading = paste0(if (!is.null(spec$patients)) describe_patients(spec), describe_run(spec))
   )
+}
+
+default_init <- function(spec) {
+  states <- first_states(spec$strategies)
+  if (length(states)) setNames(c(list(everyone_by_default), rep(list(rlang::quo(0)), length(states) - 1)), states)
 }
 
 compare_totals <- function(x, totals, center = TRUE) {

@@ -33,7 +33,8 @@ run_dsa <- function(model, dsa) {
     return(analyse_budget(model, run_dsa, dsa))
   }
   model <- analysis_subject(model, NULL, "the DSA")
-  if (missing(dsa) || is.null(dsa)) dsa <- default_dsa(model)
+  is_given <- !missing(dsa) && !is.null(dsa)
+  if (!is_given) dsa <- default_dsa(model)
   check_class(dsa, "hecate_dsa_definition", "made by `define_dsa()`")
   variables <- names(dsa)
   check_changed_parameters(model, variables, "the DSA")
@@ -54,6 +55,10 @@ run_dsa <- function(model, dsa) {
   totals <- run_sets(model, batch, name_slow_functions = FALSE)
   lanes$.par_value_eval <- unlist(Map(bound_value, lanes$.par_names, unlist(bounds, use.names = FALSE), list(spec)),
                                   use.names = FALSE)
+  for (name in if (is_given) variables) {
+    warn_of_broken_role(lanes$.par_value_eval[lanes$.par_names == name], spec[["inputs"]][[name]]$role, name,
+                        "In the DSA.")
+  }
   by_parameter <- function(table) take_rows(table, order(match(table$.par_names, variables)))
   noise <- noise_fields(attr(totals, "noise"), lanes)
   if (length(noise)) noise$standard_errors <- by_parameter(noise$standard_errors)

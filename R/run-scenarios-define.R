@@ -17,6 +17,11 @@
 #' )
 #' @export
 define_scenario <- function(parameters = define_parameters(), ...) {
+  # R gives `p = 0.2` to `parameters`.
+  short <- setdiff(names(sys.call()), c("", "parameters", ...names()))
+  if (length(short) && !inherits(try(parameters, silent = TRUE), "hecate_parameters")) {
+    stop_unknown_setting(short[1], substitute(parameters))
+  }
   check_class(parameters, "hecate_parameters", "made by `define_parameters()`")
   formulas <- check_names(quoted_formulas(...), "setting of a scenario")
   settings <- Map(formulas, names(formulas), f = function(formula, name) {
@@ -24,19 +29,23 @@ define_scenario <- function(parameters = define_parameters(), ...) {
       return(outcome_formula(formula))
     }
     if (name %in% scenario_settings()) {
-      return(rlang::eval_tidy(formula))
+      return(withCallingHandlers(rlang::eval_tidy(formula), simpleError = function(error) {
+        stop_hecate(c(conditionMessage(error), i = sprintf("In the setting `%s = %s`.", name, show_formula(formula))))
+      }))
     }
     # `price = price / 2` cannot be evaluated here, and is as unknown a setting as `price = 100`.
     strategy <- tryCatch(rlang::eval_tidy(formula), error = function(e) if (inherits(e, "hecate_error")) stop(e))
-    if (!is_any_strategy(strategy)) {
-      stop_unknown(name, scenario_settings(), "setting", i = sprintf(
-        "If it is a parameter, write `define_scenario(parameters = define_parameters(%s = %s))`.",
-        name, show_formula(formula, 40)
-      ))
-    }
+    if (!is_any_strategy(strategy)) stop_unknown_setting(name, formula)
     strategy
   })
   new_scenario(parameters, settings)
+}
+
+stop_unknown_setting <- function(name, formula) {
+  stop_unknown(name, scenario_settings(), "setting", i = sprintf(
+    "If it is a parameter, write `define_scenario(parameters = define_parameters(%s = %s))`.",
+    name, show_formula(formula, 40)
+  ))
 }
 
 new_scenario <- function(parameters, settings = list()) {

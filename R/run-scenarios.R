@@ -3,7 +3,8 @@
 #' A scenario replaces some of the model's parameters, and the rest follow. Its formulas may use the model's
 #' parameters, one another, and time; a parameter's own name is its definition in the model, so `price = price / 2`
 #' halves it, and in `price = price + se` an `se` that is computed from `price` comes from that definition too. A name
-#' that the model lacks is an error, unless another formula of the scenario uses it.
+#' that the model lacks is an error, unless another formula of the scenario uses it. Of a [define_input()] in a
+#' scenario only the value is used, with a warning.
 #'
 #' With [define_scenario()] it changes settings too, such as the horizon. The unchanged model comes first, as the
 #' scenario `"base"`, unless you give one of that name or an empty one. [run_psa()] makes the result probabilistic.
@@ -49,7 +50,9 @@ run_scenarios <- function(model, ..., .cumulative = FALSE) {
             settings = lapply(scenarios, function(scenario) show_settings(scenario$settings)))
   for (name in names(scenarios)) x <- add_scenario(x, scenarios[[name]], name)
   warn_of_scenarios(x$definitions, model$spec)
+  warn_of_scenario_descriptions(scenarios, model$spec)
   totals <- scenario_totals(x)
+  warn_of_scenario_roles(x)
   x$scenarios <- totals_table(totals, list(.scenario = names(scenarios)))
   new_object(c(x, noise_fields(attr(totals, "noise"), list(.scenario = names(scenarios)))), "hecate_scenarios")
 }
@@ -91,6 +94,35 @@ warn_of_scenarios <- function(definitions, spec) {
   levelled <- Filter(function(names) any(names %in% names(facts_of(spec)$by_strategy)), levelled)
   warn_of_lost_differences(spec, unlist(levelled), paste("the scenario", enumerate(names(levelled), "\"", last = "or")))
   warn_of_estimated_rests(spec, unique(unlist(lapply(definitions, names), use.names = FALSE)), "the scenarios")
+}
+
+# What modify() has carried over from the model's own inputs is no loss.
+warn_of_scenario_descriptions <- function(scenarios, spec) {
+  is_new <- function(formula, name) {
+    description <- attr(formula, "input")
+    own <- spec[["inputs"]][[name]]
+    is_own <- !is.null(own) && identical(description$confidential, own$confidential) &&
+      (isTRUE(description$modified) || identical(rlang::quo_get_expr(formula), rlang::quo_get_expr(own$formula)))
+    any(names(Filter(Negate(isFALSE), description)) %in% names(formals(define_input))) && !is_own
+  }
+  described <- lapply(scenarios, function(x) names(which(unlist(Map(is_new, x$parameters, names(x$parameters))) > 0)))
+  for (name in head(names(Filter(length, described)), 1)) {
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("The scenario \"%s\" describes %s with `define_input()`, but only the value is used.", name,
+              enumerate(described[[name]])),
+      i = "Uncertainty, labels and `confidential` are the model's. Give the scenario a plain value or formula."
+    ))
+  }
+}
+
+warn_of_scenario_roles <- function(x) {
+  inputs <- current_inputs(x$model$spec)
+  changes <- if (length(inputs)) scenario_changes(x)
+  for (name in names(changes)) {
+    warn_of_broken_roles(inputs[names(inputs) %in% names(x$definitions[[name]])],
+                         with_fields(x$model, x$fields[[name]])$spec, scenario_batch(changes[name]),
+                         scenario_place(name))
+  }
 }
 
 # As run_sets(), with a lane for each scenario. Those with the same settings are one batch.

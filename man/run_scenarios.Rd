@@ -34,7 +34,8 @@ per person, \code{.nmb}.
 A scenario replaces some of the model's parameters, and the rest follow. Its formulas may use the model's
 parameters, one another, and time; a parameter's own name is its definition in the model, so \code{price = price / 2}
 halves it, and in \code{price = price + se} an \code{se} that is computed from \code{price} comes from that definition too. A name
-that the model lacks is an error, unless another formula of the scenario uses it.
+that the model lacks is an error, unless another formula of the scenario uses it. Of a \code{\link[=define_input]{define_input()}} in a
+scenario only the value is used, with a warning.
 }
 \details{
 With \code{\link[=define_scenario]{define_scenario()}} it changes settings too, such as the horizon. The unchanged model comes first, as the

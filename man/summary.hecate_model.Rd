@@ -28,7 +28,8 @@ heemod, so read \code{icers} to decide. \code{.cost}, \code{.effect} and \code{.
 \item \code{icers}: the table of \code{\link[=get_icers]{get_icers()}}. \code{frontier}: the names on the frontier, from the cheapest.
 \item \code{res_nmb}: net monetary benefit per person, a column for each \code{threshold}. \code{res_nmb_strat}: the best strategy
 at each.
-\item \code{cycles}, \code{init}, \code{method}: how the model was run. \code{init} is \code{NULL} when it was not given.
+\item \code{cycles}, \code{init}, \code{method}: how the model was run. \code{init} has a formula for each state's starting count, and is
+\code{NULL} if there are no states.
 \item For a microsimulation, \code{standard_errors} of the totals per person, and \code{differences}: the \code{mean} and
 \code{mc_error} of each difference in \code{res_comp}, and of its net monetary benefit at each \code{threshold}.
 }

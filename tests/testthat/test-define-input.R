@@ -96,7 +96,7 @@ test_that("an analysis of subgroups leaves out the inputs that they set", {
 test_that("a distribution that a scenario gives is not dropped in silence", {
   model <- costing(x = define_input(10, normal(sd = 1)))
   for (other in list(define_input(20, normal(sd = 1)), define_input(2 * 10, normal(sd = 1)))) {
-    scenarios <- expect_silent(run_scenarios(model, other = define_parameters(x = !!other)))
+    expect_warning(scenarios <- run_scenarios(model, other = define_parameters(x = !!other)), "only the value is used")
     expect_warning(run_psa(scenarios, N = 2), "only the value is used")
   }
 })

@@ -104,3 +104,9 @@ test_that("the twins take lists", {
   expect_equal(define_part_surv_(curves[[2]], rlang::quo(curves[[1]]))$states, c("A", "B", "C"))
   expect_refusal(define_parameters_("a"), ".dots")
 })
+
+test_that("a summary has the starting counts when none were given", {
+  care <- define_strategy(transition = define_transition(state_names = c("a", "b"), C, 0.1, 0, 1),
+                          a = define_state(v = 1), b = define_state(v = 0))
+  expect_equal(lapply(summary(run_model(care = care, effect = v))$init, rlang::eval_tidy), list(a = 1000, b = 0))
+})
