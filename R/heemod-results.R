@@ -14,7 +14,8 @@
 #'   [expand_tunnels()]; the list's attribute `state_names` has them.
 #'
 #' The `$combined_model` of [update()][update.hecate_model()] has `counts` and `values` likewise. Reading any other
-#' part that only heemod has is an error that names its replacement.
+#' part that only heemod has is an error that names its replacement. Read these parts with `$` or `[[` and one name:
+#' they are not among a model's `names()`, so `[` and `purrr::pluck()` give `NULL`.
 #'
 #' `heemod::modify()`, `heemod::get_counts()` and `heemod::get_values()` work on hecate's objects.
 #'

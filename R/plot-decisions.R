@@ -48,13 +48,14 @@ plot.hecate_ceac <- function(x, bw = FALSE, ..., strategy = NULL) {
     ggplot2::geom_point(data = frontier, shape = 1, size = 3, colour = "black", show.legend = FALSE) +
     panels +
     scale_colour_hecate(bw, limits = levels(data$strategy)) +
-    scale_x_hecate() +
+    scale_x_hecate(n.breaks = if (!is.null(panels)) 3) +
     scale_y_hecate(limits = c(0, 1)) +
     ggplot2::labs(
       x = with_currency("Willingness to pay", x), y = y_title("Probability of being the most cost-effective"),
       caption = plot_caption(c("Rings mark the frontier: the strategy with the highest mean net benefit.", shown$note))
     ) +
-    theme_hecate(shown$names)
+    theme_hecate(shown$names) +
+    ggplot2::theme(panel.spacing.x = grid::unit(2.5, "lines"))
 }
 
 #' @rdname plot.hecate_ceac

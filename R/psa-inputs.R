@@ -202,10 +202,13 @@ current_inputs <- function(spec) {
   }, inputs, names(inputs))
 }
 
+# What differs among the people of a model.
+personal_names <- function(model) c(names(model[["subgroups"]]$newdata), names(model$spec$patients$columns))
+
 # The inputs that have `field`, for an analysis with no definition.
 inputs_to_vary <- function(model, field, analysis, needs, argument) {
   inputs <- Filter(function(input) !is.null(input[[field]]), current_inputs(model$spec))
-  own <- intersect(names(inputs), c(names(model[["subgroups"]]$newdata), names(model$spec$patients$columns)))
+  own <- intersect(names(inputs), personal_names(model))
   if (length(own) == length(inputs)) {
     stop_hecate(c(
       sprintf("`%s` is missing, and the model has no input with %s to vary.", argument, needs),

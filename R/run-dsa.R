@@ -42,6 +42,7 @@ run_dsa <- function(model, dsa) {
   bounds <- capture_outside(dsa, names(spec$parameters))
   each <- setNames(unlist(bounds, use.names = FALSE), rep(variables, each = 2))
   warn_of_lost_differences(spec, same_for_all_strategies(each, spec, together = FALSE), "the DSA")
+  warn_of_lost_people(model, names(Filter(function(bound) !length(all.vars(bound)), each)), "DSA")
   warn_of_estimated_rests(spec, variables, "the DSA")
   lanes <- list(.par_names = rep(variables, each = 2), .bound = rep(c("low", "high"), length(variables)))
   lanes$.par_value <- vapply(unname(each), show_formula, "")

@@ -102,3 +102,21 @@ describe_far_distribution <- function(name, base, distribution, draws) {
     setNames(paste(c(sentence, mistake), collapse = " "), name)
   }
 }
+
+# Draws and plain bounds replace the formulas of `varied`, which then no longer follow the names that `setter` sets.
+warn_of_cut_formulas <- function(spec, varied, set, setter, analysis) {
+  mentions <- facts_of(spec)$mentions
+  cut <- if (length(set)) intersect(intersect(varied, parameters_following(set, mentions)), facts_of(spec)$used)
+  if (length(cut)) {
+    source <- intersect(set, setdiff(names_behind(cut[1], mentions), cut[1]))
+    warn_hecate(class = "hecate_analysis_warning", c(
+      sprintf("In the %s, `%s` no longer follows %s, which %s sets.", analysis, cut[1], enumerate(source), setter),
+      i = sprintf("The %s replaces its formula. Vary a parameter that the formula uses, or a multiplier.", analysis)
+    ))
+  }
+}
+
+warn_of_lost_people <- function(model, varied, analysis) {
+  set <- personal_names(model)
+  warn_of_cut_formulas(model$spec, setdiff(varied, set), set, "each subgroup or patient", analysis)
+}

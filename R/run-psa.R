@@ -43,6 +43,7 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   draws <- if (is.data.frame(psa)) given_draws(head(psa, N)) else draws_in_parts(psa, N, model$spec)
   check_changed_parameters(model, draws$part(1)$targets, "the PSA")
   warn_of_misplaced_draws(psa, draws$part(1), model$spec)
+  warn_of_lost_people(model, names(draws$part(1)$columns), "PSA")
   if (!is.null(scenarios)) {
     return(run_scenario_psas(scenarios, draws$all(), N, keep))
   }

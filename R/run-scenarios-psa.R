@@ -2,7 +2,8 @@
 #'
 #' Given the result of [run_scenarios()], [run_psa()] runs every scenario on the same draws, so that they differ by
 #' their changes and not by chance. A scenario's formulas see the drawn values: `price = price / 2` halves each draw.
-#' One that gives a drawn parameter a number, as in `price = 450`, fixes it there, and the printed result says so.
+#' One that gives a drawn parameter a number, as in `price = 450`, fixes it there, and the printed result says so. A
+#' drawn parameter that the model computes from a changed one does not follow it, and a warning says so.
 #'
 #' The result is a `hecate_scenario_psas`. [get_totals()], [get_icers()], [get_ceac()], [get_trace()] and
 #' [plot()][plot.hecate_grid] take it whole. Its `$psas` has each scenario's PSA by name, for everything that takes a
@@ -41,6 +42,7 @@ run_scenario_psas <- function(scenarios, drawn, N, keep) {
   warn_of_undrawn_inputs(scenarios, names(drawn$columns))
   check_sets_size(scenarios$model, N * length(scenarios$definitions), length(drawn$columns), "The PSA of the scenarios")
   warn_of_scenario_distributions(scenarios$definitions)
+  warn_of_unreached_draws(scenarios, names(drawn$columns))
   # The draws are the first step, so that a scenario's formula can build on them.
   changed <- intersect(unlist(lapply(scenarios$definitions, names)), names(drawn$columns))
   aside <- setNames(paste(".drawn", changed), changed)[seq_along(changed)]
@@ -85,6 +87,22 @@ with_plain_columns <- function(batch, model) {
   }
   batch$columns <- c(batch$columns[!startsWith(names(batch$columns), ".drawn ")], columns)
   replace(batch, "variants", list(list()))
+}
+
+# A drawn parameter that the model computes from what a scenario changes has the base case's draws there too.
+warn_of_unreached_draws <- function(scenarios, drawn) {
+  spec <- scenarios$model$spec
+  changes <- scenario_changes(scenarios)
+  for (name in names(changes)) {
+    formulas <- changes[[name]]
+    replaced <- Filter(function(own) !own %in% all.vars(formulas[[own]]), names(formulas))
+    same <- Filter(x = names(formulas), function(own) {
+      identical(rlang::quo_get_expr(formulas[[own]]), rlang::get_expr(spec$parameters[[own]]))
+    })
+    step <- if (isTRUE(scenarios$fields[[name]][["cycle_length"]] != spec$cycle_length)) "cycle_length"
+    warn_of_cut_formulas(spec, setdiff(drawn, replaced), c(setdiff(names(formulas), same), step),
+                         sprintf("the scenario \"%s\"", name), "PSA")
+  }
 }
 
 warn_of_scenario_distributions <- function(definitions) {

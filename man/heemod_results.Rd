@@ -18,7 +18,8 @@ whose parts are worked out when \code{$} or \code{[[} reads them:
 }
 
 The \verb{$combined_model} of \link[=update.hecate_model]{update()} has \code{counts} and \code{values} likewise. Reading any other
-part that only heemod has is an error that names its replacement.
+part that only heemod has is an error that names its replacement. Read these parts with \code{$} or \code{[[} and one name:
+they are not among a model's \code{names()}, so \code{[} and \code{purrr::pluck()} give \code{NULL}.
 
 \code{heemod::modify()}, \code{heemod::get_counts()} and \code{heemod::get_values()} work on hecate's objects.
 }

@@ -20,7 +20,8 @@ benefit per person, \code{.nmb}, and the \code{probability} that it is the best.
 \description{
 Given the result of \code{\link[=run_scenarios]{run_scenarios()}}, \code{\link[=run_psa]{run_psa()}} runs every scenario on the same draws, so that they differ by
 their changes and not by chance. A scenario's formulas see the drawn values: \code{price = price / 2} halves each draw.
-One that gives a drawn parameter a number, as in \code{price = 450}, fixes it there, and the printed result says so.
+One that gives a drawn parameter a number, as in \code{price = 450}, fixes it there, and the printed result says so. A
+drawn parameter that the model computes from a changed one does not follow it, and a warning says so.
 }
 \details{
 The result is a \code{hecate_scenario_psas}. \code{\link[=get_totals]{get_totals()}}, \code{\link[=get_icers]{get_icers()}}, \code{\link[=get_ceac]{get_ceac()}}, \code{\link[=get_trace]{get_trace()}} and

@@ -43,3 +43,16 @@ test_that("a scenario's own description is warned of, and the model's is not", {
   expect_warning(run_scenarios(model, secret = secret), "only the value")
   expect_silent(run_scenarios(model, same = inputs, less = modify(inputs, u = 0.7)))
 })
+
+test_that("an analysis says when it cuts an input off from what subgroups or a scenario set", {
+  model <- two_arms(define_parameters(kg = 70, u = define_input(10 * kg * cycle_length, gamma(sd = 5))))
+  groups <- update(model, newdata = data.frame(kg = c(100, 120)))
+  expect_warning(run_psa(groups, N = 2), "`u` no longer follows `kg`")
+  expect_warning(run_dsa(groups), "`u` no longer follows `kg`")
+  expect_equal(get_totals(expect_silent(run_dsa(groups, define_dsa(u, u / 2, u * 2))))$v[1:2], 3 * c(550, 2200))
+  drawn <- function(...) run_psa(run_scenarios(model, other = define_scenario(...)), N = 2)
+  expect_warning(drawn(define_parameters(kg = 100)), "follows `kg`, which the scenario \"other\" sets")
+  expect_warning(drawn(cycle_length = 0.5), "follows `cycle_length`")
+  expect_silent(drawn(define_parameters(u = u / 2), cycles = 2))
+  expect_silent(drawn(define_parameters(kg = 100, u = 1000)))
+})
