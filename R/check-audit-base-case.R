@@ -27,37 +27,59 @@ audit_rerun <- function(audit) {
           "Every total is as it was.")
 }
 
-# The plain evaluator is slow, and how slow depends on the formulas. So a trial of a few cycles and strategies shows
-# how much of the model it can do in `seconds`.
-audit_plain_evaluator <- function(audit, seconds = 5) {
+# The plain evaluator is slow, so it takes as much of the model as `work` evaluations of a formula allow. A count gives
+# the same verdict on every machine; the clock only stops formulas that are far slower than any count suggests.
+audit_plain_evaluator <- function(audit, work = 15000, seconds = 120) {
   model <- audit$given
   spec <- model$spec
   if (!is.null(spec$patients)) stop_not_covered("simulated patients")
   if (!is.null(model[["subgroups"]])) stop_not_covered("a mean of subgroups")
   all <- names(spec$strategies)
-  cycles <- min(spec$cycles, 5)
+  least <- min(spec$cycles, 5)
   # A vector with an element for each cycle fixes the horizon.
-  part <- tryCatch(part_of_model(model, all[1], cycles), hecate_error = function(error) {
+  trial <- tryCatch(part_of_model(model, all[1], least), hecate_error = function(error) {
     if (spec$cycles * length(strategy_states(spec$strategies[[1]])) > 2000) {
       not_run("The model is too large for plain evaluation, and its formulas allow no shorter horizon.")
     }
-    part_of_model(model, all[1], cycles <<- spec$cycles)
+    part_of_model(model, all[1], least <<- spec$cycles)
   })
   start <- proc.time()[["user.self"]]
-  faults <- plain_faults(part)
-  room <- seconds / max(proc.time()[["user.self"]] - start, 0.001)
-  # It takes each time in a state by itself.
-  growth <- if ("state_time" %in% mentioned_names(spec[c("strategies", "parameters")])) 1.5 else 1
-  count <- min(length(all), max(min(3, floor(room)), floor(room / (spec$cycles / cycles)^growth), 1))
+  faults <- plain_faults(trial)
+  needed <- plain_work(spec)
+  work <- min(work, needed[least] * seconds / max(proc.time()[["user.self"]] - start, 0.001))
+  count <- min(length(all), max(min(3, work %/% needed[least]), work %/% needed[spec$cycles], 1))
   strategies <- all[round(seq(1, length(all), length.out = count))]
-  horizons <- c(cycles, c(1, 2, 5) %o% 10^(1:4), spec$cycles)
-  cycles <- max(cycles, horizons[horizons <= min(spec$cycles, cycles * (room / count)^(1 / growth))])
-  if (count > 1 || cycles > part$spec$cycles) faults <- plain_faults(part_of_model(model, strategies, cycles))
-  verdict(faults, paste0(
+  cycles <- max(least, which(count * needed <= work))
+  if (count > 1 || cycles > least) faults <- c(faults, plain_faults(part_of_model(model, strategies, cycles)))
+  verdict(unique(faults), paste0(
     "Totals and counts agree to seven digits",
-    if (cycles < spec$cycles) sprintf(", over the first %s", count_of(cycles, "cycle")),
+    if (cycles < spec$cycles) sprintf(", over the first %s of %s", cycles, count_of(spec$cycles, "cycle")),
     if (count < length(all)) paste(", under", enumerate(strategies, "\"")), "."
   ))
+}
+
+# Roughly how many formulas the plain evaluator works out for one strategy, up to each cycle.
+plain_work <- function(spec) {
+  mentioned <- mentioned_names(spec[c("strategies", "parameters")])
+  curve <- 300
+  in_cycle <- function(strategy) {
+    if (is_tree(strategy)) {
+      return(length(tree_shape(strategy)$branches) / spec$cycles + sum(vapply(strategy$markov, in_cycle, 1)))
+    }
+    transition <- strategy$transition
+    states <- length(strategy$states)
+    moves <- if (inherits(transition, "hecate_partitioned")) {
+      curve * length(partition_layout(transition)$curves)
+    } else {
+      length(transition_entries(transition)$from) * if (inherits(transition, "hecate_rates")) states else 1
+    }
+    moves + states * length(strategy$states[[1]]$values)
+  }
+  worked_out <- sum(vapply(as.list(spec$parameters), function(x) is.language(rlang::quo_get_expr(x)), NA))
+  each <- max(vapply(spec$strategies, in_cycle, 1)) + worked_out + 2 * curve * ("compute_surv" %in% mentioned)
+  cycles <- seq_len(spec$cycles)
+  # It takes each time in a state by itself.
+  each * cycles * (1 + cycles / 10 * ("state_time" %in% mentioned))
 }
 
 part_of_model <- function(model, strategies, cycles) {

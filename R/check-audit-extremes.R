@@ -65,17 +65,32 @@ state_weights <- function(audit, changes) {
   rows[!dead & rows$cycles > 1e-9, ]
 }
 
-# Where the model does not say how long a cycle is, it is what most of the time lived implies.
-years_in_cycle <- function(audit, rows) {
-  if (isTRUE(audit$spec$yearly_rates)) audit$spec$cycle_length else rows$weight[which.max(rows$cycles)]
+# Where the model does not say how long a cycle is, it is what most of the time lived implies. A state in `apart` has
+# a number of its own, and implies nothing.
+years_in_cycle <- function(audit, rows, apart = NULL) {
+  if (isTRUE(audit$spec$yearly_rates)) {
+    return(audit$spec$cycle_length)
+  }
+  rows$weight[order(rows$weight == 0, rows$state %in% apart, -rows$cycles)[1]]
+}
+
+# The weights at full health, for a test that takes the effect to be time lived.
+full_weights <- function(audit) {
+  rows <- state_weights(audit, at_full_health(audit))
+  if (nrow(rows) && all(abs(rows$weight) < 1e-12)) {
+    not_run("No state has an effect at full health, as when the effect is what is lost.")
+  }
+  rows
 }
 
 audit_full_health <- function(audit) {
   utilities <- need_utilities(audit)
-  need_states(audit)
+  if (!length(all_states(audit$spec$strategies))) not_run("A decision tree does not say how long its branches last.")
   changes <- at_full_health(audit)
+  # What is paid once, such as a loss for an adverse event, counts in the state that it is paid in. A branch is in none.
+  apart <- places_without(audit, ".effect", utilities, branches = FALSE)
   unlike_years <- function(rows) {
-    rows$weight <- rows$weight / years_in_cycle(audit, rows)
+    rows$weight <- rows$weight / years_in_cycle(audit, rows, apart$state)
     rows[!(abs(rows$weight - 1) < 1e-6), ]
   }
   passed <- function(also = NULL) {
@@ -85,7 +100,7 @@ audit_full_health <- function(audit) {
       if (length(also)) sprintf(", with %s at 1 too", list_inputs(audit, also)), "."
     ))
   }
-  wrong <- unlike_years(state_weights(audit, changes))
+  wrong <- unlike_years(full_weights(audit))
   if (!nrow(wrong)) {
     return(passed())
   }
@@ -104,10 +119,15 @@ audit_full_health <- function(audit) {
   found <- sprintf("\"%s\" gives %s of its life years under \"%s\"", wrong$state,
                    paste0(show_number(100 * wrong$weight, 4), "%"), wrong$strategy)
   others <- c(others, other_sources(audit, beside), intersect(beside, c("model_time", "markov_cycle", "state_time")))
-  # What is paid once, such as a loss for an adverse event, counts in the state that it is paid in.
-  apart <- places_without(audit, ".effect", utilities)
-  explained <- if (anyNA(apart$state) || all(wrong$state %in% apart$state)) apart$state %in% c(NA, wrong$state)
-  if (length(others) || any(explained)) not_run_for(audit, others, found[1], "utility", apart$place[explained])
+  # A utility of 0 is a number in a formula like any other.
+  blank <- mapply(has_no_effect, wrong$strategy, wrong$state, MoreArgs = list(audit = audit))
+  explained <- blank | wrong$state %in% apart$state | anyNA(apart$state)
+  if (length(others) || all(explained)) {
+    not_run_for(audit, others, found[1], "utility",
+                c(apart$place[apart$state %in% c(NA, wrong$state)], sprintf("\"%s\"", wrong$state[blank])))
+  }
+  wrong <- wrong[!explained, ]
+  found <- found[!explained]
   if (adds_utilities(audit, wrong, utilities, changes)) {
     not_run("%s, as the utilities of several people would.", found[1])
   }
@@ -127,16 +147,17 @@ adds_utilities <- function(audit, wrong, utilities, changes) {
 }
 
 audit_no_utility <- function(audit) {
-  need_utilities(audit)
+  utilities <- need_utilities(audit)
   changes <- all_at(with_role(audit, c("utility", "disutility", "discount rate")), 0)
   audit_nothing_left(audit, ".effect", "utility", changes, function(changes) {
     if (length(all_states(audit$spec$strategies))) {
       # All or part of the time in a state may be at full health, which needs no utility.
       rows <- state_weights(audit, changes)
-      full <- state_weights(audit, at_full_health(audit))
-      year <- years_in_cycle(audit, full)
+      full <- full_weights(audit)
+      year <- years_in_cycle(audit, full, places_without(audit, ".effect", utilities)$state)
       is_whole <- abs(full$weight[match(rownames(rows), rownames(full))] / year - 1) < 1e-6
-      rows[which(is_whole & rows$weight > 0 & rows$weight / year < 1 + 1e-6), ]
+      # A loss may be measured from full health, as by `1 - utility`. Unlike a number taken off, it is gone at 1.
+      rows[which(is_whole & rows$weight != 0 & rows$weight / year < 1 + 1e-6), ]
     }
   })
 }
@@ -157,7 +178,8 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
   }
   left <- left_at(changes)
   if (!length(left)) {
-    return(verdict(NULL, sprintf("Nothing is left with %s at 0.", list_inputs(audit, with_role(audit, role)))))
+    but <- if (any(abs(at(changes)) > 1e-9 * max(abs(whole)))) ", but for what is measured from full health" else ""
+    return(verdict(NULL, sprintf("Nothing is left with %s at 0%s.", list_inputs(audit, with_role(audit, role)), but)))
   }
   found <- sprintf("%s of the undiscounted %s of \"%s\" is left", show_share(abs(left)), substring(outcome, 2),
                    names(left))
@@ -169,7 +191,9 @@ audit_nothing_left <- function(audit, outcome, role, changes, allowed = function
     !is.null(x) && any(differs(x[3, ], x[4, ])) && !any(differs(x[1, ] + x[4, ], x[2, ] + x[3, ]))
   })
   sources <- other_sources(audit, beside)
-  apart <- places_without(audit, outcome, c(with_role(audit, role), amounts))
+  by_state <- totals_with(audit, list(changes), undiscounted = TRUE, totals_by_state = TRUE)
+  apart <- places_without(audit, outcome, c(with_role(audit, role), amounts),
+                          branches = any(by_state[[state_total_name("(tree)", outcome)]] != 0))
   places <- apart$place[!apart$state %in% allowed(changes)$state]
   if (length(c(sources, places)) || length(amounts) && !length(left_at(c(changes, all_at(amounts, 0))))) {
     not_run_for(audit, c(amounts, sources), found[1], role, places)

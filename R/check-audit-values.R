@@ -42,8 +42,9 @@ is_written_zero <- function(expr) {
 }
 
 # The `place` and `state` of each formula that may give part of `outcome` without any of `inputs`. For the effect that
-# includes every branch, which may hold some time at full health, but not a loss that is paid once.
-places_without <- function(audit, outcome, inputs) {
+# includes every branch, which may hold some time at full health, but not a loss that is paid once. `branches` is
+# whether they can be the cause at all.
+places_without <- function(audit, outcome, inputs, branches = TRUE) {
   written <- audit$values
   values <- intersect(names_beside(audit, outcome, inputs), written$value)
   follows <- function(inputs) {
@@ -54,7 +55,14 @@ places_without <- function(audit, outcome, inputs) {
   if (outcome == ".effect") {
     apart <- written$kind == "branch" | apart & !(written$kind == "once" & follows(with_role(audit, "disutility")))
   }
-  lapply(written[c("place", "state")], `[`, apart & written$value %in% values)
+  lapply(written[c("place", "state")], `[`, apart & written$value %in% values & (branches | written$kind != "branch"))
+}
+
+# Whether all that the effect is made of is written as 0 in a state.
+has_no_effect <- function(audit, strategy, state) {
+  places <- Filter(function(x) x$kind == "state" && x$state == state, value_places(audit$spec$strategies[[strategy]]))
+  formulas <- do.call(c, lapply(unname(places), `[[`, "formulas"))
+  all(vapply(formulas[names(formulas) %in% mentioned_names(audit$spec$effect)], is_written_zero, NA))
 }
 
 # The names that stand beside `inputs` in the formulas of `amounts`: what a parameter hides is left to that parameter,

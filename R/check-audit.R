@@ -22,12 +22,13 @@
 #'
 #' The last three allow for Monte Carlo error. A test is `"not run"` if no input has the role that it needs, if an
 #' amount that is no input with that role could explain what it found, or if the model cannot be run at the test's
-#' values. Time at full health needs no utility.
+#' values. Time at full health needs no utility, and a loss may be measured from it. A tree does not say how long its
+#' branches last, so only the states that it leads into can fail the tests of utilities.
 #'
 #' The audit has its own random numbers, and leaves yours as they were. It varies the inputs of a microsimulation on at
 #' most 1,000 of its patients. Of more than 30 treatment sequences it takes enough to have each treatment in each line.
-#' The plain evaluator is slow, so of a large model it takes the strategies and first
-#' cycles that it can do in some seconds, and the detail says which.
+#' The plain evaluator is slow, so of a large model it takes some strategies and the first cycles, and the detail says
+#' which. That depends on the model's size, and on the machine only if it would take over two minutes.
 #'
 #' @param model From [run_model()] or [run_microsim()], or subgroups from [update()][update.hecate_model()].
 #' @param psa The model's PSA from [run_psa()], or a definition from [define_psa()]. By default 1,000 draws (100 in a

@@ -32,10 +32,13 @@ test_that("totals and counts that the engine got wrong are found", {
   expect_audit(wrong, "conserved", "failed", "negative after cycle 3")
 })
 
-test_that("the plain evaluator takes a part of a model that it has no time for, and says so", {
-  found <- audit_plain_evaluator(new_audit(audited_model(cycles = 500), NULL), seconds = 0)
+test_that("the plain evaluator takes a part of a large model, by its size alone, and says so", {
+  audit <- new_audit(audited_model(cycles = 500), NULL)
+  # A cycle has 6 moves that are not 0, 6 values and 1 parameter with a formula, in each of 2 strategies.
+  expect_match(audit_plain_evaluator(audit, work = 13 * 2 * 30)$detail, "first 30 of 500 cycles[.]")
+  found <- audit_plain_evaluator(audit, seconds = 0)
   expect_equal(found$result, "passed")
-  expect_match(found$detail, "first 5 cycles, under \"usual\"")
+  expect_match(found$detail, "first 5 of 500 cycles, under \"usual\"")
   uptake <- seq(0.5, 1, length.out = 20)
   expect_audit(audited_model(ill_cost = discount(c_ill * uptake, r)), "plain evaluator", "passed")
 })
@@ -99,13 +102,47 @@ test_that("what is merely not an input fails nothing, and the test says what it 
   aged <- audited_model(ill_qaly = discount(u_ill * ageing - loss, r),
                         change = function(x) define_parameters(!!!x, ageing = 0.99^model_time))
   expect_equal(audit_failures(aged), character())
-  expect_audit(audited_model(ill_qaly = discount((1 + u_ill) / 2, r)), "Utilities of 0", "passed")
+  expect_audit(audited_model(ill_qaly = discount((1 + u_ill) / 2, r)), "Utilities of 0", "passed", "but for")
   expect_audit(audited_model(ill_cost = discount(c_ill + 9, r), dead_cost = discount(0, r)), "Costs of 0", "failed")
   tree <- define_tree(ill = define_branch(0.3, qaly = u / 2 + 1 / 2), well = define_branch(C, qaly = u))
   half_a_year <- run_model(tree, parameters = define_parameters(u = define_input(0.7, role = "utility")), effect = qaly)
   expect_audit(half_a_year, "Utilities of 0", "not run", "the branch \"ill\"")
   expect_audit(checked_model(), "dearer", "not run", "role \"cost\"")
   expect_audit(checked_model(), "every draw", "not run", "No input has a distribution")
+})
+
+# Each living state has the utility that is given, and the cycle's length is not stated.
+with_utilities <- function(well, ill, coma, tree = FALSE) {
+  care <- define_strategy(
+    transition = define_transition(state_names = c("well", "ill", "coma", "dead"),
+                                   C, 0.05, 0.01, 0.02, 0, C, 0.1, 0.3, 0, 0, C, 0.5, 0, 0, 0, 1),
+    well = define_state(qaly = {{ well }}), ill = define_state(qaly = {{ ill }}),
+    coma = define_state(qaly = {{ coma }}), dead = define_state(qaly = 0)
+  )
+  if (tree) {
+    care <- define_tree(sick = define_branch(0.3, qaly = u / 4, then = start_in(care, "ill")),
+                        spared = define_branch(C, then = start_in(care, "well")))
+  }
+  run_model(care = care, parameters = define_parameters(u = define_input(0.7, role = "utility")), cycles = 20,
+            effect = "qaly")
+}
+
+test_that("a utility that is written as a number, even 0, fails nothing and hides no other state's mistake", {
+  expect_audit(audited_model(ill_qaly = 0), "Utilities of 1", "not run", "gives 0%.*written in \"ill\"")
+  for (model in list(with_utilities(u, u, 0), with_utilities(0, u, u), with_utilities(0.85, u, u),
+                     with_utilities(0, u - 1, u - 1), with_utilities(u, u - (1 - u) / 12, u))) {
+    expect_equal(audit_failures(model), character())
+  }
+  expect_audit(with_utilities(u, u + 0.1, 0), "Utilities of 1", "failed", "\"ill\" gives 110%[^%]*$")
+  expect_audit(with_utilities(u, u - 0.1, u), "Utilities of 0", "failed")
+  expect_audit(with_utilities(u, 1 - u, 0), "Utilities of 1", "failed", "\"ill\" gives 0%[^%]*$")
+})
+
+test_that("a tree's branches do not excuse a mistake in the states that they lead into", {
+  for (test in c("Utilities of 1", "Utilities of 0")) {
+    expect_audit(with_utilities(u, u, u, tree = TRUE), test, "passed")
+    expect_audit(with_utilities(u, u + 0.1, u, tree = TRUE), test, "failed")
+  }
 })
 
 test_that("a base value at the peak of a skewed distribution passes", {
