@@ -24,10 +24,23 @@ text_key <- function(x) if (is_curve(x)) fingerprint(x) else show_part(x, Inf)
 log_change <- function(at, old, new, key) {
   id <- fingerprint(list(at$kind, at$label, key))
   if (is.null(at$log$changes[[id]])) {
-    shown <- show_changed_cells(old, new) %||% c(show_part(old), show_part(new))
+    shown <- show_changed_cells(old, new) %||% show_changed_text(old, new)
     at$log$changes[[id]] <- list(kind = at$kind, label = at$label, old = shown[1], new = shown[2])
   }
   id
+}
+
+# A long formula is shown from shortly before it differs, or both versions would read alike.
+show_changed_text <- function(old, new, width = 80) {
+  whole <- c(show_part(old, Inf), show_part(new, Inf))
+  letters <- strsplit(whole, "")
+  shared <- seq_len(min(lengths(letters)))
+  first <- c(which(letters[[1]][shared] != letters[[2]][shared]), length(shared) + 1)[1]
+  if (whole[1] == whole[2] || max(lengths(letters)) <= width || first <= width - 15) {
+    return(c(show_part(old, width), show_part(new, width)))
+  }
+  rest <- paste0("...", substring(whole, first - 30))
+  ifelse(nchar(rest) > width, paste0(substr(rest, 1, width - 3), "..."), rest)
 }
 
 # For tables or vectors of one shape, the first cells that differ, as they are in each.

@@ -215,6 +215,16 @@ test_that("a description that alone differs is listed", {
   expect_match(x$differences$new, "900")
 })
 
+test_that("a long formula is shown where it differs", {
+  version <- function(last) {
+    long <- str2lang(paste(c(paste0("0 * ", 1001:1012), last), collapse = " + "))
+    checked_model(ill = price, parameters = define_parameters(price = !!long))
+  }
+  found <- compare_models(version(17), version(12))$differences
+  expect_match(found$old, "^[.]{3}.*1012 [+] 17$")
+  expect_match(found$new, "^[.]{3}.*1012 [+] 12$")
+})
+
 test_that("what a model cannot copy is a step that says so", {
   outside <- new.env()
   outside$price <- 1
