@@ -21,7 +21,9 @@
 #' @param label,unit,source Text.
 #' @param role What the input is, and so what it may be: a `"cost"`, `"rate"` or `"ratio"` (at least 0), a `"utility"`
 #'   (at most 1), a `"disutility"` (-1 to 1), a `"probability"` or a `"discount rate"` (0 to 1).
-#' @param confidential Whether a redacted report leaves the input out.
+#' @param confidential Whether [write_report()] and [explore_model()] mark the input, and with `redact = TRUE` leave out
+#'   both it and what it could be worked back from. [export_workbook()] marks its pages and leaves nothing out; nor do
+#'   printed results and plots.
 #' @return A `hecate_input`, for [define_parameters()] and [modify()].
 #' @seealso [get_inputs()]
 #' @examples

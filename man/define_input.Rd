@@ -28,7 +28,9 @@ define_input(
 \item{role}{What the input is, and so what it may be: a \code{"cost"}, \code{"rate"} or \code{"ratio"} (at least 0), a \code{"utility"}
 (at most 1), a \code{"disutility"} (-1 to 1), a \code{"probability"} or a \code{"discount rate"} (0 to 1).}
 
-\item{confidential}{Whether a redacted report leaves the input out.}
+\item{confidential}{Whether \code{\link[=write_report]{write_report()}} and \code{\link[=explore_model]{explore_model()}} mark the input, and with \code{redact = TRUE} leave out
+both it and what it could be worked back from. \code{\link[=export_workbook]{export_workbook()}} marks its pages and leaves nothing out; nor do
+printed results and plots.}
 }
 \value{
 A \code{hecate_input}, for \code{\link[=define_parameters]{define_parameters()}} and \code{\link[=modify]{modify()}}.
