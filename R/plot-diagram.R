@@ -29,7 +29,8 @@ plot.hecate_transition <- function(x, relsize = 0.75, shadow.size = 0, latex = T
   if (rates) drawn[seq(1, size^2, by = size + 1)] <- FALSE
   labels <- rep(NA_character_, size^2)
   labels[drawn] <- vapply(formulas[drawn], label_formula, "")
-  notes <- c(if (rates) "Yearly rates.", if ("C" %in% labels) "C is one minus the other ways out of a state.")
+  shows_rest <- "C" %in% labels && size <= 16
+  notes <- c(if (rates) "Yearly rates.", if (shows_rest) "C is one minus the other ways out of a state.")
   plot_moves(matrix(labels, size, byrow = TRUE), x$states, relsize, notes)
 }
 

@@ -19,7 +19,7 @@ plot_plane <- function(model, strategies, wtp, bw) {
   ggplot2::ggplot(points, ggplot2::aes(.data$.effect, .data$.cost)) +
     list(
       plane_frame(model, central, wtp, if (nrow(frontier) > 1) "Solid line: the efficiency frontier.",
-                  tags$full(strategies)),
+                  tags$full(strategies), room = max(0.1, 0.014 * nchar(tags$of(strategies), "width"))),
       if (nrow(frontier) > 1) ggplot2::geom_line(data = frontier, colour = "grey20", linewidth = 0.6),
       ggplot2::geom_point(ggplot2::aes(colour = .data$.strategy_names, shape = .data$.status), size = 3, stroke = 1.2),
       ggplot2::geom_text(ggplot2::aes(label = tags$of(.data$.strategy_names)), vjust = -1.1, size = 3.6,
@@ -67,7 +67,8 @@ grey_points <- function(points) {
 # One strategy alone has nothing to be measured from.
 plane_centre <- function(x, totals) if (nrow(totals) > 1) central_strategy_of(x, totals)
 
-plane_frame <- function(x, central, wtp, notes, legend) {
+# `room` is left at each side, for the name of an outermost point.
+plane_frame <- function(x, central, wtp, notes, legend, room = 0.1) {
   axes <- outcome_labels(x)[if (is.null(central)) c(".effect", ".cost") else c(".deffect", ".dcost")]
   notes <- c(
     if (!is.null(central)) sprintf("Measured from %s.", central), notes,
@@ -79,7 +80,7 @@ plane_frame <- function(x, central, wtp, notes, legend) {
     if (origin) ggplot2::geom_vline(xintercept = 0, colour = "grey60"),
     if (!is.null(wtp)) ggplot2::geom_abline(intercept = 0, slope = wtp, linetype = "dashed", colour = "grey20"),
     ggplot2::labs(x = axes[[1]], y = y_title(axes[[2]]), caption = plot_caption(notes)),
-    scale_x_hecate(expand = ggplot2::expansion(mult = 0.1)),
+    scale_x_hecate(expand = ggplot2::expansion(mult = room)),
     # A strategy's name stands above its point.
     scale_y_hecate(expand = ggplot2::expansion(mult = c(0.1, 0.18))),
     theme_hecate(legend)

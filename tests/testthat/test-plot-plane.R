@@ -30,3 +30,11 @@ test_that("an ellipse holds 95% of skewed draws", {
   expect_near(mean(rowSums(left_of_edge) == 100), 0.95, 0.002)
   expect_null(ellipse_of_draws(data.frame(.strategy_names = "a", .effect = 1:50, .cost = 2 * (1:50))))
 })
+
+test_that("the plane leaves room for the name of an outermost point", {
+  tree <- function(x) define_tree(only = define_branch(1, cost = !!x, qaly = !!x))
+  model <- run_model(usual = tree(0), anticoagulants = tree(1), cost = cost, effect = qaly)
+  # Half of 14 letters is half an inch, and a panel is about 4 inches wide.
+  limits <- ggplot2::ggplot_build(plot(model, type = "ce"))$layout$panel_params[[1]]$x.range
+  expect_gt((limits[2] - 1) / diff(limits), 0.5 / 4)
+})
