@@ -150,7 +150,7 @@ report_uncertain_decision <- function(psa, summary, wtp, secret) {
       c(list(Strategy = unique(chances$.strategy_names)), columns),
       "Probability of being the most cost-effective, by willingness to pay", right = names(columns), most = Inf
     ),
-    figure_block(plot(psa, type = "ac", max_wtp = max(2 * wtp, 1), log_scale = FALSE),
+    figure_block(plot(psa, type = "ac", max_wtp = acceptability_limit(summary$totals, wtp), log_scale = FALSE),
                  "Cost-effectiveness acceptability curves.", legend_height(psa), hidden),
     table_block(
       list(`Willingness to pay` = information$wtp, `EVPI per person` = marked(information$evpi, hidden)),
@@ -158,6 +158,13 @@ report_uncertain_decision <- function(psa, summary, wtp, secret) {
     ),
     lapply(doubts, note_block, secret = hidden)
   )
+}
+
+# Curves that end below the lowest ICER are flat lines. The cap keeps the thresholds in sight.
+acceptability_limit <- function(totals, wtp) {
+  icers <- incremental_analysis(totals)$.icer
+  lowest <- min(icers[is.finite(icers) & icers > 0], Inf)
+  max(2 * wtp, 1, if (is.finite(lowest)) min(signif(1.5 * lowest, 2), 10 * max(wtp)))
 }
 
 # The scenarios themselves, also of their PSA.

@@ -14,10 +14,18 @@ report_rows <- 500
 printed_block <- function(x, secret = FALSE) {
   rlang::local_options(width = 95, cli.num_colors = 1)
   lines <- if (is.function(x)) deparse(x) else capture.output(print(x))
-  # Such an array is a table of rates for every age, sex and year.
-  most <- if (length(dim(x)) > 2) 40 else report_rows
-  lines <- c(head(lines, most), if (length(lines) > most) sprintf("... and %d more lines", length(lines) - most))
+  more <- length(lines) - report_rows
+  # Of rates for every age, sex and year, the first lines would pass for those that the model uses.
+  lines <- if (more > 0 && length(dim(x)) > 2) describe_array(x) else
+    c(head(lines, report_rows), if (more > 0) sprintf("... and %d more lines", more))
   new_block("printed", text = paste(lines, collapse = "\n"), secret = secret)
+}
+
+describe_array <- function(x) {
+  margins <- dimnames(provideDimnames(unclass(x), base = list(as.character(seq_len(max(dim(x)))))))
+  spans <- vapply(margins, function(own) if (length(own) > 4) paste(own[1], "to", tail(own, 1)) else toString(own), "")
+  c(sprintf("A table of %s values, too long to show:", paste(dim(x), collapse = " by ")),
+    paste0("  ", trimws(paste(names(margins), spans))))
 }
 
 # `plot` is not evaluated unless it is shown.
@@ -115,10 +123,18 @@ draw_figure <- function(block) {
   file <- tempfile(fileext = ".png")
   on.exit(unlink(file))
   unless_failing(block$caption, {
-    save_plot_file(block$make(), file, height = block$height)
+    save_plot_file(without_advice(block$make()), file, height = block$height)
     block$png <- readBin(file, "raw", file.size(file))
     block
   })
+}
+
+# The reader of a report cannot give arguments to plot().
+without_advice <- function(plot) {
+  caption <- plot$labels$caption
+  advice <- "\\sChoose\\sothers\\swith\\s`\\w+`[.]\\s?"
+  # What follows starts a line, since two wrapped lines would not fit on one.
+  if (any(grepl(advice, caption))) plot + ggplot2::labs(caption = trimws(gsub(advice, "\n", caption))) else plot
 }
 
 # The characters that fit across a page, in the type of the tables.

@@ -99,11 +99,7 @@ report_data <- function(spec, secret) {
   outside <- outside_variables(spec)
   hidden <- names(outside) %in% secret$names
   names(outside) <- variable_labels(outside)
-  if (length(spec$patients$columns)) {
-    outside <- c(outside, list(patients = list2DF(spec$patients$columns)))
-    hidden <- c(hidden, any(names(spec$patients$columns) %in% secret$names))
-  }
-  Map(outside, names(outside), hidden, f = function(x, name, hidden) {
+  tables <- Map(outside, names(outside), hidden, f = function(x, name, hidden) {
     if (is_short_variable(x)) {
       return(NULL)
     }
@@ -111,11 +107,34 @@ report_data <- function(spec, secret) {
       return(list(heading_block(name, 2), printed_block(x, hidden)))
     }
     columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), as.list(head(x, report_rows)))
+    # Formulas may pick a row by its name.
+    if (is.character(attr(x, "row.names"))) columns <- c(list(Row = head(rownames(x), report_rows)), columns)
     if (length(columns)) {
       table_block(lapply(columns, function(column) marked(as.character(column), hidden)),
                   sprintf("The table %s (%s)", name, count_of(nrow(x), "row")), total = nrow(x))
     }
   })
+  list(tables, report_patients(spec$patients, secret))
+}
+
+# The first few hundred rows would say little of the population, and may be records of real people.
+report_patients <- function(patients, secret) {
+  columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), patients$columns)
+  if (!length(columns)) {
+    return(NULL)
+  }
+  describe <- function(x) {
+    if (is.numeric(x)) {
+      figures <- vapply(c(mean(x, na.rm = TRUE), sd(x, na.rm = TRUE), range(x, na.rm = TRUE)), show_number, "", 5)
+      return(sprintf("mean %s, sd %s, from %s to %s", figures[1], figures[2], figures[3], figures[4]))
+    }
+    shares <- table(x, useNA = "ifany") / length(x)
+    if (length(shares) > 12) count_of(length(shares), "different value") else
+      toString(sprintf("%s %.1f%%", names(shares), 100 * shares))
+  }
+  table_block(list(Column = names(columns),
+                   Values = marked(vapply(columns, describe, ""), any(names(patients$columns) %in% secret$names))),
+              sprintf("The table patients (%s)", count_of(patients$count, "row")))
 }
 
 # What each parameter comes to, in words where it is not one number.
@@ -128,16 +147,27 @@ parameter_values <- function(spec) {
     })
     timed <- vapply(terms, function(term) is_node(term) && term$deps == by_cycle, NA)
     text <- vapply(terms, describe_term, "")
-    text[timed] <- unlist(Map(terms[timed], evaluate_nodes(terms[timed]), f = function(term, values) {
-      ends <- decode_values(term$graph, c(values)[c(1, length(values))], term$type)
-      sprintf("%s in the first cycle, %s in the last", show_input(ends[1]), show_input(ends[2]))
-    }))
+    text[timed] <- unlist(Map(describe_course, terms[timed], evaluate_nodes(terms[timed])))
     text
   }, character(length(names)))
   apply(matrix(shown, length(names)), 1, function(each) {
     groups <- split(names(scopes), in_order(each))
     if (length(groups) == 1) each[1] else paste0(vapply(groups, toString, ""), ": ", names(groups), collapse = "\n")
   })
+}
+
+# What is 0 at both ends, as with screening at some ages, need not be so between.
+describe_course <- function(term, values) {
+  values <- decode_values(term$graph, c(values), term$type)
+  ends <- values[c(1, length(values))]
+  between <- if (is.numeric(values)) {
+    c(if (isTRUE(min(values) < min(ends))) paste("down to", show_input(min(values))),
+      if (isTRUE(max(values) > max(ends))) paste("up to", show_input(max(values))))
+  } else if (!all(values %in% ends)) {
+    show_input(setdiff(values, ends)[1])
+  }
+  paste0(show_input(ends[1]), " in the first cycle, ", show_input(ends[2]), " in the last",
+         if (length(between)) paste0(", ", paste(between, collapse = " and "), " between"))
 }
 
 show_input <- function(x) if (is.numeric(x)) show_number(x, 8) else show_value(x)

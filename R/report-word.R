@@ -22,6 +22,11 @@ word_run <- function(text, secret = FALSE) {
   paste0("<w:r>", mark, opening, text, "</w:t></w:r>")
 }
 
+# A line may end after any hyphen, which would leave a negative number looking positive on the next.
+with_signs_attached <- function(runs) {
+  gsub("(?<=[ (])-(?=[0-9])", "</w:t><w:noBreakHyphen/><w:t xml:space=\"preserve\">", runs, perl = TRUE)
+}
+
 word_paragraph <- function(runs, style, keep = FALSE) {
   sprintf("<w:p><w:pPr><w:pStyle w:val=\"%s\"/>%s</w:pPr>%s</w:p>", style, ifelse(keep, "<w:keepNext/>", ""), runs)
 }
@@ -58,8 +63,9 @@ word_table <- function(table) {
   }
   styles <- c(text = "TableText", number = "TableNumber", code = "TableCode")[table$classes]
   body <- lapply(seq_along(widths), function(j) {
-    cell(word_paragraph(word_run(table$cells[, j], table$secret[, j]), styles[j], keep), widths[j],
-         ifelse(table$flagged, "FFF3DC", NA))
+    runs <- word_run(table$cells[, j], table$secret[, j])
+    if (table$classes[j] == "text") runs <- with_signs_attached(runs)
+    cell(word_paragraph(runs, styles[j], keep), widths[j], ifelse(table$flagged, "FFF3DC", NA))
   })
   heading_styles <- ifelse(table$classes == "number", "TableHeadingRight", "TableHeading")
   c(

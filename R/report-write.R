@@ -16,6 +16,7 @@
 #' | Part | Shows at most |
 #' |---|---|
 #' | Data, branches, subgroups | 500 rows |
+#' | Simulated patients | A summary of each column |
 #' | Totals by state, tables of the trace | 50 strategies, the frontier first; 101 evenly spaced times |
 #' | Figures of the trace | 6 strategies |
 #' | Checks, trace and states of over 50 sequences | 10 of the frontier, and enough to have every treatment |

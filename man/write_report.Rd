@@ -64,6 +64,7 @@ A table that is wider than the page is continued. The report says where it shows
 functions give everything.\tabular{ll}{
    Part \tab Shows at most \cr
    Data, branches, subgroups \tab 500 rows \cr
+   Simulated patients \tab A summary of each column \cr
    Totals by state, tables of the trace \tab 50 strategies, the frontier first; 101 evenly spaced times \cr
    Figures of the trace \tab 6 strategies \cr
    Checks, trace and states of over 50 sequences \tab 10 of the frontier, and enough to have every treatment \cr

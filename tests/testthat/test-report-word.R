@@ -27,3 +27,10 @@ test_that("Word marks confidential cells, and the file holds no author and no pi
   runs <- unlist(strsplit(word_table(finish_blocks(blocks[1])[[1]]), "<w:r>"))
   expect_match(grep("w:highlight", runs, value = TRUE), ">22<")
 })
+
+test_that("Word cannot end a line between a number and its sign", {
+  block <- finish_blocks(table_block(list(Range = "-2.1 to -0.6", Name = "life-table"), "Signs"))[[1]]
+  xml <- paste(word_table(block), collapse = "")
+  expect_match(gsub("</?w:t( [^>]*)?>", "", xml), "-2.1 to <w:noBreakHyphen/>0.6", fixed = TRUE)
+  expect_match(xml, "life-table", fixed = TRUE)
+})

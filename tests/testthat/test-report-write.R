@@ -103,3 +103,36 @@ test_that("of many sequences, all have totals, and the checks meet every treatme
   expect_match(report_words(blocks), "cover 15 of the sequences", all = FALSE)
   expect_no_match(report_words(blocks), "No strategy uses")
 })
+
+test_that("a figure keeps what it says of its selection, without advice on arguments", {
+  caption <- plot_caption(c("Showing 6 of 31 strategies: no other has a chance above 5%.",
+                            "Choose others with `strategy`.", "Dashed line."))
+  figure <- without_advice(ggplot2::ggplot() + ggplot2::labs(caption = caption))
+  expect_match(figure$labels$caption, "above 5%[.]\\sDashed line[.]$")
+  expect_equal(with_advice(list(note = "Some."))$note, "Some. Choose others with `strategy`.")
+})
+
+test_that("acceptability curves reach past the lowest ICER", {
+  totals <- function(cost) data.frame(.strategy_names = c("a", "b"), .cost = c(0, cost), .effect = c(0, 0.5))
+  expect_equal(acceptability_limit(totals(40000), 30000), 120000)
+  expect_equal(acceptability_limit(totals(1e7), 30000), 300000)
+  for (cost in c(-1, 1000)) expect_equal(acceptability_limit(totals(cost), 30000), 60000)
+})
+
+test_that("patients are summarised, and a large array is described", {
+  patients <- list(count = 4, columns = list(age = c(50, 50, 50, 70), sex = c("f", "m", "m", "m")))
+  expect_equal(report_table(report_patients(patients, list()), "The table patients")$Values,
+               c("mean 55, sd 10, from 50 to 70", "f 25.0%, m 75.0%"))
+  expect_true(all(report_patients(patients, list(names = "age"))[[1]]$secret[, 2]))
+  rates <- array(0, c(100, 2, 30), list(age = 0:99, sex = c("male", "female"), year = 1991:2020))
+  expect_match(printed_block(rates)$text, "100 by 2 by 30.*age 0 to 99.*sex male, female.*year 1991 to 2020$")
+})
+
+test_that("inputs show what happens between the first and last cycle, and the names of a table's rows", {
+  fees <- data.frame(fee = c(10, 20), row.names = c("usual", "new"))
+  blocks <- report_blocks(reported_model(due = model_time == 2, visit = fees[strategy, "fee"] * due, cycles = 3))
+  worked <- report_table(blocks, "Parameters that are worked out")
+  expect_match(worked$Value[worked$Parameter == "visit"], "new: 0 in the first cycle, 0 in the last, up to 20 between")
+  expect_match(worked$Value[worked$Parameter == "due"], "FALSE in the last, TRUE between")
+  expect_equal(report_table(blocks, "The table fees"), data.frame(Row = c("usual", "new"), fee = c("10", "20")))
+})
