@@ -1,19 +1,6 @@
 # Events whose clock or hazard runs on through other events. Each has an amount of hazard, drawn once, that the patient
 # uses up while at risk; the event comes when it is gone. So it keeps its time for as long as its curve stays the same.
 
-curve_kinds <- function(curve) c(curve$kind, unlist(lapply(curve$parts, curve_kinds)))
-
-# What a curve's time counts from, if it says so or follows a formula; else NULL.
-clock_of <- function(curve, default) {
-  since <- function(x) unique(c(x[["since"]], unlist(lapply(x$parts, since))))
-  if ("clock" %in% curve_kinds(curve)) {
-    return(since(curve))
-  }
-  if ("hazard" %in% curve_kinds(curve)) {
-    if (all(curve_kinds(curve) %in% c("hazard", "hr", "sum", "choice")) || default == "forward") "start" else "entry"
-  }
-}
-
 # `destinations` has for each state those that it leads to, and `onward` all that can ever follow it.
 new_clocks <- function(patient, time, destinations) {
   onward <- lapply(destinations, function(newest) {
@@ -39,7 +26,12 @@ is_only_exposure <- function(clocks, from, to) {
 
 # When this event would come if nothing changed.
 running_event_time <- function(clocks, curve, since, from, to, in_state, scope) {
-  if (length(since) > 1) stop_formula(scope, "The parts of one curve cannot have different clocks.")
+  if (length(since) > 1) {
+    stop_formula(scope, c(
+      sprintf("The parts of one curve cannot have different clocks, and these count from %s.", enumerate(since, "\"")),
+      i = "Put `with_clock()` round the whole curve, or give each part a move of its own."
+    ))
+  }
   years <- scope$spec$cycle_length
   origin <- clock_origin(clocks, since, in_state, scope)
   key <- paste(c(to, since, if (since == "entry") from), collapse = "\n")

@@ -58,6 +58,68 @@ warn_of_values_by_cycle <- function(strategy, scope) {
   }
 }
 
+# A value that a lasting state has too, such as a year of life, may be there only because every state needs one.
+warn_of_values_never_paid <- function(strategy, scope) {
+  instant <- strategy$transition[["by_chance"]]
+  lasting <- strategy$states[setdiff(names(strategy$states), instant)]
+  for (state in instant) {
+    values <- strategy$states[[state]]$values
+    for (name in names(values)) {
+      scope$formula <- values[[name]]
+      scope$where <- sprintf("the value `%s` of the state \"%s\"", name, state)
+      written <- rlang::quo_squash(scope$formula)
+      amount <- if (rlang::is_call(written, "discount") && length(written) > 1) written[[2]] else written
+      is_shared <- vapply(lasting, function(other) identical(rlang::quo_squash(other$values[[name]]), written), NA)
+      if (!any(is_shared) && !(is.numeric(amount) && isTRUE(amount == 0))) {
+        warn_once(scope, key = "value of an instant state", c(
+          sprintf("The state \"%s\" is left at once, so its `%s`, which is for a year, is never paid.", state, name),
+          i = "For an amount that is paid on entering it, use `starting_values` in `define_state()`. Else write 0."
+        ))
+      }
+    }
+  }
+}
+
+# R is told only the cycle. Its calls are found by the keys that r_call_term() keeps them under.
+warn_of_discount_by_cycle <- function(scope, cycle) {
+  graph <- scope$graph
+  if (!isTRUE(graph$calls_r) || "discount by cycle" %in% graph$warned) {
+    return()
+  }
+  names <- character()
+  maphash(graph$cache, function(key, value) {
+    if (is.list(key) && identical(key[[1]], "R") && cycle$id %in% key[[6]] &&
+          discounts_now(key[c(3, 7)], key[[8]])) {
+      names <<- c(names, key[[2]])
+    }
+  })
+  if (length(names)) {
+    graph$warned <- c(graph$warned, "discount by cycle")
+    warn_hecate(class = "hecate_formula_warning", c(
+      sprintf("`discount()` goes by whole cycles in %s, which is not compiled.", shown_function(min(names))),
+      i = "To discount to the moment, call `discount()` in the formula, on what the function returns.",
+      i = "If whole cycles are meant, give it `time`."
+    ))
+  }
+}
+
+# Whether the code, or a function of the user's that it calls, has a discount() without a `time`.
+discounts_now <- function(x, env, depth = 1) {
+  if (is.function(x)) {
+    return(depth < 6 && is_user_function(x) && discounts_now(body(x), environment(x), depth + 1))
+  }
+  if (is.symbol(x)) {
+    fun <- if (is.environment(env) && nzchar(x)) get0(as.character(x), env, mode = "function")
+    return(identical(fun, discount) || discounts_now(fun, env, depth))
+  }
+  if (!is.call(x) && !rlang::is_bare_list(x)) {
+    return(FALSE)
+  }
+  parts <- as.list(unclass(x))
+  if (rlang::is_call(x, "discount") && "time" %in% names(x)) parts <- parts[-1]
+  any(vapply(parts, discounts_now, NA, env, depth))
+}
+
 # Whether `cycle_length` is a factor of the formula. Beside a clock it turns cycles into years, as in an age.
 is_per_cycle <- function(formula, spec) {
   terms <- terms_through(list(formula), c("(", "*", "+", "-", "discount", "dispatch_strategy"), spec)

@@ -20,6 +20,7 @@ step_to_event <- function(patient, strategy, scope) {
   discounts <- discount_at_start(time)
   now <- scope_for(patient, discounts$leaf)
   warn_of_values_by_cycle(strategy, scope)
+  warn_of_values_never_paid(strategy, scope)
 
   clocks <- new_clocks(patient, time, destinations)
   event <- next_event(patient, strategy$transition, clocks, now)
@@ -47,6 +48,7 @@ step_to_event <- function(patient, strategy, scope) {
     payment(compile_state_values(strategy, at(patient, moment)), patient, years, span > 0)
   }
   after$state <- after$state + 0 * reached
+  warn_of_discount_by_cycle(scope, cycle)
   list(
     scope = now, after = after, destinations = destinations, ends_cycle = ends_cycle, counts_flows = moved,
     counted = function(i) span * (patient$state == i),
@@ -105,10 +107,17 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
     outcome <- chance_outcome(clocks, transition, from, in_state, scope)
     return(list(list(time = clocks$time, state = outcome, runs = FALSE)))
   }
-  lapply(names(transition$events[[from]]), function(to) {
-    scope$formula <- transition$events[[from]][[to]]
-    scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
-    term <- bind_curve(compile_expr(scope$formula, scope), scope)
+  events_of <- function(term, to, in_state, scope) {
+    place <- term$args$place
+    if (term$kind == "choice" && !changes_in_stay(place, patient, scope) &&
+          length(unique(lapply(term$parts, clock_of, transition$clock))) > 1) {
+      # Each option keeps the clock that it would have alone.
+      return(do.call(c, Map(term$parts, seq_along(term$parts), f = function(option, k) {
+        lapply(events_of(option, to, in_state & place == k, scope), function(event) {
+          replace(event, "time", list(node_ifelse(place == k, event$time, Inf)))
+        })
+      })))
+    }
     curve <- compile_curve(term, scope)
     since <- clock_of(term, transition$clock)
     time <- if (is.null(since)) {
@@ -116,8 +125,17 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
     } else {
       running_event_time(clocks, curve, since, from, to, in_state, scope)
     }
-    list(time = time, state = match(to, patient$states), runs = !is.null(since), fixed = "fixed" %in% curve_kinds(term))
-  })
+    list(list(time = time, state = match(to, patient$states), runs = !is.null(since),
+              fixed = "fixed" %in% curve_kinds(term)))
+  }
+  do.call(c, lapply(names(transition$events[[from]]), function(to) {
+    scope$formula <- transition$events[[from]][[to]]
+    scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
+    term <- with_numbers_by_cycle(bind_curve(compile_expr(scope$formula, scope), scope), scope)
+    check_changing_hazards(term, patient, scope)
+    check_clock_names(term, from, patient$states, scope)
+    events_of(term, to, in_state, scope)
+  }))
 }
 
 draw_event_time <- function(clocks, curve, clock, from, to, in_state, is_new, scope) {

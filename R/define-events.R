@@ -8,6 +8,7 @@
 #' that follows them, a fixed time or a clock of the move's own, see [define_surv_hazard()].
 #'
 #' States' values accrue per year, and [discount()] discounts them to the moment, also within another `discount()`.
+#' In a function that is not compiled it goes by whole cycles, with a warning.
 #' The horizon is `cycles` times `cycle_length`; `method` has no effect.
 #' `model_time` and `state_time` are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 #' end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a
@@ -16,7 +17,7 @@
 #'
 #' @param ... For each state, `list(to = curve, ...)`, written out. The curves are [formulas], so they may use
 #'   parameters and a patient's characteristics and past. A state that is only moved to is absorbing. One given as
-#'   `by_chance(to = probability, other = C)` is left at once, and its one-off values are paid.
+#'   `by_chance(to = probability, other = C)` is left at once, and only its one-off values are paid.
 #' @param clock `"reset"`: a curve's time starts on entering the state. `"forward"`: it is the time since the start
 #'   of the model, also for a patient who arrives later.
 #' @return A transition for [define_strategy()].
@@ -35,10 +36,13 @@
 #' @export
 define_event_times <- function(..., clock = c("reset", "forward")) {
   clock <- match_choice(clock, c("reset", "forward"))
-  events <- check_names(capture_formulas(...), "state")
+  events <- check_names(quoted_formulas(...), "state")
   if (!length(events)) stop_hecate("`define_event_times()` needs at least one state.")
   instant <- names(Filter(function(formula) rlang::quo_is_call(formula, "by_chance"), events))
-  events <- Map(events_of_state, events, names(events))
+  # The names of states hide no variable, so the formulas are noted without them.
+  events <- lapply(Map(events_of_state, events, names(events)), function(own) {
+    setNames(noted_formulas(unname(own)), names(own))
+  })
   check_no_instant_loop(lapply(events[instant], names))
   states <- unique(c(names(events), unlist(lapply(events, names), use.names = FALSE)))
   if (length(states) > limits$states) stop_hecate(sprintf("A model may have at most %d states.", limits$states))

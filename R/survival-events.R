@@ -8,7 +8,10 @@
 #' `with_clock()` says what a curve's time counts from. An event on such a clock, or with a hazard that follows a
 #' formula, runs on through other events: if the next state has a move to the same state, on the same clock and with the
 #' same curve, it comes at the same time. If the curve is another, its hazard takes over from that moment. The curve's
-#' own numbers follow `model_time`, `state_time` and trackers.
+#' own numbers follow `model_time`, `state_time` and trackers. All parts of one curve must have the same clock.
+#'
+#' A hazard that changes can be scaled, added, joined, waned or be a floor. [apply_cure()], [apply_af()], [apply_or()]
+#' and [apply_shift()] refuse it, as does [mix()] unless it is added to every group alike.
 #'
 #' @param rate The yearly hazard, a [formula][formulas]. At `Inf` the event comes at once.
 #' @param time The time of the event.

@@ -12,7 +12,7 @@ by_chance(...)
 \arguments{
 \item{...}{For each state, \code{list(to = curve, ...)}, written out. The curves are \link{formulas}, so they may use
 parameters and a patient's characteristics and past. A state that is only moved to is absorbing. One given as
-\code{by_chance(to = probability, other = C)} is left at once, and its one-off values are paid.}
+\code{by_chance(to = probability, other = C)} is left at once, and only its one-off values are paid.}
 
 \item{clock}{\code{"reset"}: a curve's time starts on entering the state. \code{"forward"}: it is the time since the start
 of the model, also for a patient who arrives later.}
@@ -30,6 +30,7 @@ curve that uses \code{model_time}, \code{state_time} or a tracker keeps their va
 that follows them, a fixed time or a clock of the move's own, see \code{\link[=define_surv_hazard]{define_surv_hazard()}}.
 
 States' values accrue per year, and \code{\link[=discount]{discount()}} discounts them to the moment, also within another \code{discount()}.
+In a function that is not compiled it goes by whole cycles, with a warning.
 The horizon is \code{cycles} times \code{cycle_length}; \code{method} has no effect.
 \code{model_time} and \code{state_time} are the whole cycle, from 1, in which a moment falls, and trackers are updated at the
 end of each cycle, from the state of that moment. One-off values are paid at the moment of the move. A move from a

@@ -35,7 +35,10 @@ Curves for \code{\link[=define_event_times]{define_event_times()}}, in years.
 \code{with_clock()} says what a curve's time counts from. An event on such a clock, or with a hazard that follows a
 formula, runs on through other events: if the next state has a move to the same state, on the same clock and with the
 same curve, it comes at the same time. If the curve is another, its hazard takes over from that moment. The curve's
-own numbers follow \code{model_time}, \code{state_time} and trackers.
+own numbers follow \code{model_time}, \code{state_time} and trackers. All parts of one curve must have the same clock.
+
+A hazard that changes can be scaled, added, joined, waned or be a floor. \code{\link[=apply_cure]{apply_cure()}}, \code{\link[=apply_af]{apply_af()}}, \code{\link[=apply_or]{apply_or()}}
+and \code{\link[=apply_shift]{apply_shift()}} refuse it, as does \code{\link[=mix]{mix()}} unless it is added to every group alike.
 }
 \examples{
 ageing <- define_surv_hazard(exp(-10 + 0.09 * (69 + model_time)))

@@ -90,3 +90,81 @@ test_that("following patients no further than death leaves their totals as they 
   alive <- sum(vapply(1:30, function(year) exp(-0.01 * year * (year - 1)) * -expm1(-0.02 * year) / (0.02 * year), 1))
   expect_near(mean(followed$w), 30 - alive, 0.6)
 })
+
+# The mean life under the hazard `rates` of each year, over those years.
+life_under <- function(rates) sum(exp(-cumsum(c(0, head(rates, -1)))) * -expm1(-rates) / rates)
+expect_life <- function(model, expected) expect_near(get_totals(model)$v, expected, 4 * model$standard_errors$v)
+dying_by <- function(curve) define_event_times(well = list(dead = {{ curve }}))
+
+test_that("a hazard given as a vector by cycle follows the cycles", {
+  rates <- 0.02 * (1:20)
+  expect_life(run_events(dying_by(define_surv_hazard(rates)), cycles = 20), life_under(rates))
+  expect_life(run_events(dying_by(with_clock(apply_hr(at_rate(1), rates), "start")), cycles = 20), life_under(rates))
+  expect_warning(run_events(dying_by(apply_hr(at_rate(1), rates)), cycles = 20), "stands still")
+})
+
+test_that("nothing is built on the past of a hazard that changes", {
+  ageing <- define_surv_hazard(0.02 * model_time)
+  curves <- list(apply_cure = apply_cure(ageing, 0.3), apply_af = apply_af(ageing, 2), apply_or = apply_or(ageing, 2),
+                 apply_shift = apply_shift(ageing, 2), mix = mix(ageing, apply_hr(ageing, 2), weights = c(0.5, 0.5)))
+  for (name in names(curves)) {
+    expect_refusal(run_events(dying_by(!!curves[[name]])), sprintf("`%s()` needs a whole curve", name))
+  }
+  cured <- mix(ageing, add_hazards(ageing, at_rate(0.5)), weights = c(0.3, 0.7))
+  expect_life(run_events(dying_by(cured), cycles = 20, patients = 20000),
+              0.3 * life_under(0.02 * 1:20) + 0.7 * life_under(0.5 + 0.02 * 1:20))
+  expect_life(run_events(dying_by(apply_cure(define_surv_hazard(2), 0.3)), cycles = 20), 0.3 * 20 + 0.7 / 2)
+})
+
+test_that("one part of a curve does not lend its clock to another", {
+  wear <- define_surv_dist("weibull", shape = 2, scale = 3)
+  due <- with_clock(define_surv_fixed(4), "start")
+  after_two <- function(curve) define_event_times(well = list(ill = define_surv_fixed(2)), ill = list(dead = !!curve))
+  expect_refusal(run_events(after_two(add_hazards(wear, due))), "count from \"entry\" and \"start\"")
+  expect_life(run_events(after_two(add_hazards(at_rate(0.5), due))), 2 + -expm1(-1) / 0.5)
+
+  course <- after_two(quote(if (frail) define_surv_fixed(1) else with_clock(define_surv_fixed(4), "start")))
+  expect_equal(get_patients(run_events(course, patients = data.frame(frail = c(TRUE, FALSE))))$v, c(3, 4))
+
+  course <- define_event_times(entry = list(ill = at_rate(1)), ill = list(dead = with_clock(wear, "entry")))
+  expect_refusal(run_events(course), "also a state's name")
+})
+
+test_that("a yearly value of a state that is left at once gets a warning, unless a lasting state has it too", {
+  run <- function(surgery) {
+    care <- define_strategy(transition = define_event_times(surgery = by_chance(well = 1)), surgery = surgery,
+                            well = define_state(v = 1))
+    run_microsim(care = care, patients = 2)
+  }
+  expect_warning(run(define_state(v = 9000)), "never paid")
+  expect_no_warning(run(define_state(v = 1)))
+  expect_no_warning(run(define_state(v = discount(0, 0.03))))
+})
+
+test_that("discount() in a function that R calls says that it goes by whole cycles", {
+  slowly <- function(x) repeat return(x)
+  present <- function(x) repeat return(discount(x, 0.25))
+  dated <- function(x, cycle) repeat return(discount(x, 0.25, time = cycle))
+  run <- function(value) {
+    care <- define_strategy(transition = define_event_times(well = list()), well = define_state(v = {{ value }}))
+    get_totals(run_microsim(care = care, cycles = 2, patients = 2))$v
+  }
+  expect_warning(run(present(1)), "whole cycles in `present\\(\\)`")
+  expect_near(expect_no_warning(run(dated(1, model_time))), 1.8)
+  expect_near(expect_no_warning(run(discount(slowly(1), 0.25))), (1 - 0.64) / log(1.25))
+})
+
+test_that("events follow a helper's arguments, and warn of a loop's variable, as other formulas do", {
+  course <- function(chance, years) {
+    define_event_times(test = by_chance(ill = chance, dead = C), ill = list(dead = define_surv_fixed(years)))
+  }
+  span <- 1
+  care <- define_strategy(transition = course(as.double(span < 4), 2 * span), test = define_state(v = 0),
+                          ill = define_state(v = 1), dead = define_state(v = 0))
+  model <- run_microsim(care = care, parameters = define_parameters(span = 1), cycles = 20, patients = 2, effect = v)
+  expect_equal(with(run_dsa(model, define_dsa(span, 3, 5))$dsa, v / .n_indiv), c(6, 0))
+
+  courses <- list()
+  for (years in 1:2) courses[[years]] <- define_event_times(well = list(dead = define_surv_fixed(years)))
+  expect_warning(do.call(run_events, courses), "`years` changed")
+})
