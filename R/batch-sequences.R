@@ -182,10 +182,14 @@ final_values <- function(graph, nodes) {
   nested_results(ids, finals, if (length(finals)) run_engine(as_program(graph, 1), graph$lanes, 1, finals)$finals)
 }
 
+is_first_in <- function(table, key) is.null(gethash(table, key)) && sethash(table, key, TRUE)
+
 # Enough of the strategies to have every line in one of them.
 covering_spec <- function(spec) {
-  seen <- hashtab("address")
-  is_new <- function(line) is.null(gethash(seen, line)) && sethash(seen, line, TRUE)
+  # By value, since readRDS() gives each sequence its own copy of a line.
+  seen <- hashtab()
+  at_address <- hashtab("address")
+  is_new <- function(line) is_first_in(at_address, line) && is_first_in(seen, line)
   strategies <- lapply(spec$strategies, function(strategy) {
     own <- sequences_in(strategy)
     if (length(own)) Filter(function(sequence) any(vapply(sequence$lines, is_new, NA)), own) else list(strategy)

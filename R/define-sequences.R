@@ -154,6 +154,19 @@ merged_states <- function(offers, via) {
 
 is_sequence <- function(x) inherits(x, "hecate_sequence")
 
+# Shared work reads only the `lines`, so it would miss a change to any other part.
+#' @export
+`[[<-.hecate_sequence` <- function(x, i, value) {
+  if (!identical(x[[i]], value)) {
+    stop_hecate(c("A sequence cannot be changed in place, as it shares its lines with the others.",
+                  i = "Change the strategy of the line, and call `define_sequences()` again."))
+  }
+  x
+}
+
+#' @export
+`$<-.hecate_sequence` <- function(x, name, value) `[[<-.hecate_sequence`(x, name, value)
+
 #' @export
 print.hecate_sequence <- function(x, ...) {
   cat("A sequence of treatments\n")

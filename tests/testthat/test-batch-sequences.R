@@ -155,3 +155,14 @@ test_that("the plain evaluator gives the same totals of sequences", {
     expect_equal(plain_model(model)$totals[c("cost", "qaly")], model$run_model[c("cost", "qaly")], tolerance = 1e-12)
   }
 })
+
+test_that("sequences that are read back share their lines again", {
+  covering <- function(sequences) names(covering_spec(run_lines(sequences)$spec)$strategies)
+  expect_equal(covering(unserialize(serialize(four_lines, NULL))), covering(four_lines))
+})
+
+test_that("a sequence cannot be changed behind its lines", {
+  sequence <- four_lines[[1]]
+  expect_refusal(sequence$states[["first: off"]] <- resting, "cannot be changed in place")
+  expect_refusal(sequence[["starting_values"]] <- NULL, "cannot be changed in place")
+})
