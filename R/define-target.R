@@ -45,7 +45,7 @@ define_target <- function(formula, cycle, observed, se = NULL, size = NULL, stra
   for (name in names(columns)[!lengths(columns) %in% c(1, length(observed))]) {
     stop_hecate(sprintf("`%s` has %d values, but `observed` has %d.", name, length(columns[[name]]), length(observed)))
   }
-  new_object(list(formula = formula, observations = as.data.frame(columns)), "hecate_target")
+  new_object(list(formula = noted_formulas(list(formula))[[1]], observations = as.data.frame(columns)), "hecate_target")
 }
 
 target_precision <- function(observed, se, size) {

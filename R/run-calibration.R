@@ -42,13 +42,14 @@ calibrate_model <- function(x, parameter_names, fn_values, target_values, initia
   check_given(fn_values)
   if (!is.function(fn_values)) stop_argument("fn_values", "a function of the model", fn_values)
   check_numbers(target_values)
+  labels <- list(target_values = names(target_values), weights = if (is.null(names(target_values))) names(weights))
   weights <- target_weights(weights, target_values)
   choices <- c("Nelder-Mead", "BFGS", "L-BFGS-B")
   if (!length(method) || identical(method, choices)) method <- choices[1]
   methods <- vapply(method, match_choice, "", choices, "method")
   settings <- calibration_settings(parameter_names, rlang::list2(...))
   starts <- calibration_starts(initial_values, parameter_names, model, settings)
-  results_at <- calibration_results(x, model, parameter_names, fn_values, target_values)
+  results_at <- calibration_results(x, model, parameter_names, fn_values, target_values, labels)
   warn_of_reordered_groups(fn_values, target_values)
 
   searches <- lapply(seq_len(nrow(starts)), function(i) {
@@ -133,7 +134,7 @@ calibration_starts <- function(given, names, model, settings) {
 }
 
 # A function of the parameters' values that gives `fn_values` of the model, or a condition that says why it cannot.
-calibration_results <- function(x, model, names, fn_values, targets) {
+calibration_results <- function(x, model, names, fn_values, targets, labels) {
   count <- length(targets)
   groups <- model[["subgroups"]]
   run <- if (is.null(groups)) {
@@ -166,7 +167,22 @@ calibration_results <- function(x, model, names, fn_values, targets) {
     if (!anyDuplicated(names(targets)) && rlang::is_named(targets) && all(names(targets) %in% names(found))) {
       found <- found[names(targets)]
     }
+    warn_of_crossed_names(labels, names(found))
+    labels <<- NULL
     if (all(is.finite(found^2))) as.double(found) else simpleError("`fn_values` gave a missing or infinite value.")
+  }
+}
+
+# `labels` are the names of the arguments that are matched by position, which may contradict the names `found`.
+warn_of_crossed_names <- function(labels, found) {
+  for (argument in names(labels)) {
+    own <- labels[[argument]]
+    for (i in head(which(nzchar(own) & own %in% found & own != found), 1)) {
+      warn_hecate(class = "hecate_calibration_warning", c(
+        sprintf("`%s` is matched by position, so its `%s` goes with `%s` of `fn_values`.", argument, own[i], found[i]),
+        i = sprintf("To match by name, give `target_values` the names that `fn_values` returns: %s.", enumerate(found))
+      ))
+    }
   }
 }
 

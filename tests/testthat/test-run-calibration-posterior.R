@@ -128,3 +128,12 @@ test_that("bad targets and priors are refused", {
   expect_refusal(calibrated(normals, 0.3), "define_target()")
   expect_message(calibrated(normals, define_target(a, 1, 0, se = 1), of = dying("other"), N = 10), "\"usual\"")
 })
+
+test_that("targets that are made in a loop warn that they share its variable", {
+  seen <- c(alive = 0.7, dead = 0.3)
+  targets <- list()
+  for (state in names(seen)) targets[[state]] <- define_target(state_count(state) / 1000, 1, seen[[state]], se = 0.2)
+  expect_warning(calibrated(define_psa(risk ~ beta(2, 8)), targets$alive, targets$dead, N = 400), "`state` changed")
+  for (state in names(seen)) targets[[state]] <- define_target(state_count(!!state) / 1000, 1, seen[[state]], se = 0.2)
+  expect_no_warning(calibrated(define_psa(risk ~ beta(2, 8)), targets$alive, targets$dead, N = 400))
+})

@@ -100,3 +100,12 @@ test_that("weights give the weighted least squares", {
   expect_refusal(fit(c(0, 0)), "all zero")
   expect_refusal(fit(c(x = 1, z = 1)), "`z`")
 })
+
+test_that("names that contradict a match by position get a warning", {
+  care <- define_strategy(transition = define_transition(1, state_names = "x"), x = define_state(v = a))
+  model <- run_model(care = care, parameters = define_parameters(a = 1), init = 1, effect = v)
+  fit <- function(...) calibrate_model(model, "a", function(x) c(one = 1, two = 2) * x$run_model$v, ...)$a
+  expect_warning(fit(c(Two = 6, one = 3)), "its `one` goes with `two`")
+  expect_warning(fit(c(3, 6), weights = c(two = 9, one = 1)), "`weights` is matched by position")
+  expect_near(expect_no_warning(fit(c(two = 6, one = 3), weights = c(one = 1, two = 9))), 3, 1e-4)
+})
