@@ -132,7 +132,7 @@ state_events <- function(from, patient, transition, clocks, is_new, scope) {
     scope$formula <- transition$events[[from]][[to]]
     scope$where <- sprintf("the time from \"%s\" to \"%s\"", from, to)
     term <- with_numbers_by_cycle(bind_curve(compile_expr(scope$formula, scope), scope), scope)
-    check_changing_hazards(term, patient, scope)
+    check_changing_hazards(term, function(rate) changes_in_stay(rate, patient, scope), scope)
     check_clock_names(term, from, patient$states, scope)
     events_of(term, to, in_state, scope)
   }))

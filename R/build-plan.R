@@ -120,9 +120,17 @@ compile_outcomes <- function(totals, scope) {
 
 # A slip in a parameter that nothing uses yet is still a slip. It is enough that one strategy can make sense of it.
 check_unused_parameters <- function(plan) {
-  for (name in setdiff(names(plan$spec$parameters), used_parameters(plan$graph))) {
-    for (strategy in plan$strategies) {
-      failure <- tryCatch(is.null(parameter_term(name, strategy$scope)), hecate_error = identity)
+  unused <- setdiff(names(plan$spec$parameters), used_parameters(plan$graph))
+  if (!length(unused)) {
+    return()
+  }
+  scopes <- do.call(c, Map(plan$spec$strategies, plan$strategies, f = function(strategy, built) {
+    lines <- do.call(c, lapply(sequences_in(strategy), .subset2, "lines"))
+    c(list(built$scope), lapply(lines, line_scope, scope = built$scope))
+  }))
+  for (name in unused) {
+    for (scope in scopes) {
+      failure <- tryCatch(is.null(parameter_term(name, scope)), hecate_error = identity)
       if (!inherits(failure, "condition")) break
     }
     if (inherits(failure, "condition") && !inherits(failure, "hecate_error_context")) stop(failure)

@@ -150,7 +150,9 @@ find_unreached_states <- function(facts) {
   states <- unique(facts$trace$state_names)
   counts <- get_counts(facts$model)
   reached <- c(facts$trace$state_names[facts$trace$count > 0], counts$state_names[counts$count > 0])
-  unreached <- setdiff(states, reached)
+  # These are left at once, so no one is counted there.
+  instant <- unlist(lapply(facts$parts, function(part) part$strategy$transition[["by_chance"]]))
+  unreached <- setdiff(states, c(reached, instant))
   findings("unreached_state", "warning", unreached, sprintf("Nobody is ever in the state \"%s\".", unreached))
 }
 

@@ -59,7 +59,7 @@ is_alone <- function(name, args) {
 }
 
 in_every_cycle <- function(x, scope) {
-  if (depends_on(x, by_time) || x$type != "number") x else x + 0 * model_time(scope)
+  if (depends_on(x, by_time) || x$type == "text") x else typed(x + 0 * model_time(scope), x$type)
 }
 
 # As c(0, x) is, or what is computed from it: one number that changes, with steady ones before or after it.
@@ -149,6 +149,8 @@ runs_with_cycles <- function(place, size, scope) {
 
 # The vector of a number's values in all cycles, for an index that changes, as in x[model_time - 1].
 over_cycles <- function(x, scope) {
+  # In continuous time the cycle is itself part of the run.
+  x <- with_levels(replace_nodes(x, model_time(scope), cycle_node(scope$graph), by_history), x$levels)
   if (depends_on(x, by_clock + by_history)) {
     return(NULL)
   }

@@ -30,7 +30,11 @@ compile_groups <- function(groups, scope, where, around = function(i, code) code
   group <- rep(seq_along(groups), sizes)
   before <- cumsum(sizes) - sizes
   records <- vector("list", length(groups))
-  records_of <- function(g) records[[g]] <<- records[[g]] %||% around(g, compile_siblings(groups[[g]], scope, where(g)))
+  records_of <- function(g) {
+    # `[[<-` would search the whole value for a cycle.
+    if (is.null(records[[g]])) records[g] <<- list(around(g, compile_siblings(groups[[g]], scope, where(g))))
+    records[[g]]
+  }
   nodes <- walk_formulas(formulas, group, scope, function(i) {
     g <- group[i]
     list(places = before[g] + seq_len(sizes[g]), key = groups[[g]], compile = function() {

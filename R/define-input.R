@@ -64,6 +64,7 @@ input_formula_fields <- c("psa", "low", "high")
 
 # An empty cell of a table of inputs is no text.
 input_text <- function(x, name) {
+  x <- cell_value(x)
   if (is.factor(x)) x <- as.character(x)
   if (!is.null(x) && !(is.atomic(x) && length(x) == 1 && (is.na(x) || x == ""))) unname(check_string(x, name))
 }

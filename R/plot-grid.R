@@ -111,7 +111,8 @@ plot.hecate_threshold <- function(x, bw = FALSE, ..., strategy = NULL) {
   data <- decision_plot_data(x, c("parameter", "wtp", "value"), bw, ...)
   scan <- attr(x, "scan")
   if (length(unique(data$parameter)) > 1) stop_hecate("Only the thresholds of one parameter can be plotted.")
-  if (is.null(scan) || length(unique(data$wtp)) > 1) {
+  # rbind() keeps the scan of its first table only.
+  if (is.null(scan) || length(unique(data$wtp)) > 1 || !all(data$value %in% (scan$found %||% data$value))) {
     return(plot_switches(x, bw))
   }
   # A strategy may be the best only between two points of the scan.

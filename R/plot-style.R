@@ -69,10 +69,10 @@ discrete_scale_hecate <- function(aesthetic, palette, ..., labels = legend_label
 }
 
 # Lines by the column `group`, with points where there are few values along the axis. Line types keep a line in sight
-# when another lies on top of it.
-curve_layers <- function(along, group, title) {
+# when another lies on top of it. `joined` are the rows that lines join, if not all.
+curve_layers <- function(along, group, title, joined = NULL) {
   count <- length(unique(along))
-  lines <- ggplot2::geom_line(ggplot2::aes(linetype = .data[[group]]), linewidth = 0.8)
+  lines <- ggplot2::geom_line(ggplot2::aes(linetype = .data[[group]]), joined, linewidth = 0.8)
   points <- ggplot2::geom_point(ggplot2::aes(shape = .data[[group]]), size = 2)
   c(
     list(ggplot2::labs(colour = title)),

@@ -16,8 +16,9 @@ plot_switches <- function(x, bw) {
   tags <- panel_tags(rbind(data$best_below, data$best_above))
   data$switch <- in_order(sprintf("Best: %s below, %s above", tags$of(data$best_below), tags$of(data$best_above)))
   plot <- if (by_wtp) {
+    joined <- data[ave(data$wtp, data$scenario, data$switch, FUN = length) > 1, ]
     ggplot2::ggplot(data, ggplot2::aes(.data$wtp, .data$value, colour = .data$scenario)) +
-      curve_layers(data$wtp, "scenario", "Scenario") +
+      curve_layers(data$wtp, "scenario", "Scenario", joined) +
       scale_colour_hecate(bw) +
       scale_y_hecate() +
       ggplot2::labs(x = with_currency("Willingness to pay", x), y = y_title(axis))

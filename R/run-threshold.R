@@ -60,8 +60,8 @@ find_threshold <- function(model, parameter, interval, wtp, points = NULL) {
   if (!is.null(scenarios)) {
     rows <- c(list(.scenario = rep(rep(names(runners), each = length(unique(wtp))), pmax(counts, 1))), rows)
   }
-  decision_table(as.list(rows), "hecate_threshold", of = model,
-                 scan = if (length(searches) == 1) searches[[1]]$scan[c("values", "benefit")])
+  scan <- if (length(searches) == 1) c(searches[[1]]$scan[c("values", "benefit")], list(found = rows$value))
+  decision_table(as.list(rows), "hecate_threshold", of = model, scan = scan)
 }
 
 # For the model or for each scenario, a function that gives the totals of run_sets() at values of the parameter.

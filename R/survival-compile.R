@@ -4,6 +4,7 @@
 # is `step` in the curve's time; if the curve is read `in_cycles` of the model, that shows its unit.
 compile_curve <- function(term, scope, step = scope$spec$cycle_length, in_cycles = FALSE) {
   curve <- bind_curve(term, scope)
+  if (in_cycles) check_read_by_cycle(curve, scope)
   years <- if (in_cycles && isTRUE(scope$spec$yearly_rates)) scope$spec$cycle_length
   context <- list(scope = scope, step = step, years = years)
   found <- with_curve_notes(as_formula_error(scope, settle_curve(curve, context)), scope)

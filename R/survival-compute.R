@@ -43,7 +43,9 @@ compute_surv <- function(x, time, cycle_length = 1, type = c("prob", "survival")
 }
 
 curve_probability <- function(curve, time, cycle_length, type) {
-  time <- require_that(time, if (type == "prob") time > 0 else time >= 0, list(time), function(at) {
+  is_clock <- is_node(time) && time$op %in% c("cycle", "clock")
+  started <- if (is_clock) TRUE else if (type == "prob") time > 0 else time >= 0
+  time <- require_that(time, started, list(time), function(at) {
     sprintf("`time` is %s, but the first cycle is 1, and it starts at time 0.", show_value(at[[1]]))
   })
   if (type == "survival") {

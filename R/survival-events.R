@@ -60,3 +60,55 @@ settle_hazard <- function(rate) {
 settle_fixed <- function(time) {
   settled(function(t) node_ifelse(t >= time, Inf, 0), function(h) time + 0 * node_min(h, 1))
 }
+
+curve_kinds <- function(curve) c(curve$kind, unlist(lapply(curve$parts, curve_kinds)))
+
+# A vector by cycle becomes a node, so that the curve is seen to follow `model_time`.
+with_numbers_by_cycle <- function(curve, scope) {
+  for (name in setdiff(intersect(names(curve$args), names(rules_of_curve(curve))), listed_arguments)) {
+    if (!is_single(curve$args[[name]])) curve$args[[name]] <- as_number_node(curve$args[[name]], scope)
+  }
+  curve$parts <- lapply(curve$parts, with_numbers_by_cycle, scope)
+  curve
+}
+
+# A step knows only the present value of a hazard that changes, so nothing can be built on its past. Returns the ids of
+# such hazards in the curve, with NA for one that is not just added to the rest. `changes(term)` says if a rate does.
+check_changing_hazards <- function(curve, changes, scope) {
+  if (curve$kind == "hazard") {
+    return(if (changes(curve$args$rate)) curve$args$rate$id)
+  }
+  within <- lapply(curve$parts, check_changing_hazards, changes, scope)
+  ids <- unlist(within)
+  if (!length(ids) || curve$kind %in% c("sum", "clock")) {
+    return(ids)
+  }
+  # A hazard that all groups of a mixture share does not change who is left.
+  if (curve$kind == "mix" && !anyNA(ids) && length(unique(lapply(within, sort))) == 1) {
+    return(within[[1]])
+  }
+  maker <- c(mix = "mix", cure = "apply_cure", or = "apply_or", af = "apply_af", shift = "apply_shift")[curve$kind]
+  if (!is.na(maker)) {
+    stop_formula(scope, c(
+      sprintf("`%s()` needs a whole curve, and a `define_surv_hazard()` that changes is known only cycle by cycle.",
+              maker),
+      i = "Add that hazard afterwards with `add_hazards()`, or give it as a curve, as by `define_surv_table()`.",
+      i = "For groups with hazards of their own, give each a state."
+    ))
+  }
+  NA
+}
+
+check_read_by_cycle <- function(curve, scope) {
+  if (!any(c("hazard", "clock") %in% curve_kinds(curve))) {
+    return()
+  }
+  if ("clock" %in% curve_kinds(curve)) {
+    warn_once(scope, c("`with_clock()` is for `define_event_times()`, and has no effect here.",
+                       i = "Choose the clock by the `time` of `compute_surv()`: `model_time` or `state_time`."))
+  }
+  clocks <- node_ids(Filter(is_node, scope$leaves[c("model_time", "state_time")]))
+  check_changing_hazards(with_numbers_by_cycle(curve, scope), scope = scope, function(rate) {
+    is_node(rate) && any(clocks %in% ancestor_ids(list(rate)))
+  })
+}

@@ -82,7 +82,7 @@ int Builder::simplified(Op op, Args args, const Data& data, Type type) {
   return args.size() == 2 ? simplified_pair(op, first, args[1]) : kNoNode;
 }
 
-// x * 0 is not among these, as an NA must stay one.
+// x * 0 is not among these, as an NA must stay one. Nor is cycle > 0: cumsum() must see a series.
 int Builder::simplified_pair(Op op, int x, int y) {
   const auto counts_from_one = [&](int id) {
     return entries_[id].op == kCycleOp || entries_[id].op == kClockOp;
@@ -98,9 +98,6 @@ int Builder::simplified_pair(Op op, int x, int y) {
       return equals(y, 1) ? x : kNoNode;
     case kPower:
       return equals(y, 1) ? x : equals(y, 2) ? add(kMultiply, {x, x}) : kNoNode;
-    case kLess:
-    case kLessEqual:
-      return equals(x, 0) && counts_from_one(y) ? constant(1, Type::kLogical) : kNoNode;
     case kMax: {
       const bool elapsed =
           entries_[x].op == kSubtract && counts_from_one(args(x)[0]) && equals(args(x)[1], 1);

@@ -166,3 +166,12 @@ test_that("a sequence cannot be changed behind its lines", {
   expect_refusal(sequence$states[["first: off"]] <- resting, "cannot be changed in place")
   expect_refusal(sequence[["starting_values"]] <- NULL, "cannot be changed in place")
 })
+
+test_that("an unused parameter may be chosen by treatment, but is still checked", {
+  run_with <- function(spare) {
+    parameters <- modify(line_parameters, spare = !!rlang::enquo(spare))
+    run_model(!!!four_lines[1:2], parameters = parameters, cycles = 3, cost = cost, effect = qaly)
+  }
+  expect_silent(run_with(dispatch_strategy(a = 1, b = 2, c = 3) * line_number))
+  expect_refusal(run_with(hrr), "`hrr`")
+})

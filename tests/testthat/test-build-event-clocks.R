@@ -168,3 +168,34 @@ test_that("events follow a helper's arguments, and warn of a loop's variable, as
   for (years in 1:2) courses[[years]] <- define_event_times(well = list(dead = define_surv_fixed(years)))
   expect_warning(do.call(run_events, courses), "`years` changed")
 })
+
+test_that("a series is read across cycles alike in a cohort and in continuous time", {
+  total <- function(formula, transition, run) {
+    care <- define_strategy(transition = transition, on = define_state(v = !!rlang::enquo(formula)),
+                            off = define_state(v = 0))
+    parameters <- define_parameters(delay = 0, root = sqrt(model_time))
+    get_totals(run(care = care, parameters = parameters, cycles = 4, effect = v))$v
+  }
+  kinds <- list(
+    list(define_moves(on = list(off = 0)), run_model),
+    list(define_event_times(on = list(off = define_surv_fixed(9))), function(...) run_microsim(..., patients = 2))
+  )
+  for (kind in kinds) {
+    expect_equal(total(cumsum(model_time > delay), kind[[1]], kind[[2]]), 10)
+    expect_equal(total(cumsum(delay == 0), kind[[1]], kind[[2]]), 10)
+    expect_equal(total(cumprod(ifelse(model_time > delay, 0.5, 1)), kind[[1]], kind[[2]]), sum(0.5^(1:4)))
+    expect_equal(total(root[pmax(model_time - 1, 1)], kind[[1]], kind[[2]]), sum(sqrt(c(1, 1:3))))
+  }
+})
+
+test_that("a cohort too refuses what needs the past of a changing hazard", {
+  cured <- apply_cure(define_surv_hazard(0.02 * model_time), 0.3)
+  expect_refusal(by_cycle_value(compute_surv(cured, model_time)), "`apply_cure()`")
+  expect_equal(by_cycle_value(compute_surv(define_surv_hazard(0.02 * model_time), model_time)), 1 - exp(-0.02 * 1:4))
+  expect_warning(by_cycle_value(compute_surv(with_clock(at_rate(1), "entry"), model_time)), "no effect")
+})
+
+test_that("a state that is left at once is not reported as unreached", {
+  course <- define_event_times(well = list(test = at_rate(1)), test = by_chance(dead = 0.5, well = C))
+  expect_false("unreached_state" %in% check_model(run_events(care = course, patients = 50))$check)
+})

@@ -13,6 +13,12 @@ test_that("curves show net benefit against the first strategy, or what is asked 
   expect_refusal(plot(grid, "best"), "`result`")
 })
 
+test_that("a threshold is not drawn over the scan of another", {
+  found <- lapply(c(20000, 30000), function(wtp) find_threshold(priced_model(), "price", c(0, 1e4), wtp))
+  second <- plot(do.call(rbind, found)[2, ])
+  expect_equal(second$data$value, found[[2]]$value)
+})
+
 test_that("panels, text axes, scenarios and thresholds draw", {
   model <- priced_model()
   expect_draws(plot(run_grid(model, price = 1:3, idle = c("x", "y"), gain = c(0, 1)), bw = TRUE))
