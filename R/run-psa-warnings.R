@@ -120,3 +120,15 @@ warn_of_lost_people <- function(model, varied, analysis) {
   set <- personal_names(model)
   warn_of_cut_formulas(model$spec, setdiff(varied, set), set, "each subgroup or patient", analysis)
 }
+
+# A fit carries its own uncertainty, so one might expect the inputs' own PSA to draw it.
+tell_of_undrawn_fits <- function(psa, spec) {
+  courses <- lapply(Filter(Negate(is_tree), spec$strategies), .subset2, "transition")
+  of_curves <- Filter(function(course) inherits(course, c("hecate_partitioned", "hecate_event_times")), courses)
+  is_fitted <- function(x) is_surv_fit(x) || "fit" %in% curve_kinds(x)
+  resamples <- vapply(psa$terms, function(term) inherits(term$distribution, "hecate_resampling"), NA)
+  if (!any(resamples) && any(vapply(curves_within(list(spec$parameters, of_curves)), is_fitted, NA))) {
+    inform_hecate(c("The PSA draws the described inputs, and holds the survival fits at their estimates.",
+                    i = "To draw a fit too, give it `define_psa(model, fit ~ resample_surv())`."))
+  }
+}

@@ -31,7 +31,10 @@ run_psa <- function(model, psa, N, keep = FALSE) {
   scenarios <- if (inherits(model, "hecate_scenarios")) check_class(model, "hecate_scenarios", "scenarios")
   if (!is.null(scenarios)) model <- scenarios$model
   model <- analysis_subject(model, character(), "the PSA")
-  if (missing(psa) || is.null(psa)) psa <- default_psa(model)
+  if (missing(psa) || is.null(psa)) {
+    psa <- default_psa(model)
+    tell_of_undrawn_fits(psa, model$spec)
+  }
   if (is.numeric(psa) && length(psa) == 1) stop_hecate("Name the number of draws, as in `run_psa(model, N = 1000)`.")
   check_class(psa, c("hecate_psa_definition", "data.frame"), "made by `define_psa()`, or a data frame of draws")
   check_flag(keep)

@@ -63,3 +63,14 @@ test_that("a PSA warns when a distribution takes the place of a parameter that c
   expect_one_warning(run_psa(model, define_psa(p ~ beta(1, 9), cost ~ gamma(100, 9)), 2), "`p` and `cost` change")
   expect_no_warning(run_psa(model, define_psa(slope ~ beta(1, 9)), 2))
 })
+
+test_that("the inputs' own PSA says when it leaves a fit undrawn", {
+  skip_if_not_installed("survival")
+  fit <- survival::survreg(survival::Surv(time) ~ 1, data.frame(time = c(1, 2, 3, 6)))
+  care <- define_strategy(transition = define_partition(alive = fit, dead = C), alive = define_state(qaly = utility),
+                          dead = define_state(qaly = 0))
+  model <- run_model(care = care, parameters = define_parameters(utility = define_input(0.5, beta(5, 5))), cycles = 3,
+                     effect = qaly)
+  expect_message(run_psa(model, N = 3), "holds the survival fits")
+  expect_silent(run_psa(model, define_psa(model, fit ~ resample_surv()), N = 3))
+})
