@@ -62,6 +62,29 @@ in_every_cycle <- function(x, scope) {
   if (depends_on(x, by_time) || x$type == "text") x else typed(x + 0 * model_time(scope), x$type)
 }
 
+# Whether the call may give one thing for a lone number and another for a series of it.
+counts_cycles_given <- function(call) {
+  is.na(call$across) || call$name %in% c("sum", "prod", "length", "NROW", "seq_along", "diff", "Reduce", "sd", "var")
+}
+
+# Whether one of `nodes` changes over time only by a branch that some lanes may not take.
+may_be_steady <- function(nodes) {
+  nodes <- Filter(function(node) changes_with_time(node) && depends_on(node, by_lane), nodes)
+  if (!length(nodes)) {
+    return(FALSE)
+  }
+  changes <- logical(max(node_ids(nodes)))
+  for (node in Filter(changes_with_time, graph_nodes(nodes[[1]]$graph, ancestor_ids(nodes)))) {
+    from <- changes[node$args]
+    changes[node$id] <- if (node$op %in% c("ifelse", "choose")) {
+      from[1] || all(from[-1])
+    } else {
+      any(from) || !length(from) || node$op == "variable"
+    }
+  }
+  !all(changes[node_ids(nodes)])
+}
+
 # As c(0, x) is, or what is computed from it: one number that changes, with steady ones before or after it.
 is_padded <- function(x) {
   if (is_derived(x)) {

@@ -7,6 +7,8 @@ call_before_run <- function(call, scope) {
     return(steady_term(call, each_lane(grid, function(lane) attempt(grid$run, grid$at(lane), lane)), grid, scope))
   }
   if (!isFALSE(call$across)) {
+    # To sum() a steady number is not a series, so a lane that chooses one must be compiled as its base case would be.
+    if (counts_cycles_given(call) && is.null(scope$spec$patients) && may_be_steady(call$nodes)) split_batch(scope, 1)
     whole <- each_lane(grid, function(lane) all_cycles(grid, lane))
     if (isTRUE(call$across) || is.null(first_error(whole))) {
       return(across_term(replace(call, "across", TRUE), whole, grid, scope))

@@ -136,6 +136,12 @@ test_that("a result that is text in some cycles or draws keeps its type in the o
   expect_as_each_cycle(if (isTRUE(all.equal(k * model_time, 6))) p else 1)
 })
 
+test_that("a draw that chooses a steady number over a series gives what its base case would", {
+  total <- function(waning) by_draw_total(sum(w), data.frame(waning), w = if (waning > 0) model_time else 2)
+  expect_equal(total(c(0, 1)), c(4 * 2, 4 * 10))
+  expect_equal(by_cycle_value(sum(w), waning = 0, w = if (waning > 0) model_time else 2), rep(2, 4))
+})
+
 test_that("identical() to an integer gets a warning", {
   expect_warning(by_cycle_value(identical(model_time, 1L)), "`==`")
   expect_silent(by_cycle_value(identical(model_time, 1)))
