@@ -39,7 +39,7 @@ is_accumulation <- function(name, x) is_node(x) && x$type != "text" && name %in%
 is_across_call <- function(name, x, args, scope) {
   drops <- name %in% c("head", "tail") && length(args) > 1 && is_known(args[[2]]) && isTRUE(known_value(args[[2]]) < 0)
   if (!is_node(x)) {
-    return(name %in% c("diff", "head", "tail") && is_padded(x) && reaches_past(name, x, args[-1], drops))
+    return(name %in% c("diff", "head", "tail") && is_padded(x, scope) && reaches_past(name, x, args[-1], drops))
   }
   if (name %in% c("[<-", "replace")) {
     return(length(args) == 3 && assigns_across(x, args[[2]]))
@@ -86,13 +86,14 @@ may_be_steady <- function(nodes) {
 }
 
 # As c(0, x) is, or what is computed from it: one number that changes, with steady ones before or after it.
-is_padded <- function(x) {
+is_padded <- function(x, scope) {
   if (is_derived(x)) {
     vectors <- Filter(Negate(is_single), x$args)
-    return(!is.null(x$fun) && length(vectors) > 0 && all(vapply(vectors, is_padded, NA)))
+    return(!is.null(x$fun) && length(vectors) > 0 && all(vapply(vectors, is_padded, NA, scope)))
   }
   changing <- if (is_vector_term(x) && length(x) > 1) which(vapply(x, changes_with_time, NA))
-  length(changing) == 1 && changing %in% c(1, length(x)) && !depends_on(x[[changing]], by_history)
+  length(changing) == 1 && changing %in% c(1, length(x)) &&
+    !depends_on(with_plain_clocks(x[[changing]], scope), by_history)
 }
 
 # Whether, within one cycle, a call would only take the padding off again or run out of elements.
@@ -110,7 +111,8 @@ index_across <- function(name, x, place, scope) {
     return(NULL)
   }
   if (!is_node(x)) {
-    return(if (is_padded(x) && indexes_past(x, place, scope)) call_r(name, `[`, list(x, place), scope, TRUE, TRUE))
+    across <- is_padded(x, scope) && indexes_past(x, place, scope)
+    return(if (across) call_r(name, `[`, list(x, place), scope, TRUE, TRUE))
   }
   if (indexes_itself(x, place, scope)) {
     return(x)
@@ -172,8 +174,7 @@ runs_with_cycles <- function(place, size, scope) {
 
 # The vector of a number's values in all cycles, for an index that changes, as in x[model_time - 1].
 over_cycles <- function(x, scope) {
-  # In continuous time the cycle is itself part of the run.
-  x <- with_levels(replace_nodes(x, model_time(scope), cycle_node(scope$graph), by_history), x$levels)
+  x <- with_levels(with_plain_clocks(x, scope), x$levels)
   if (depends_on(x, by_clock + by_history)) {
     return(NULL)
   }

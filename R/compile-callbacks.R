@@ -53,7 +53,7 @@ r_call_term <- function(name, fun, args, scope, across, pure, site, construct, c
   key <- list("R", name, call$site %||% fun, call$across, isTRUE(scope$guarded), node_ids(leaves), term_keys(call$args),
               if (is.language(site)) scope$env)
   remembered(graph, key, {
-    if (depends_on(call, by_history)) call <- on_plain_clocks(call, leaves)
+    if (depends_on(call, by_history)) call <- on_plain_clocks(call, scope)
     term <- if (depends_on(call, by_history)) call_during_run(call, scope) else call_before_run(call, scope)
     with_label(term, scope, "r_call", call)
   })
@@ -160,11 +160,16 @@ with_arguments <- function(call, args) {
 }
 
 # A patient's clocks are part of their history, but what depends on no more than these can be tabulated as for a cohort.
-on_plain_clocks <- function(call, leaves) {
-  graph <- call$nodes[[1]]$graph
-  plain <- list(model_time = cycle_node(graph), state_time = clock_node(graph))[names(leaves)]
-  tabulated <- with_arguments(call, map_nodes(call$args, replace_nodes, leaves, plain, by_history))
-  if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock) {
+with_plain_clocks <- function(x, scope) {
+  leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
+  plain <- list(model_time = cycle_node(scope$graph), state_time = clock_node(scope$graph))[names(leaves)]
+  replace_nodes(x, leaves, plain, by_history)
+}
+
+on_plain_clocks <- function(call, scope) {
+  tabulated <- with_arguments(call, map_nodes(call$args, with_plain_clocks, scope))
+  # A table by lane, cycle and clock takes more calls than the run would, but only a table can look across cycles.
+  if (depends_on(tabulated, by_history) || tabulated$deps == by_lane + by_cycle + by_clock && isFALSE(call$across)) {
     return(call)
   }
   replace(tabulated, "original", list(call$args))

@@ -84,7 +84,10 @@ compile_rule_cumprod <- cumulative_rule("cumprod", `*`, function(x) running_prod
 
 # cumsum() or cumprod() over the cycles.
 accumulated <- function(name, node, running, scope) {
-  if (depends_on(node, by_clock) || model_time(scope)$op != "cycle" || !depends_on(node, by_lane)) {
+  # A patient's time in state starts afresh, as a cohort's does.
+  plain <- with_plain_clocks(node, scope)
+  in_state <- depends_on(node, by_clock) || depends_on(plain, by_clock) && !depends_on(plain, by_history)
+  if (in_state || model_time(scope)$op != "cycle" || !depends_on(node, by_lane)) {
     return(call_r(name, get(name, baseenv()), list(in_every_cycle(node, scope)), scope, across = TRUE, pure = TRUE))
   }
   running(node)

@@ -184,6 +184,7 @@ test_that("a series is read across cycles alike in a cohort and in continuous ti
     expect_equal(total(cumsum(model_time > delay), kind[[1]], kind[[2]]), 10)
     expect_equal(total(cumsum(delay == 0), kind[[1]], kind[[2]]), 10)
     expect_equal(total(cumprod(ifelse(model_time > delay, 0.5, 1)), kind[[1]], kind[[2]]), sum(0.5^(1:4)))
+    expect_equal(total(diff(c(0, root)), kind[[1]], kind[[2]]), 2)
     expect_equal(total(root[pmax(model_time - 1, 1)], kind[[1]], kind[[2]]), sum(sqrt(c(1, 1:3))))
   }
 })

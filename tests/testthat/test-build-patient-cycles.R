@@ -65,3 +65,25 @@ test_that("patients whom a tree sends into a model late are not dropped before t
   model <- run_microsim(tree = tree, cycles = 12, method = "beginning", patients = 900, cost = cost)
   expect_setequal(get_patients(model)$cost, c(10, 21, 31))
 })
+
+test_that("a running total over the time in a state starts on entering it, as in a cohort", {
+  care <- define_strategy(
+    transition = define_moves(well = list(ill = 1)), well = define_state(total = 0, step = 0),
+    ill = define_state(total = cumsum(state_time), step = diff(c(0, state_time^2)))
+  )
+  for (run in list(run_model, function(...) run_microsim(..., patients = 2))) {
+    totals <- get_totals(run(care = care, cycles = 5, effect = total, method = "beginning"))
+    expect_equal(c(totals$total, totals$step), c(sum(cumsum(1:4)), 4^2))
+  }
+})
+
+test_that("a function that looks across cycles does so in a PSA of patients too", {
+  without_first <- function(x) {
+    x[1] <- 0
+    x
+  }
+  model <- run_two_states(define_state(cost = without_first(k * state_time + model_time), qaly = 1), patients = 2,
+                          parameters = define_parameters(k = 2), method = "beginning", run = run_microsim)
+  psa <- suppressMessages(run_psa(model, data.frame(k = 2:3)))
+  expect_equal(get_totals(psa)$cost, (2:3 + 1) * sum(2:4))
+})
