@@ -125,7 +125,8 @@ check_unused_parameters <- function(plan) {
     return()
   }
   scopes <- do.call(c, Map(plan$spec$strategies, plan$strategies, f = function(strategy, built) {
-    lines <- do.call(c, lapply(sequences_in(strategy), .subset2, "lines"))
+    cohorts <- if (is_tree(strategy)) strategy$markov else list(strategy)
+    lines <- do.call(c, lapply(Filter(is_sequence, cohorts), .subset2, "lines"))
     c(list(built$scope), lapply(lines, line_scope, scope = built$scope))
   }))
   for (name in unused) {

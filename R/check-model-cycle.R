@@ -35,15 +35,16 @@ find_miscounted_values <- function(facts) {
 # NULL if the model does not say what a shorter cycle would be.
 change_on_halving <- function(spec) {
   half <- replace(spec, c("cycles", "cycle_length", "method"), list(2 * spec$cycles, spec$cycle_length / 2, "end"))
+  half_cycle <- quote(markov_cycle)
   transition <- spec$strategies[[1]]$transition
   if (inherits(transition, "hecate_rates")) {
     # Yearly rates are to stay what they were at each moment.
-    half$parameters[c("model_time", "cycle_length")] <- list(rlang::quo(ceiling(markov_cycle / 2)),
+    half$parameters[c("model_time", "cycle_length")] <- list(rlang::quo(ceiling((!!half_cycle) / 2)),
                                                              rlang::quo(!!spec$cycle_length))
   } else if (!"cycle_length" %in% names_reached(formulas_within(transition), spec)) {
     return(NULL)
   }
-  half$inflow <- if (!is.null(spec$inflow)) lapply(spec$inflow, function(x) rlang::quo(!!x * (markov_cycle %% 2)))
+  half$inflow <- if (!is.null(spec$inflow)) lapply(spec$inflow, function(x) rlang::quo(!!x * ((!!half_cycle) %% 2)))
   counts <- function(spec) do.call(cbind, suppressWarnings(run_batch(spec, new_batch(1), "end"))$history[[1]]$end)
   fine <- tryCatch(counts(half)[c(FALSE, TRUE), , drop = FALSE], hecate_error = function(e) NULL)
   if (!is.null(fine)) max(0, apply(abs(fine - counts(spec)), 2, max) / apply(fine, 2, max), na.rm = TRUE)

@@ -44,13 +44,16 @@ is_across_call <- function(name, x, args, scope) {
   if (name %in% c("[<-", "replace")) {
     return(length(args) == 3 && assigns_across(x, args[[2]]))
   }
-  if (name == "length" && is_nullable(x)) {
-    return(FALSE)
-  }
   if (name %in% order_functions || drops) {
     return(TRUE)
   }
-  depends_on(x, by_time) && is_alone(name, args) && name %in% c(summary_functions, "Reduce")
+  is_summary_of_series(name, x, args)
+}
+
+# The length of what may be NULL asks whether it is.
+is_summary_of_series <- function(name, x, args) {
+  name %in% setdiff(c(summary_functions, "Reduce"), if (is_nullable(x)) "length") && depends_on(x, by_time) &&
+    is_alone(name, args)
 }
 
 # Whether the first argument has all the values that the function is to take.

@@ -28,7 +28,8 @@ call_during_run <- function(call, scope) {
 
 has_no_fixed_shape <- function(call, sample) {
   # A sequence has no one length, and nor has arithmetic on one.
-  keeps_length <- call$name %in% c("[", "rev") || !call$name %in% shape_questions && !is.null(builtin_function(call$name))
+  keeps_length <- call$name %in% c("[", "rev") ||
+    !call$name %in% shape_questions && !is.null(builtin_function(call$name))
   unsized <- call$name %in% sequence_makers || keeps_length && any(vapply(call$args, is_pending, NA))
   unsized || !inherits(sample, "error") && !is.null(sample) && !is_plain_vector(sample)
 }

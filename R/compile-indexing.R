@@ -58,9 +58,13 @@ index_term <- function(name, x, places, omits, written, scope) {
   found <- if (single) {
     with_label(index_in_engine(x, lapply(singles, as_place, scope), name, scope), scope, "table", written)
   }
-  if (name == "[[" && (is.list(x) || is_list_term(x)) && single && term_is_text(singles[[1]])) as_nullable(found)
+  if (is_named_in_list(name, x, singles)) as_nullable(found)
   picks <- name == "[" && is_node(found) && any(vapply(places, is_vector_term, NA))
   if (picks) vector_term(list(found)) else found
+}
+
+is_named_in_list <- function(name, x, places) {
+  name == "[[" && is.list(x) && length(places) == 1 && is_node(places[[1]]) && places[[1]]$type == "text"
 }
 
 # R indexes by a factor's codes, not by its labels.

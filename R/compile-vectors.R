@@ -154,7 +154,7 @@ compile_rule_unlist <- function(x, ..., .scope) {
   if (...length()) NULL else if (is_list_term(x)) do.call(compile_rule_c, unclass(x)) else if (is_listable(x)) x
 }
 
-`compile_rule_[<-` <- function(x, i, ..., value, .scope) {
+`compile_rule_[<-` <- function(x, i, ..., .scope, value) {
   i <- as_single(i)
   if (...length()) {
     NULL

@@ -27,13 +27,16 @@
 #' @examples
 #' rates <- c(a = 0.3, b = 0.2, c = 0.4)
 #' line <- define_strategy(
-#'   transition = define_moves(treated = list(progressed = rate_to_prob(rates[[strategy]] * line_number), dead = 0.03)),
+#'   transition = define_moves(
+#'     treated = list(progressed = rate_to_prob(rates[[strategy]] * line_number), dead = 0.03)
+#'   ),
 #'   treated = define_state(cost = dispatch_strategy(a = 900, b = 1500, c = 400), qaly = 0.8),
 #'   progressed = define_state(cost = 0, qaly = 0),
 #'   dead = define_state(cost = 0, qaly = 0)
 #' )
 #' offered <- list(a = line, b = line, c = line)
-#' sequences <- define_sequences(first = offered, second = offered, via = "progressed", keep = first != second)
+#' sequences <- define_sequences(first = offered, second = offered, via = "progressed",
+#'                               keep = first != second)
 #' model <- run_model(!!!sequences, cycles = 20, cost = cost, effect = qaly)
 #' summary(model)
 #' head(get_totals(model, by_line = TRUE))

@@ -24,8 +24,8 @@
 #' @return A `hecate_target`, for [run_calibration()]. Each argument but `formula` is one value, or a vector with one
 #'   for each observation.
 #' @examples
-#' define_target(state_count("ill") / state_count(c("well", "ill")), cycle = c(5, 10), observed = c(0.11, 0.16),
-#'               size = c(400, 350))
+#' define_target(state_count("ill") / state_count(c("well", "ill")), cycle = c(5, 10),
+#'               observed = c(0.11, 0.16), size = c(400, 350))
 #' define_target(cumsum(cases), cycle = 10, observed = 240, se = 15, strategy = "usual")
 #' @export
 define_target <- function(formula, cycle, observed, se = NULL, size = NULL, strategy = NULL) {

@@ -8,7 +8,8 @@
 #' @return A ggplot.
 #' @example man-roxygen/two-strategies.R
 #' @examples
-#' survey <- define_target(state_count("dead") / 1000, cycle = 5, observed = 0.21, size = 300, strategy = "usual")
+#' survey <- define_target(state_count("dead") / 1000, cycle = 5, observed = 0.21, size = 300,
+#'                         strategy = "usual")
 #' posterior <- run_calibration(model, define_psa(p_die ~ beta(1, 9)), list(deaths = survey), N = 500)
 #' plot(posterior)
 #' plot(posterior, type = "parameters")

@@ -21,7 +21,8 @@
 #' groups <- update(model, newdata = data.frame(p_die = qbeta(ppoints(100), 5, 45)))
 #' plot(groups, type = "difference", result = "icer", binwidth = 500)
 #' plot(groups, type = "counts")
-#' plot(update(model, data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))), type = "forest")
+#' named <- data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))
+#' plot(update(model, named), type = "forest")
 #' @export
 plot.hecate_subgroups <- function(x, type = c("simple", "difference", "counts", "ce", "values", "forest"),
                                   result = c("cost", "effect", "icer", "nmb"), strategy = NULL, ..., bw = FALSE,

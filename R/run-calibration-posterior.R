@@ -28,7 +28,8 @@
 #'   `summary()` is a data frame of each parameter's prior and posterior.
 #' @example man-roxygen/two-strategies.R
 #' @examples
-#' survey <- define_target(state_count("dead") / 1000, cycle = 5, observed = 0.21, size = 300, strategy = "usual")
+#' survey <- define_target(state_count("dead") / 1000, cycle = 5, observed = 0.21, size = 300,
+#'                         strategy = "usual")
 #' set.seed(1)
 #' posterior <- run_calibration(model, define_psa(p_die ~ beta(1, 9)), list(deaths = survey), N = 1000)
 #' posterior

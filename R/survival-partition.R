@@ -40,7 +40,8 @@
 #' model <- run_model(
 #'   usual = care, new = care, cycles = 120, cycle_length = 1 / 12, cost = cost, effect = qaly,
 #'   parameters = define_parameters(
-#'     hr = dispatch_strategy(usual = 1, new = 0.75), price = dispatch_strategy(usual = 200, new = 1400)
+#'     hr = dispatch_strategy(usual = 1, new = 0.75),
+#'     price = dispatch_strategy(usual = 200, new = 1400)
 #'   )
 #' )
 #' summary(model)

@@ -48,7 +48,7 @@ to be independent. Points on one survival curve, or cumulative counts, are not, 
 give the events in each interval in their place.
 }
 \examples{
-define_target(state_count("ill") / state_count(c("well", "ill")), cycle = c(5, 10), observed = c(0.11, 0.16),
-              size = c(400, 350))
+define_target(state_count("ill") / state_count(c("well", "ill")), cycle = c(5, 10),
+              observed = c(0.11, 0.16), size = c(400, 350))
 define_target(cumsum(cases), cycle = 10, observed = 240, se = 15, strategy = "usual")
 }

@@ -64,5 +64,6 @@ model <- run_model(
 groups <- update(model, newdata = data.frame(p_die = qbeta(ppoints(100), 5, 45)))
 plot(groups, type = "difference", result = "icer", binwidth = 500)
 plot(groups, type = "counts")
-plot(update(model, data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))), type = "forest")
+named <- data.frame(p_die = c(0.05, 0.2), row.names = c("Low risk", "High risk"))
+plot(update(model, named), type = "forest")
 }
