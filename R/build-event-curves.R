@@ -23,8 +23,7 @@ is_memoryless <- function(curve) {
 }
 
 changes_in_stay <- function(term, patient, scope) {
-  moving <- node_ids(c(list(model_time(scope), patient$clock), patient$trackers))
-  is_node(term) && any(moving %in% ancestor_ids(list(term)))
+  is_node(term) && follows_any(list(term), c(list(model_time(scope), patient$clock), patient$trackers))
 }
 
 check_clock_names <- function(curve, from, states, scope) {

@@ -31,7 +31,7 @@ hazards_by_cycle <- function(written, cycle_length, what, scope) {
   curve <- compile_curve(bind_lazy(written, scope), scope, cycle_length, in_cycles = TRUE)
   deps <- bitwOr(curve$deps, cycle_length$deps)
   clock <- scope$leaves$state_time
-  if (length(curve$nodes) && clock$id %in% ancestor_ids(curve$nodes) || depends_on(cycle_length, by_time)) {
+  if (length(curve$nodes) && follows_any(curve$nodes, list(clock)) || depends_on(cycle_length, by_time)) {
     stop_formula(scope, sprintf("The curve of %s cannot use `state_time`, nor can its cycles vary in length.", what))
   }
   time <- model_time(scope)

@@ -198,8 +198,7 @@ warn_of_one_patient <- function(name, x, scope) {
   inputs <- scope$graph$inputs[names(scope$graph$inputs) %in% names(scope$spec$patients$columns)]
   describes <- !name %in% c("length", "NROW", "seq_along", "any", "all", "rev", "head", "tail") &&
     !isTRUE(scope$one_cycle)
-  if (describes && length(inputs) && is_node(x) && x$deps == by_lane &&
-        any(node_ids(inputs) %in% ancestor_ids(list(x)))) {
+  if (describes && length(inputs) && is_node(x) && x$deps == by_lane && follows_any(list(x), inputs)) {
     warn_once(scope, c(sprintf("`%s()` in a formula sees one patient at a time, not the whole column.", name),
                        i = "If all patients are meant, compute it beforehand, from their data frame."))
   }

@@ -49,7 +49,7 @@ r_call_term <- function(name, fun, args, scope, across, pure, site, construct, c
   graph <- scope$graph
   if (!pure) graph$calls_r <- TRUE
   call <- new_r_call(name, fun, args, scope, across, site, construct, contextual)
-  leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
+  leaves <- clock_leaves(scope)
   key <- list("R", name, call$site %||% fun, call$across, isTRUE(scope$guarded), node_ids(leaves), term_keys(call$args),
               if (is.language(site)) scope$env)
   remembered(graph, key, {
@@ -161,7 +161,7 @@ with_arguments <- function(call, args) {
 
 # A patient's clocks are part of their history, but what depends on no more than these can be tabulated as for a cohort.
 with_plain_clocks <- function(x, scope) {
-  leaves <- Filter(is_node, scope$leaves[c("model_time", "state_time")])
+  leaves <- clock_leaves(scope)
   plain <- list(model_time = cycle_node(scope$graph), state_time = clock_node(scope$graph))[names(leaves)]
   replace_nodes(x, leaves, plain, by_history)
 }

@@ -71,6 +71,8 @@ scope_leaf <- function(scope, name) {
 
 model_time <- function(scope) scope_leaf(scope, "model_time")
 
+clock_leaves <- function(scope) Filter(is_node, scope$leaves[c("model_time", "state_time")])
+
 has_cycles <- function(scope) is_node(scope$leaves$model_time)
 
 describe_line <- function(line, treatment) sprintf("It is \"%s\" in the line `%s`.", treatment, line)

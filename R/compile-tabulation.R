@@ -208,11 +208,11 @@ by_cycle_in_line <- function(call, grid, lane, line, scope) {
       return(list(value = result$value, several = TRUE))
     }
   }
-  if (is_partly_text(values_of(results))) {
-    return(list(value = Find(is.character, values_of(results)), several = TRUE))
+  values <- values_of(results)
+  if (is_partly_text(values)) {
+    return(list(value = Find(is.character, values), several = TRUE))
   }
-  found <- list(value = join_values(values_of(results)), error = first_error(results)$error,
-                warnings = all_warnings(results))
+  found <- list(value = join_values(values), error = first_error(results)$error, warnings = all_warnings(results))
   if (is.null(state$elementwise)) state$elementwise <- agree(elementwise_call(grid, lane, line), results)
   if (!state$elementwise) found <- with_other_reading(call, found, grid, lane, line, scope)
   found$lone <- found$lone %||% state$elementwise

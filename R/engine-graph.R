@@ -120,6 +120,9 @@ running_product <- function(x) {
 # The ids of `nodes` and of all that they are computed from, in order: in the same step, or with `earlier` in any.
 ancestor_ids <- function(nodes, earlier = FALSE) graph_ancestors(nodes[[1]]$graph, nodes, earlier)
 
+# Whether any of `nodes` is computed from one of `sources` in the same step.
+follows_any <- function(nodes, sources) any(node_ids(sources) %in% ancestor_ids(nodes))
+
 # `x` with each node of `old` replaced by its match in `new`. Only nodes that depend on `bits` are looked through.
 replace_nodes <- function(x, old, new, bits) graph_replace(x$graph, x, old, new, bits)
 

@@ -5,7 +5,7 @@ input_controls <- function(model, hidden = NULL) {
   spec <- model$spec
   inputs <- get_inputs(model)
   is_text <- vapply(inputs$name, function(name) is.character(rlang::quo_get_expr(spec$parameters[[name]])), NA)
-  set_by_each <- c(names(model[["subgroups"]]$newdata), names(spec$patients$columns))
+  set_by_each <- personal_names(model)
   inputs <- inputs[!is_text & !inputs$name %in% c(hidden, set_by_each) & !is.infinite(inputs$value), ]
   inputs$described <- inputs$name %in% names(current_inputs(spec))
   computed <- parameters_following(names(spec$parameters), facts_of(spec)$mentions)

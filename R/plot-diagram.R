@@ -29,7 +29,7 @@ plot.hecate_transition <- function(x, relsize = 0.75, shadow.size = 0, latex = T
   if (rates) drawn[seq(1, size^2, by = size + 1)] <- FALSE
   labels <- rep(NA_character_, size^2)
   labels[drawn] <- vapply(formulas[drawn], label_formula, "")
-  shows_rest <- "C" %in% labels && size <= 16
+  shows_rest <- "C" %in% labels && size <= most_labelled_states
   notes <- c(if (rates) "Yearly rates.", if (shows_rest) "C is one minus the other ways out of a state.")
   plot_moves(matrix(labels, size, byrow = TRUE), x$states, relsize, notes)
 }
@@ -64,13 +64,15 @@ label_probability <- function(x) {
   sprintf("%.*g", as.integer(replace(digits, is.na(digits), 3)), as.double(x))
 }
 
+most_labelled_states <- 16
+
 # `labels` is a matrix, from by to, with NA where there is no move. `values` shade the grid.
 plot_moves <- function(labels, states, relsize, notes = NULL, values = NULL) {
   check_number(relsize, min = 0.05, max = 10)
   at <- which(!is.na(t(labels)), arr.ind = TRUE)[, 2:1, drop = FALSE]
   moves <- data.frame(from = factor(states[at[, 1]], states), to = factor(states[at[, 2]], states), label = labels[at])
   caption <- ggplot2::labs(caption = plot_caption(notes))
-  if (length(states) > 16 || nrow(moves) > 48) {
+  if (length(states) > most_labelled_states || nrow(moves) > 48) {
     moves$value <- values[at]
     return(plot_move_grid(moves, relsize, notes))
   }
@@ -102,7 +104,7 @@ plot_move_grid <- function(moves, relsize, notes) {
   text <- ggplot2::aes(label = shorten_label(.data$label, room))
   ggplot2::ggplot(moves, ggplot2::aes(.data$to, .data$from)) +
     tiles +
-    (if (length(states) <= 16) ggplot2::geom_text(text, size = 3.2 * relsize)) +
+    (if (length(states) <= most_labelled_states) ggplot2::geom_text(text, size = 3.2 * relsize)) +
     ggplot2::scale_x_discrete("To", limits = states, breaks = named) +
     ggplot2::scale_y_discrete("From", limits = rev(states), breaks = named) +
     ggplot2::labs(caption = plot_caption(notes)) +

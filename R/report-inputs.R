@@ -106,7 +106,7 @@ report_data <- function(spec, secret) {
     if (!is.data.frame(x)) {
       return(list(heading_block(name, 2), printed_block(x, hidden)))
     }
-    columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), as.list(head(x, report_rows)))
+    columns <- printable_columns(head(x, report_rows))
     # Formulas may pick a row by its name.
     if (is.character(attr(x, "row.names"))) columns <- c(list(Row = head(rownames(x), report_rows)), columns)
     if (length(columns)) {
@@ -117,9 +117,11 @@ report_data <- function(spec, secret) {
   list(tables, report_patients(spec$patients, secret))
 }
 
+printable_columns <- function(table) Filter(function(x) is.atomic(x) && is.null(dim(x)), as.list(table))
+
 # The first few hundred rows would say little of the population, and may be records of real people.
 report_patients <- function(patients, secret) {
-  columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), patients$columns)
+  columns <- printable_columns(patients$columns)
   if (!length(columns)) {
     return(NULL)
   }

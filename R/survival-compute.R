@@ -67,16 +67,15 @@ compile_form_compute_surv <- function(call, scope) {
   term <- compile_expr(args[["x"]], scope)
   time <- compile_expr(args[["time"]], scope)
   cycle_length <- as_number_node(compile_expr(args[["cycle_length"]] %||% 1, scope), scope)
-  clocks <- node_ids(Filter(is_node, scope$leaves[c("model_time", "state_time")]))
-  in_cycles <- is_node(time) && node_ids(list(time)) %in% clocks || counts_cycles(args[["time"]])
+  clocks <- clock_leaves(scope)
+  in_cycles <- is_node(time) && time$id %in% node_ids(clocks) || counts_cycles(args[["time"]])
   cycle_length <- in_formula(scope, checked_number(cycle_length, "cycle_length", "positive"))
   curve <- compile_curve(term, scope, cycle_length, in_cycles)
   if (in_cycles && is.null(args[["cycle_length"]])) {
     warn_of_unknown_unit(function(base) compile_expr(args[["x"]], base), "compute_surv", scope)
   }
   if (type == "survival" && bitwAnd(curve$deps, by_time) && is_node(time)) {
-    follows_clock <- function(nodes) any(clocks %in% ancestor_ids(nodes))
-    if (follows_clock(curve$nodes) && follows_clock(list(time))) warn_of_changing_curve(args, scope)
+    if (follows_any(curve$nodes, clocks) && follows_any(list(time), clocks)) warn_of_changing_curve(args, scope)
   }
   at <- function(time, cycle_length) {
     with_curve_notes(curve_probability(curve, as_number_node(time, scope), cycle_length, type), scope)

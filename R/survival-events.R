@@ -65,9 +65,7 @@ curve_kinds <- function(curve) c(curve$kind, unlist(lapply(curve$parts, curve_ki
 
 # A vector by cycle becomes a node, so that the curve is seen to follow `model_time`.
 with_numbers_by_cycle <- function(curve, scope) {
-  for (name in setdiff(intersect(names(curve$args), names(rules_of_curve(curve))), listed_arguments)) {
-    if (!is_single(curve$args[[name]])) curve$args[[name]] <- as_number_node(curve$args[[name]], scope)
-  }
+  curve["args"] <- list(single_arguments(curve, curve$args, scope))
   curve$parts <- lapply(curve$parts, with_numbers_by_cycle, scope)
   curve
 }
@@ -100,15 +98,14 @@ check_changing_hazards <- function(curve, changes, scope) {
 }
 
 check_read_by_cycle <- function(curve, scope) {
-  if (!any(c("hazard", "clock") %in% curve_kinds(curve))) {
+  kinds <- curve_kinds(curve)
+  if (!any(c("hazard", "clock") %in% kinds)) {
     return()
   }
-  if ("clock" %in% curve_kinds(curve)) {
+  if ("clock" %in% kinds) {
     warn_once(scope, c("`with_clock()` is for `define_event_times()`, and has no effect here.",
                        i = "Choose the clock by the `time` of `compute_surv()`: `model_time` or `state_time`."))
   }
-  clocks <- node_ids(Filter(is_node, scope$leaves[c("model_time", "state_time")]))
-  check_changing_hazards(with_numbers_by_cycle(curve, scope), scope = scope, function(rate) {
-    is_node(rate) && any(clocks %in% ancestor_ids(list(rate)))
-  })
+  changes <- function(rate) is_node(rate) && follows_any(list(rate), clock_leaves(scope))
+  check_changing_hazards(with_numbers_by_cycle(curve, scope), changes, scope)
 }

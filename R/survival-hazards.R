@@ -31,10 +31,7 @@ settle_curve <- function(curve, context = list()) {
     if (!ignores_covariates(curve, context$scope)) context$covariates <- covariate_rows(curve, args)
     return(settle_curve(curve$parts[[1]], context))
   }
-  for (name in setdiff(intersect(names(args), names(rules_of_curve(curve))), listed_arguments)) {
-    x <- args[[name]]
-    if (!is.null(context$scope) && !is_single(x)) args[[name]] <- as_number_node(x, context$scope)
-  }
+  if (!is.null(context$scope)) args <- single_arguments(curve, args, context$scope)
   args <- checked_arguments(curve, with_label(args, context$scope, "curve", curve))
   if (isTRUE(curve$log)) args[[1]] <- exp(args[[1]])
   if (curve$kind == "sum" && length(curve$parts) > 1) context$in_sum <- TRUE

@@ -87,8 +87,6 @@ read_life_table <- function(table) {
 # The columns, in lower case and with bands of age as their lower ends. `last_band` is where that starts and ends.
 with_age_bands <- function(table) {
   last <- attr(table, "last_bands")[["age"]]
-  # As an earlier version saved it.
-  if ("age" %in% tolower(attr(table, "open_bands"))) last <- c(-Inf, Inf)
   table <- setNames(as.list(table), tolower(names(table)))
   text <- if (!is.numeric(table[["age"]])) as.character(table[["age"]])
   bands <- if (length(text)) read_bands(text, suppressWarnings(as.double(text)), from_zero = TRUE)
@@ -103,7 +101,7 @@ with_age_bands <- function(table) {
 
 # The age at the table's `end`, and whether its last band is `open`. Rows may have been cut since `last` was noted.
 table_end <- function(ages, last = NULL) {
-  written <- if (isTRUE(last[1] %in% c(-Inf, max(ages)))) last[2] else NA
+  written <- if (isTRUE(last[1] == max(ages))) last[2] else NA
   width <- if (length(ages) > 1) diff(tail(ages, 2)) else 1
   list(end = if (is.finite(written)) written else max(ages) + width, open = identical(written, Inf))
 }

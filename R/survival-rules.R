@@ -30,6 +30,14 @@ rules_of_curve <- function(curve) {
   )
 }
 
+# In a model, an argument that takes one number reads a vector by cycle.
+single_arguments <- function(curve, args, scope) {
+  for (name in setdiff(intersect(names(args), names(rules_of_curve(curve))), listed_arguments)) {
+    if (!is_single(args[[name]])) args[[name]] <- as_number_node(args[[name]], scope)
+  }
+  args
+}
+
 # `x` where `holds`. Elsewhere a plain number is an error at once, and a node is NaN with the same explanation.
 require_that <- function(x, holds, inputs, explain) {
   if (is_node(holds)) {
