@@ -1,10 +1,4 @@
-# inst/examples/thr.R without its described inputs, so that heemod can run it too.
-life_table <- data.frame(
-  age = rep(seq(35, 85, by = 10), 2),
-  male = rep(c(1, 0), each = 6),
-  value = c(1.51, 3.93, 10.9, 31.6, 80.1, 187.9, 0.99, 2.6, 6.7, 19.3, 53.5, 154.8) / 1000
-)
-
+# The statements of inst/examples/thr.R that heemod cannot run, without described inputs or a currency.
 parameters <- define_parameters(
   age_start = 60, is_male = 0,
   dr_cost = 0.06, dr_qaly = 0.015,
@@ -16,30 +10,6 @@ parameters <- define_parameters(
   p_die = look_up(life_table, age = age_start + model_time, male = is_male, bin = "age"),
   c_revision = 5294, u_primary = 0.85, u_revised = 0.75, u_revision = 0.30
 )
-
-course <- define_transition(
-  state_names = c("primary", "success_p", "revision", "success_r", "death"),
-  0, C, 0,            0, p_die_primary,
-  0, C, p_revision,   0, p_die,
-  0, 0, 0,            C, p_die_revision + p_die,
-  0, 0, p_rerevision, C, p_die,
-  0, 0, 0,            0, 1
-)
-
-prosthesis <- function(price) {
-  define_strategy(
-    transition = course,
-    primary = define_state(cost = 0, qaly = 0, life_years = 0),
-    success_p = define_state(cost = 0, qaly = discount(u_primary, dr_qaly, first = TRUE), life_years = 1),
-    revision = define_state(
-      cost = discount(c_revision, dr_cost, first = TRUE),
-      qaly = discount(u_revision, dr_qaly, first = TRUE), life_years = 1
-    ),
-    success_r = define_state(cost = 0, qaly = discount(u_revised, dr_qaly, first = TRUE), life_years = 1),
-    death = define_state(cost = 0, qaly = 0, life_years = 0),
-    starting_values = define_starting_values(cost = price)
-  )
-}
 
 model <- run_model(
   standard = prosthesis(394), np1 = prosthesis(579), parameters = parameters,
