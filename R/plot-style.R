@@ -77,6 +77,8 @@ curve_layers <- function(along, group, title, joined = NULL) {
   c(
     list(ggplot2::labs(colour = title)),
     if (count > 1) list(lines, scale_linetype_hecate(), ggplot2::labs(linetype = title)),
+    # The legends are one only if line types know every group too.
+    if (count > 1 && !is.null(joined)) list(ggplot2::geom_blank(ggplot2::aes(linetype = .data[[group]]))),
     if (count <= 12) list(points, scale_shape_hecate(), ggplot2::labs(shape = title))
   )
 }

@@ -19,6 +19,13 @@ test_that("a threshold is not drawn over the scan of another", {
   expect_equal(second$data$value, found[[2]]$value)
 })
 
+test_that("a scenario with one threshold is in the same legend as the others", {
+  scenarios <- run_scenarios(priced_model(), same = define_parameters(price = price))
+  found <- find_threshold(scenarios, "price", c(0, 1e4), c(20000, 30000))
+  scales <- ggplot2::ggplot_build(plot(found[1:3, ]))$plot$scales
+  expect_equal(scales$get_scales("linetype")$get_limits(), c("base", "same"))
+})
+
 test_that("panels, text axes, scenarios and thresholds draw", {
   model <- priced_model()
   expect_draws(plot(run_grid(model, price = 1:3, idle = c("x", "y"), gain = c(0, 1)), bw = TRUE))
